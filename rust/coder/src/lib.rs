@@ -1,0 +1,4 @@
+//! Entropy coders and integer codes.
+
+pub mod range;
+pub mod varint;

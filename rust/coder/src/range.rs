@@ -1,0 +1,231 @@
+//! A range coder with a 64-bit interval that moves 32 bits at a time.
+//!
+//! The width never falls below 2³², so totals up to 2²⁴ lose under 0.006 bits a symbol at worst
+//! and next to nothing on average, and the renormalisation branch is rarely taken. The encoder
+//! drops trailing zero bytes and the decoder supplies them, so a decoder never fails: it turns any
+//! bytes into symbols, and the caller's checksum judges them.
+
+const RENORMALISE_BELOW: u64 = 1 << 32;
+
+#[derive(Debug, Clone)]
+pub struct Encoder {
+    low: u64,
+    width: u64,
+    words: Vec<u32>,
+}
+
+impl Default for Encoder {
+    fn default() -> Self {
+        Self {
+            low: 0,
+            width: u64::MAX,
+            words: Vec::new(),
+        }
+    }
+}
+
+impl Encoder {
+    /// Codes the symbol that owns `start..start + size` of `0..total`.
+    #[inline]
+    pub fn encode(&mut self, start: u32, size: u32, total: u32) {
+        self.narrow(self.width / u64::from(total), start, size);
+    }
+
+    /// As [`encode`](Self::encode) with a total of `2^bits`, which needs no division.
+    #[inline(always)]
+    pub fn encode_scaled(&mut self, start: u32, size: u32, bits: u32) {
+        self.narrow(self.width >> bits, start, size);
+    }
+
+    /// Codes the low `bits` (at most 24) of `value`, all values equally likely.
+    #[inline]
+    pub fn encode_bits(&mut self, value: u32, bits: u32) {
+        self.encode_scaled(value & ((1 << bits) - 1), 1, bits);
+    }
+
+    #[inline(always)]
+    fn narrow(&mut self, unit: u64, start: u32, size: u32) {
+        debug_assert!(size > 0);
+        let (low, carried) = self.low.overflowing_add(unit * u64::from(start));
+        if carried {
+            self.carry();
+        }
+        self.low = low;
+        self.width = unit * u64::from(size);
+        if self.width < RENORMALISE_BELOW {
+            self.words.push((self.low >> 32) as u32);
+            self.low <<= 32;
+            self.width <<= 32;
+        }
+    }
+
+    #[inline]
+    fn carry(&mut self) {
+        for word in self.words.iter_mut().rev() {
+            *word = word.wrapping_add(1);
+            if *word != 0 {
+                break;
+            }
+        }
+    }
+
+    /// The shortest bytes that, followed by zeros, lie in the final interval.
+    pub fn finish(mut self) -> Vec<u8> {
+        let low = u128::from(self.low);
+        let point = (0..=64)
+            .rev()
+            .map(|zeros| low.next_multiple_of(1 << zeros))
+            .find(|&point| point < low + u128::from(self.width))
+            .unwrap_or(low);
+        if point >> 64 != 0 {
+            self.carry();
+        }
+        self.words.extend([(point >> 32) as u32, point as u32]);
+        let mut bytes: Vec<u8> = self
+            .words
+            .iter()
+            .flat_map(|word| word.to_be_bytes())
+            .collect();
+        while bytes.last() == Some(&0) {
+            bytes.pop();
+        }
+        bytes
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Decoder<'a> {
+    /// How far the coded point lies above the interval's low end.
+    offset: u64,
+    width: u64,
+    unit: u64,
+    input: &'a [u8],
+}
+
+impl<'a> Decoder<'a> {
+    pub fn new(input: &'a [u8]) -> Self {
+        let mut decoder = Self {
+            offset: 0,
+            width: u64::MAX,
+            unit: 1,
+            input,
+        };
+        decoder.offset = decoder.next_word() << 32 | decoder.next_word();
+        decoder
+    }
+
+    /// Where in `0..total` the next symbol lies. [`consume`](Self::consume) must follow.
+    #[inline]
+    pub fn target(&mut self, total: u32) -> u32 {
+        self.unit = self.width / u64::from(total);
+        (self.offset / self.unit).min(u64::from(total) - 1) as u32
+    }
+
+    /// Moves past the symbol that owns `start..start + size`, which holds the target.
+    #[inline(always)]
+    pub fn consume(&mut self, start: u32, size: u32) {
+        self.offset -= self.unit * u64::from(start);
+        self.width = self.unit * u64::from(size);
+        if self.width < RENORMALISE_BELOW {
+            self.offset = self.offset << 32 | self.next_word();
+            self.width <<= 32;
+        }
+    }
+
+    /// Decodes one of `N - 1` symbols, where symbol `s` owns `bounds[s]..bounds[s + 1]` of
+    /// `0..2^bits`. For small alphabets, multiplying beats dividing.
+    #[inline(always)]
+    pub fn decode_scaled<const N: usize>(&mut self, bounds: &[u32; N], bits: u32) -> usize {
+        self.unit = self.width >> bits;
+        self.decode_in_units(bounds)
+    }
+
+    /// As [`decode_scaled`](Self::decode_scaled), with the last bound as the total.
+    #[inline(always)]
+    pub fn decode<const N: usize>(&mut self, bounds: &[u32; N]) -> usize {
+        self.unit = self.width / u64::from(bounds[N - 1]);
+        self.decode_in_units(bounds)
+    }
+
+    #[inline(always)]
+    fn decode_in_units<const N: usize>(&mut self, bounds: &[u32; N]) -> usize {
+        let mut symbol = 0;
+        for &bound in &bounds[1..N - 1] {
+            symbol += usize::from(self.offset >= self.unit * u64::from(bound));
+        }
+        self.consume(bounds[symbol], bounds[symbol + 1] - bounds[symbol]);
+        symbol
+    }
+
+    /// The counterpart of [`Encoder::encode_bits`].
+    #[inline]
+    pub fn decode_bits(&mut self, bits: u32) -> u32 {
+        let value = self.target(1 << bits);
+        self.consume(value, 1);
+        value
+    }
+
+    #[inline(always)]
+    fn next_word(&mut self) -> u64 {
+        let mut word = [0; 4];
+        if let Some((head, rest)) = self.input.split_first_chunk() {
+            (word, self.input) = (*head, rest);
+        } else {
+            word[..self.input.len()].copy_from_slice(self.input);
+            self.input = &[];
+        }
+        u64::from(u32::from_be_bytes(word))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn random_bounds(rng: &mut fastrand::Rng) -> [u32; 5] {
+        let mut bounds = [0; 5];
+        for symbol in 0..4 {
+            let magnitude = rng.u32(0..21);
+            bounds[symbol + 1] = bounds[symbol] + rng.u32(1..=1 << magnitude);
+        }
+        bounds
+    }
+
+    #[test]
+    fn symbols_round_trip_within_a_byte_or_two_of_their_information() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for length in (0..200).chain([20_000]) {
+            let steps: Vec<_> = (0..length)
+                .map(|_| (random_bounds(&mut rng), rng.usize(0..4)))
+                .collect();
+            let mut encoder = Encoder::default();
+            let mut bits = 0.0;
+            for &(bounds, symbol) in &steps {
+                let size = bounds[symbol + 1] - bounds[symbol];
+                encoder.encode(bounds[symbol], size, bounds[4]);
+                encoder.encode_bits(symbol as u32, 3);
+                bits += 3.0 + (f64::from(bounds[4]) / f64::from(size)).log2();
+            }
+            let bytes = encoder.finish();
+            assert!(bytes.len() as f64 <= bits / 8.0 + 2.0);
+            let mut decoder = Decoder::new(&bytes);
+            for (bounds, symbol) in steps {
+                assert_eq!(decoder.decode(&bounds), symbol);
+                assert_eq!(decoder.decode_bits(3), symbol as u32);
+            }
+        }
+    }
+
+    #[test]
+    fn any_bytes_decode_to_valid_symbols() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        for fill in [0, 0x55, 0xff] {
+            let input = [fill; 64];
+            let mut decoder = Decoder::new(&input);
+            for _ in 0..1000 {
+                assert!(decoder.decode(&random_bounds(&mut rng)) < 4);
+                assert!(decoder.decode_bits(5) < 32);
+            }
+        }
+    }
+}

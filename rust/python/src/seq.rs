@@ -1,0 +1,87 @@
+#[pyo3::pymodule(submodule)]
+pub mod seq {
+    use dnacomp_seq::fasta::{self, STREAM_COUNT, Streams};
+    use dnacomp_seq::{BaseBuffer, collect, cut};
+    use pyo3::prelude::*;
+    use pyo3::types::PyBytes;
+
+    use crate::buffer::{Bytes, PackedBases, filled_bytes};
+    use crate::errors::detached;
+    use crate::monitor::Monitor;
+
+    type SideStreams = [Bytes; STREAM_COUNT];
+
+    #[pyclass(module = "dnacomp._native.seq")]
+    struct BaseCollector(collect::BaseCollector);
+
+    #[pymethods]
+    impl BaseCollector {
+        #[new]
+        fn new() -> Self {
+            Self(Default::default())
+        }
+
+        fn push(&mut self, py: Python<'_>, text: Bytes) {
+            py.detach(|| self.0.push(&text));
+        }
+
+        fn finish(&mut self) -> (Vec<u8>, usize) {
+            let bases = std::mem::take(&mut self.0).finish();
+            let count = bases.len();
+            (bases.into_bytes(), count)
+        }
+    }
+
+    fn borrowed(streams: &SideStreams) -> Streams<&[u8]> {
+        Streams::from_array(streams.each_ref().map(|stream| &stream[..]))
+    }
+
+    #[pyfunction]
+    fn split(
+        py: Python<'_>,
+        text: Bytes,
+        monitor: &Monitor,
+    ) -> PyResult<(Vec<u8>, usize, [Vec<u8>; STREAM_COUNT])> {
+        let (bases, streams) = detached(py, || fasta::split(&text, monitor))?;
+        let count = bases.len();
+        Ok((bases.into_bytes(), count, streams.into_array()))
+    }
+
+    #[pyfunction]
+    fn join<'py>(
+        py: Python<'py>,
+        bases: PackedBases,
+        streams: SideStreams,
+        size: usize,
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        filled_bytes(py, size, |out| {
+            fasta::join(bases.as_bases(), &borrowed(&streams), out)
+        })
+    }
+
+    #[pyfunction]
+    fn record_starts(py: Python<'_>, streams: SideStreams) -> PyResult<Vec<u8>> {
+        let starts = detached(py, || fasta::record_starts(&borrowed(&streams)))?;
+        Ok(starts.into_iter().flat_map(u32::to_le_bytes).collect())
+    }
+
+    #[pyfunction]
+    fn concatenate(py: Python<'_>, parts: Vec<PackedBases>) -> PyResult<Vec<u8>> {
+        detached(py, || {
+            let mut whole =
+                BaseBuffer::with_capacity(parts.iter().map(|part| part.as_bases().len()).sum())?;
+            parts.iter().for_each(|part| whole.extend(part.as_bases()));
+            Ok(whole.into_bytes())
+        })
+    }
+
+    #[pyfunction]
+    fn block_length(text: Bytes) -> usize {
+        cut::block_length(&text)
+    }
+
+    #[pyfunction]
+    fn nucleotide_share(text: Bytes) -> f64 {
+        cut::nucleotide_share(&text)
+    }
+}

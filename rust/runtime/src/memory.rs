@@ -1,0 +1,98 @@
+//! Allocations whose size comes from the input: they fail with an error, not an abort.
+
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut};
+
+use bytemuck::{Pod, Zeroable};
+use memmap2::MmapMut;
+
+use crate::{Error, Result};
+
+const HUGE_PAGE: usize = 2 << 20;
+
+fn out_of_memory<T>(len: usize) -> Error {
+    Error::OutOfMemory(len.saturating_mul(size_of::<T>()))
+}
+
+/// A vector of `len` zeros.
+pub fn zeroed_vec<T: Zeroable>(len: usize) -> Result<Vec<T>> {
+    bytemuck::allocation::try_zeroed_vec(len).map_err(|()| out_of_memory::<T>(len))
+}
+
+/// An empty vector with room for `capacity` items.
+pub fn vec_with_capacity<T>(capacity: usize) -> Result<Vec<T>> {
+    let mut items = Vec::new();
+    items
+        .try_reserve_exact(capacity)
+        .map_err(|_| out_of_memory::<T>(capacity))?;
+    Ok(items)
+}
+
+/// A zeroed, page-aligned array for random access. Large ones ask for huge pages, which spare
+/// most TLB misses. Pages that are never touched cost nothing.
+pub struct Table<T> {
+    map: MmapMut,
+    start: usize,
+    len: usize,
+    item: PhantomData<T>,
+}
+
+impl<T: Pod> Table<T> {
+    pub fn zeroed(len: usize) -> Result<Self> {
+        let bytes = len.saturating_mul(size_of::<T>());
+        let alignment = if bytes >= HUGE_PAGE / 2 { HUGE_PAGE } else { 1 };
+        let mapped = (bytes.checked_next_multiple_of(alignment))
+            .and_then(|rounded| rounded.checked_add(alignment))
+            .ok_or_else(|| out_of_memory::<T>(len))?;
+        let map = MmapMut::map_anon(mapped).map_err(|_| out_of_memory::<T>(len))?;
+        #[cfg(target_os = "linux")]
+        if alignment == HUGE_PAGE {
+            // Only a hint: without huge pages the table is slower, not wrong.
+            let _ = map.advise(memmap2::Advice::HugePage);
+        }
+        let start = map.as_ptr().align_offset(alignment);
+        Ok(Self {
+            map,
+            start,
+            len,
+            item: PhantomData,
+        })
+    }
+}
+
+impl<T: Pod> Deref for Table<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        bytemuck::cast_slice(&self.map[self.start..][..self.len * size_of::<T>()])
+    }
+}
+
+impl<T: Pod> DerefMut for Table<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        bytemuck::cast_slice_mut(&mut self.map[self.start..][..self.len * size_of::<T>()])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tables_start_zeroed_at_any_size() {
+        for len in [0, 1, 1000, 1 << 20] {
+            let table = Table::<u32>::zeroed(len).unwrap();
+            assert_eq!(table.len(), len);
+            assert!(table.iter().all(|&item| item == 0));
+        }
+    }
+
+    #[test]
+    fn absurd_sizes_are_errors() {
+        assert!(Table::<u64>::zeroed(usize::MAX / 4).is_err());
+        assert!(zeroed_vec::<u64>(usize::MAX / 32).is_err());
+        assert!(vec_with_capacity::<u64>(usize::MAX / 32).is_err());
+    }
+}

@@ -1,0 +1,58 @@
+//! Quick looks at raw input: where to end a block, and whether it holds nucleotides.
+
+use memchr::{memmem, memrchr};
+
+use crate::letters::base_of;
+
+/// The length of the next block, given the most that it may hold. It ends before a record if one
+/// begins in the last eighth, else after a line that ends there, else where it must.
+pub fn block_length(text: &[u8]) -> usize {
+    let earliest = text.len() - text.len() / 8;
+    let tail = &text[earliest..];
+    let line_end = memmem::rfind(tail, b"\n>").or_else(|| memrchr(b'\n', tail));
+    line_end.map_or(text.len(), |found| earliest + found + 1)
+}
+
+/// The share of `text` that lies in runs of eight or more nucleotide letters, from evenly spread
+/// samples. Prose, protein and binary data score near zero.
+pub fn nucleotide_share(text: &[u8]) -> f64 {
+    const SAMPLES: usize = 64;
+    const SAMPLE_SIZE: usize = 256;
+    const SHORTEST_RUN: usize = 8;
+    let is_foreign =
+        |&byte: &u8| base_of(byte).is_none() && !matches!(byte, b'N' | b'n' | b'-' | b'\n' | b'\r');
+    let (mut inside, mut seen) = (0, 0);
+    for stretch in text.chunks((text.len() / SAMPLES).max(SAMPLE_SIZE)) {
+        let sample = &stretch[..stretch.len().min(SAMPLE_SIZE)];
+        seen += sample.len();
+        inside += sample
+            .split(is_foreign)
+            .map(<[u8]>::len)
+            .filter(|&run| run >= SHORTEST_RUN)
+            .sum::<usize>();
+    }
+    inside as f64 / seen.max(1) as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn blocks_end_before_a_record_or_after_a_line() {
+        let body = "A".repeat(100);
+        assert_eq!(block_length(format!("{body}\n>b\nAC\nA").as_bytes()), 101);
+        assert_eq!(block_length(format!("{body}\nAC\nA").as_bytes()), 104);
+        assert_eq!(block_length(format!(">a\n{body}").as_bytes()), 103);
+    }
+
+    #[test]
+    fn only_nucleotides_score() {
+        assert!(nucleotide_share(">x\nACGTNNacguACGT\n".repeat(999).as_bytes()) > 0.8);
+        assert_eq!(
+            nucleotide_share("MKVLAAGTWCATLLE".repeat(999).as_bytes()),
+            0.0
+        );
+        assert_eq!(nucleotide_share(b""), 0.0);
+    }
+}

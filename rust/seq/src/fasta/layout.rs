@@ -1,0 +1,163 @@
+//! Line lengths as a short program: a regularly wrapped record is one step.
+
+use dnacomp_coder::varint::{self, Reader};
+use dnacomp_runtime::{Error, Result};
+
+/// So many equal lines in a row show a new width; fewer are taken for short lines.
+const LINES_SETTING_A_WIDTH: usize = 3;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Step {
+    /// A name line, then this many residues wrapped at the current width.
+    Record(usize),
+    /// This many residues wrapped at the current width.
+    Wrap(usize),
+    /// Sets the width, which starts unlimited.
+    Width(usize),
+    /// This many empty lines.
+    Blank(usize),
+    /// A UTF-8 byte-order mark; its number is zero.
+    ByteOrderMark,
+}
+
+/// Reads the steps of a block in order.
+pub fn steps<'a>(kinds: &'a [u8], lengths: &'a [u8]) -> impl Iterator<Item = Result<Step>> + 'a {
+    let mut lengths = Reader::new(lengths);
+    kinds
+        .iter()
+        .map(move |kind| match (kind, lengths.length()?) {
+            (0, residues) => Ok(Step::Record(residues)),
+            (1, residues) => Ok(Step::Wrap(residues)),
+            (2, width @ 1..) => Ok(Step::Width(width)),
+            (3, lines) => Ok(Step::Blank(lines)),
+            (4, 0) => Ok(Step::ByteOrderMark),
+            _ => Err(Error::Corrupt("unknown layout step")),
+        })
+}
+
+/// Lines that one step describes.
+#[derive(Debug, Clone, Copy)]
+struct Paragraph {
+    named: bool,
+    residues: usize,
+}
+
+#[derive(Debug)]
+pub(super) struct LayoutWriter {
+    kinds: Vec<u8>,
+    lengths: Vec<u8>,
+    width: usize,
+    /// The paragraph that further full lines would continue.
+    open: Option<Paragraph>,
+    run_length: usize,
+    run_lines: usize,
+}
+
+impl LayoutWriter {
+    pub fn new() -> Self {
+        Self {
+            kinds: Vec::new(),
+            lengths: Vec::new(),
+            width: usize::MAX,
+            open: None,
+            run_length: 0,
+            run_lines: 0,
+        }
+    }
+
+    #[inline]
+    pub fn residue_line(&mut self, length: usize) {
+        if length != self.run_length {
+            self.close_run();
+            self.run_length = length;
+        }
+        self.run_lines += 1;
+    }
+
+    pub fn name_line(&mut self) {
+        self.close_run();
+        self.close_paragraph();
+        self.open = Some(Paragraph {
+            named: true,
+            residues: 0,
+        });
+    }
+
+    pub fn byte_order_mark(&mut self) {
+        self.write(Step::ByteOrderMark);
+    }
+
+    /// The steps' kinds and their numbers.
+    pub fn finish(mut self) -> (Vec<u8>, Vec<u8>) {
+        self.close_run();
+        self.close_paragraph();
+        (self.kinds, self.lengths)
+    }
+
+    fn close_run(&mut self) {
+        let (length, lines) = (self.run_length, std::mem::take(&mut self.run_lines));
+        if lines == 0 {
+            return;
+        }
+        if length == 0 {
+            self.close_paragraph();
+            return self.write(Step::Blank(lines));
+        }
+        let starts_record = self.open.is_some_and(|open| open.residues == 0);
+        // The last line of a record never repeats, so two equal first lines are enough there.
+        let enough = if starts_record {
+            2
+        } else {
+            LINES_SETTING_A_WIDTH
+        };
+        if length > self.width || (length < self.width && lines >= enough) {
+            if !starts_record {
+                self.close_paragraph();
+            }
+            self.width = length;
+            self.write(Step::Width(length));
+        }
+        if length == self.width {
+            return self.lengthen_paragraph(length * lines);
+        }
+        for _ in 0..lines {
+            self.lengthen_paragraph(length);
+            self.close_paragraph();
+        }
+    }
+
+    fn lengthen_paragraph(&mut self, residues: usize) {
+        self.open
+            .get_or_insert(Paragraph {
+                named: false,
+                residues: 0,
+            })
+            .residues += residues;
+    }
+
+    fn close_paragraph(&mut self) {
+        match self.open.take() {
+            Some(Paragraph {
+                named: true,
+                residues,
+            }) => self.write(Step::Record(residues)),
+            Some(Paragraph {
+                named: false,
+                residues,
+            }) => self.write(Step::Wrap(residues)),
+            None => {}
+        }
+    }
+
+    fn write(&mut self, step: Step) {
+        let (kind, number) = match step {
+            Step::Record(residues) => (0, residues),
+            Step::Wrap(residues) => (1, residues),
+            Step::Width(width) => (2, width),
+            Step::Blank(lines) => (3, lines),
+            Step::ByteOrderMark => (4, 0),
+        };
+        self.kinds.push(kind);
+        varint::write(&mut self.lengths, number as u64);
+    }
+}
