@@ -1,0 +1,1 @@
+"""Benchmarks: reports that run as modules, and pytest-benchmark suites."""

@@ -1,0 +1,58 @@
+"""The benchmark inputs, unpacked on first use from Debian's example-data packages."""
+
+from __future__ import annotations
+
+import gzip
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+
+# File name: the package, and the gzipped files under its /usr/share/doc that make it up.
+_SOURCES = {
+    "ecoli.fa": ("ragout-examples", "ragout/examples/E.Coli/references/MG1655-K12.fasta.gz"),
+    "hpylori5.fa": ("ragout-examples", "ragout/examples/H.Pylori/references/*.gz"),
+    "pfal.fa": ("smalt-examples", "smalt/test/data/genome_1.fa.gz"),
+    "chrx70.fa": ("smalt-examples", "smalt/test/data/hs37chrXtrunc.fa.gz"),
+    "contigs.fa": ("smalt-examples", "smalt/test/data/contigs.fa.gz"),
+    "hairpin.fa": ("seqkit-examples", "seqkit-examples/tests/hairpin.fa.gz"),
+    "illumina.fq": ("seqkit-examples", "seqkit-examples/tests/Illimina1.8.fq.gz"),
+    "nanopore.fq": ("seqkit-examples", "seqkit-examples/tests/pcs109_5k.fq.gz"),
+    "srr059298.fq": ("gasic-examples", "gasic/examples/reads/SRR059298_subset.fastq.gz"),
+}
+NAMES = {Path(file).stem: file for file in _SOURCES}
+
+
+def input_path(name: str) -> Path:
+    """An input such as "pfal", kept in `$DNACOMP_BENCH_DATA` or the user's cache."""
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    folder = Path(os.environ.get("DNACOMP_BENCH_DATA") or cache / "dnacomp-data")
+    path = folder / NAMES[name]
+    if not path.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        _unpack(_SOURCES[path.name][0], folder)
+    return path
+
+
+def corpus(name: str) -> list[Path]:
+    """The files of a small corpus, "classic" or "yeast", under `$DNACOMP_TEST_DATA`, if any."""
+    root = os.environ.get("DNACOMP_TEST_DATA")
+    return sorted(Path(root, name).glob("*")) if root else []
+
+
+def _unpack(package: str, folder: Path) -> None:
+    if not shutil.which("apt-get"):
+        raise SystemExit(f"The inputs come from Debian's {package}; put them in {folder}.")
+    with tempfile.TemporaryDirectory(dir=folder) as name:
+        scratch = Path(name)
+        if subprocess.run(["apt-get", "download", "-qq", package], cwd=scratch).returncode:
+            raise SystemExit(f"Could not download {package}; run 'apt-get update' first.")
+        subprocess.run(["dpkg", "-x", next(scratch.glob("*.deb")), scratch], check=True)
+        for file, (owner, pattern) in _SOURCES.items():
+            if owner == package:
+                with (scratch / file).open("wb") as out:
+                    for part in sorted((scratch / "usr/share/doc").glob(pattern)):
+                        with gzip.open(part) as content:
+                            shutil.copyfileobj(content, out)
+                (scratch / file).replace(folder / file)

@@ -1,0 +1,65 @@
+"""Lossless compression of DNA, and measures of its information content.
+
+The names in `__all__` are the whole public interface. Modules that begin with `_` are private.
+"""
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "ArchiveInfo",
+    "CorruptError",
+    "Error",
+    "LimitError",
+    "UnsupportedVersionError",
+    "WrongReferenceError",
+    "compress",
+    "compress_file",
+    "decompress",
+    "decompress_file",
+    "info",
+    "open",
+]
+
+# Names load on first use, and not even `typing` is imported, so that the command starts at once.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ._api.files import compress_file, decompress_file
+    from ._api.info import ArchiveInfo, info
+    from ._api.memory import compress, decompress
+    from ._api.stream import open
+    from ._errors import (
+        CorruptError,
+        Error,
+        LimitError,
+        UnsupportedVersionError,
+        WrongReferenceError,
+    )
+else:
+    _HOMES = {
+        "_api.files": ("compress_file", "decompress_file"),
+        "_api.info": ("ArchiveInfo", "info"),
+        "_api.memory": ("compress", "decompress"),
+        "_api.stream": ("open",),
+        "_errors": (
+            "CorruptError",
+            "Error",
+            "LimitError",
+            "UnsupportedVersionError",
+            "WrongReferenceError",
+        ),
+    }
+
+    def __getattr__(name: str) -> object:
+        from importlib import import_module
+
+        for module, names in _HOMES.items():
+            if name in names:
+                value = globals()[name] = getattr(import_module(f".{module}", __name__), name)
+                return value
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
+
+
+del TYPE_CHECKING

@@ -1,0 +1,1 @@
+"""The public functions. `dnacomp` re-exports them."""

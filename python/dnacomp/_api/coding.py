@@ -1,0 +1,60 @@
+"""Checked arguments, ready to compress or decompress any number of inputs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Mapping
+from typing import Any
+
+from .._arguments import optional_size, thread_count
+from .._container.reader import Content, Limits, read_content
+from .._container.writer import ArchiveWriter
+from .._io.source import Source
+from .._levels import choose_settings
+from .._pipeline import Progress
+from .reference import Reference, load_reference
+
+
+class Compressor:
+    def __init__(
+        self,
+        level: int,
+        method: str,
+        threads: int | None,
+        reference: Reference | None,
+        options: Mapping[str, Any],
+    ) -> None:
+        self._settings = choose_settings(
+            level, method, options, with_reference=reference is not None
+        )
+        self._threads = thread_count(threads)
+        self._reference = load_reference(reference)
+
+    def writer(
+        self, write: Callable[[bytes], object], progress: Progress | None = None
+    ) -> ArchiveWriter:
+        return ArchiveWriter(write, self._settings, self._threads, self._reference, progress)
+
+    def content(self, source: Source) -> Generator[Content, None, None]:
+        """Decodes what this compressor wrote."""
+        return read_content(source, self._threads, self._reference, Limits())
+
+
+class Decompressor:
+    def __init__(
+        self,
+        threads: int | None,
+        reference: Reference | None,
+        max_output_size: int | None,
+        memory_limit: int | None,
+    ) -> None:
+        self._threads = thread_count(threads)
+        self._limits = Limits(
+            optional_size("max_output_size", max_output_size),
+            optional_size("memory_limit", memory_limit),
+        )
+        self._reference = load_reference(reference)
+
+    def content(
+        self, source: Source, progress: Progress | None = None
+    ) -> Generator[Content, None, None]:
+        return read_content(source, self._threads, self._reference, self._limits, progress)

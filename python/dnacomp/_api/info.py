@@ -1,0 +1,94 @@
+"""What an archive holds, from its headers."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from .._arguments import Buffer, PathLike, byte_view
+from .._container.blocks import Block
+from .._container.frames import VERSION
+from .._container.reader import End, read_parts
+from .._container.splitting import SPLITTINGS
+from .._io.source import FileSource, MemorySource, Source
+
+
+@dataclass(frozen=True, kw_only=True)
+class ArchiveInfo:
+    """Sizes are in bytes. Archives in a row are reported as one."""
+
+    format_version: int
+    original_size: int
+    compressed_size: int
+    bases: int
+    """How many A, C, G, T and U were coded as bases."""
+    bits_per_base: float | None
+    """The whole archive over `bases`; `None` without any."""
+    blocks: int
+    methods: dict[str, int]
+    """How many blocks each codec coded."""
+    streams: dict[str, int]
+    """What each kind of stream takes; these add up to `compressed_size`."""
+    details: list[dict[str, Any]]
+    """For each block whose codec has parameters: `block`, `method` and those parameters."""
+    decode_memory: int
+    """About how much memory the most demanding block takes to decode."""
+    reference: str | None
+    """The digest of the reference's bases, if decoding needs one."""
+
+
+def info(path_or_blob: PathLike | Buffer) -> ArchiveInfo:
+    """Describes an archive, given as a path or as bytes, without decoding it."""
+    if isinstance(path_or_blob, str | os.PathLike):
+        with open(path_or_blob, "rb") as file:
+            return read_info(FileSource(file))
+    return read_info(MemorySource(byte_view("path_or_blob", path_or_blob)))
+
+
+def read_info(source: Source) -> ArchiveInfo:
+    methods: Counter[str] = Counter()
+    streams: Counter[str] = Counter()
+    details = []
+    original_size = compressed_size = bases = memory = reference_length = 0
+    reference = None
+    for frame, part in read_parts(source):
+        compressed_size += frame.span
+        if isinstance(part, End):
+            original_size += part.size
+            reference_length = 0
+        elif isinstance(part, Block):
+            method = part.kind.name.lower()
+            if part.bases is not None:
+                method = part.bases.codec.name
+                bases += part.bases.length
+                if parameters := part.bases.describe(reference_length).details:
+                    details.append({"block": methods.total(), "method": method, **parameters})
+            methods[method] += 1
+            streams += _stream_sizes(part)
+            memory = max(memory, part.memory(reference_length))
+        else:
+            reference, reference_length = part.digest.hex(), part.length
+    return ArchiveInfo(
+        format_version=VERSION,
+        original_size=original_size,
+        compressed_size=compressed_size,
+        bases=bases,
+        bits_per_base=8 * compressed_size / bases if bases else None,
+        blocks=methods.total(),
+        methods=dict(methods),
+        streams={**streams, "container": compressed_size - streams.total()},
+        details=details,
+        decode_memory=memory,
+        reference=reference,
+    )
+
+
+def _stream_sizes(block: Block) -> Counter[str]:
+    if block.bases is None:
+        return Counter(other=len(block.payload))
+    sizes = Counter(bases=len(block.bases.payload))
+    for label, stream in zip(SPLITTINGS[block.kind].stream_labels, block.streams, strict=True):
+        sizes[label] += len(stream.payload)
+    return sizes

@@ -1,0 +1,54 @@
+"""Reads the bases of a reference genome."""
+
+from __future__ import annotations
+
+import gzip
+import io
+import os
+import zlib
+from collections.abc import Iterator
+from typing import BinaryIO, TypeAlias
+
+from .._arguments import Buffer, PathLike, byte_view, thread_count
+from .._bases import Bases
+from .._container.frames import MAGIC
+from .._container.reader import Content, Limits, read_content
+from .._errors import CorruptError
+from .._io.source import FileSource, pieces
+from .._native import seq
+
+Reference: TypeAlias = PathLike | Buffer
+
+
+def load_reference(reference: Reference | None) -> Bases | None:
+    """The bases of a FASTA file or bare sequence: plain, gzipped or a dnacomp archive."""
+    if reference is None:
+        return None
+    collector = seq.BaseCollector()
+    with _open(reference) as file:
+        try:
+            for piece in _content(file):
+                collector.push(piece)
+        except (gzip.BadGzipFile, zlib.error, EOFError, CorruptError) as error:
+            raise CorruptError(f"the reference cannot be read: {error}") from None
+    bases = Bases(*collector.finish())
+    if not bases.length:
+        raise ValueError("reference holds no bases")
+    return bases
+
+
+def _open(reference: Reference) -> BinaryIO:
+    if isinstance(reference, str | os.PathLike):
+        return open(reference, "rb")
+    return io.BytesIO(byte_view("reference", reference))
+
+
+def _content(file: BinaryIO) -> Iterator[Content]:
+    buffered = io.BufferedReader(file)  # type: ignore[type-var]
+    start = buffered.peek(len(MAGIC))
+    if start.startswith(MAGIC):
+        yield from read_content(FileSource(buffered), thread_count(None), None, Limits())
+    elif start.startswith(b"\x1f\x8b"):
+        yield from pieces(gzip.GzipFile(fileobj=buffered))
+    else:
+        yield from pieces(buffered)

@@ -1,0 +1,21 @@
+"""Packed bases as they pass between Python and Rust."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ._native import seq
+
+
+class Bases(NamedTuple):
+    """Four bases to a byte, the first lowest: A = 0, C = 1, G = 2, T = 3."""
+
+    packed: bytes | memoryview
+    length: int
+
+
+def concatenate(parts: Sequence[Bases]) -> Bases:
+    if len(parts) == 1:
+        return parts[0]
+    return Bases(seq.concatenate(parts), sum(part.length for part in parts))

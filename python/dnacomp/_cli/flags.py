@@ -1,0 +1,133 @@
+"""Flags that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from .._methods.options import Choice, Integer, Kind, Option, Size, Switch
+from .reporting import UsageError
+
+
+def add_files(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="*", metavar="FILE", help="'-' or none: standard input")
+
+
+def input_names(arguments: argparse.Namespace) -> list[str]:
+    if not arguments.files and sys.stdin.isatty():
+        raise UsageError("no input: name a file, or pipe one in")
+    return arguments.files or ["-"]
+
+
+def input_of(name: str) -> Path | BinaryIO:
+    return sys.stdin.buffer if name == "-" else Path(name)
+
+
+def add_output_flags(parser: argparse.ArgumentParser) -> None:
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("-o", "--output", metavar="OUT", help="the output file, for one input")
+    where.add_argument("-c", "--stdout", action="store_true", help="write to standard output")
+    parser.add_argument("-f", "--force", action="store_true", help="overwrite existing files")
+    parser.add_argument("--rm", action="store_true", help="delete each input once it is safe")
+    parser.add_argument(
+        "-k", "--keep", dest="rm", action="store_false", help="keep the inputs (the default)"
+    )
+
+
+def check_output_flags(arguments: argparse.Namespace) -> None:
+    if arguments.output not in (None, "-") and len(arguments.files) > 1:
+        raise UsageError("-o takes one input; use -c to join several")
+    if arguments.rm and (arguments.stdout or arguments.output == "-"):
+        raise UsageError("--rm needs an output file, not standard output")
+
+
+def output_of(
+    arguments: argparse.Namespace, name: str, default: Callable[[Path], Path]
+) -> Path | BinaryIO:
+    if arguments.output not in (None, "-"):
+        return Path(arguments.output)
+    if arguments.stdout or "-" in (name, arguments.output):
+        return sys.stdout.buffer
+    return default(Path(name))
+
+
+def add_coding_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-T", "--threads", type=typed("threads", Integer(0)), metavar="N", help="default: all cores"
+    )
+    parser.add_argument("--reference", metavar="FA", help="a related genome to code against")
+    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress or notes")
+
+
+def add_limit_flags(parser: argparse.ArgumentParser) -> None:
+    for flag, meaning in (
+        ("--max-output-size", "refuse content larger than this, such as 4G"),
+        ("--memory-limit", "refuse a block that needs more memory than this"),
+    ):
+        parser.add_argument(flag, type=typed(flag, Size(0)), metavar="SIZE", help=meaning)
+
+
+def typed(name: str, kind: Kind) -> Callable[[str], Any]:
+    """An argparse `type` that parses and checks."""
+
+    def convert(text: str) -> Any:
+        try:
+            return kind.check(name, _parsed(kind, text))
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return convert
+
+
+def add_option_flags(
+    parser: argparse.ArgumentParser, options_by_method: Mapping[str, Iterable[Option]]
+) -> None:
+    """One flag for each option name, under the methods that have it; "" stands for all."""
+    owners: dict[str, dict[str, Option]] = {}
+    for method, options in options_by_method.items():
+        for option in options:
+            owners.setdefault(option.name, {})[method] = option
+    groups: dict[str, argparse._ActionsContainer] = {"": parser}
+    for name, by_method in owners.items():
+        title = " and ".join(by_method)
+        if title not in groups:
+            groups[title] = parser.add_argument_group(f"options of {title}")
+        option = next(iter(by_method.values()))
+        shape: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
+        if not isinstance(option.kind, Switch):
+            choices = "|".join(option.kind.names) if isinstance(option.kind, Choice) else None
+            shape = {"metavar": choices or name.rpartition("_")[2].upper()}
+        flag = "--" + name.replace("_", "-")
+        groups[title].add_argument(flag, dest=f"option_{name}", help=option.help, **shape)
+
+
+def given_options(arguments: argparse.Namespace, known: Iterable[Option]) -> dict[str, Any]:
+    """The options that flags set, as keywords. Any not in `known` stay text, to be refused."""
+    kinds = {option.name: option.kind for option in known}
+    options = {}
+    for key, value in vars(arguments).items():
+        name = key.removeprefix("option_")
+        if name != key and value is not None:
+            is_text = isinstance(value, str) and name in kinds
+            options[name] = _parsed(kinds[name], value, f"{name}: ") if is_text else value
+    return options
+
+
+@contextmanager
+def usage_errors() -> Iterator[None]:
+    """Inside this, a bad argument is the command line's fault."""
+    try:
+        yield
+    except (TypeError, ValueError) as error:
+        raise UsageError(str(error)) from None
+
+
+def _parsed(kind: Kind, text: str, prefix: str = "") -> Any:
+    try:
+        return kind.parse(text)
+    except ValueError:
+        raise ValueError(f"{prefix}{text!r} is not a valid value") from None

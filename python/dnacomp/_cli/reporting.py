@@ -1,0 +1,67 @@
+"""What commands say on standard error: failures, notes and progress."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from .._errors import Error
+
+FAILURES = (Error, OSError, ValueError, MemoryError)
+
+
+class UsageError(Exception):
+    """The command line makes no sense; the exit status is 2."""
+
+
+def printable(text: str) -> str:
+    """Users' text with control characters and stray bytes escaped, so it stays one plain line."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+def say(message: str) -> None:
+    print(f"dnacomp: {printable(message)}", file=sys.stderr)
+
+
+def report_failure(error: BaseException, name: str | None = None) -> None:
+    cause = str(error)
+    if isinstance(error, FileExistsError):
+        cause = "already exists; -f overwrites it"
+    elif isinstance(error, OSError):
+        cause = error.strerror or cause
+    elif isinstance(error, MemoryError):
+        cause = "not enough memory"
+    if isinstance(error, OSError) and isinstance(error.filename, str | os.PathLike):
+        name = os.fspath(error.filename)
+    say(cause if name is None else f"{'stdin' if name == '-' else name}: {cause}")
+
+
+def for_each_file(names: Sequence[str], action: Callable[[str], object]) -> int:
+    """Runs `action` on every name, whatever happens to the others, and returns an exit status."""
+    status = 0
+    for name in names:
+        try:
+            action(name)
+        except BrokenPipeError:
+            raise
+        except FAILURES as error:
+            report_failure(error, name)
+            status = 1
+    return status
+
+
+@contextmanager
+def progress_bar(name: str, *, quiet: bool) -> Iterator[Callable[[int], object] | None]:
+    """A bar over the bytes of the file `name`, if standard error is a terminal."""
+    if quiet or not sys.stderr.isatty():
+        yield None
+        return
+    from tqdm import tqdm
+
+    total = os.path.getsize(name) if name != "-" and os.path.isfile(name) else None
+    with tqdm(
+        desc=printable(name), total=total, unit="B", unit_scale=True, leave=False, delay=0.2
+    ) as bar:
+        yield lambda done: bar.update(done - bar.n)

@@ -1,0 +1,1 @@
+"""The `.dnac` container, which `docs/format.md` specifies."""

@@ -1,0 +1,63 @@
+"""Blocks as a reader meets them: parsed cheaply, then decoded or described."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .._errors import damaged
+from .._levels import MAX_BLOCK_SIZE
+from .._methods.interface import Context
+from .._native import Monitor, zstd
+from .._varint import Cursor
+from .coded_bases import CodedBases, parse_bases
+from .frames import CHECKSUM_SIZE, Frame, Kind, checksum_bytes
+from .splitting import SPLITTINGS
+from .streams import CodedStream, parse_streams
+from .window import Window
+
+
+class Block(NamedTuple):
+    kind: Kind
+    offset: int
+    """Where its content begins in the content of its archive."""
+    size: int
+    checksum: memoryview
+    payload: memoryview
+    streams: Sequence[CodedStream] = ()
+    bases: CodedBases | None = None
+
+    @property
+    def has_window(self) -> bool:
+        return self.bases is not None and self.bases.earlier is not None
+
+    def memory(self, reference_length: int) -> int:
+        """About how many bytes decoding it takes."""
+        model = 0 if self.bases is None else self.bases.describe(reference_length).memory
+        return self.size + len(self.payload) + model
+
+    def decode(self, window: Window, threads: int, monitor: Monitor) -> bytes | memoryview:
+        content: bytes | memoryview = self.payload
+        if self.bases is not None:
+            splitting = SPLITTINGS[self.kind]
+            streams = splitting.unpack(self.streams, self.size, threads, monitor)
+            context = Context(monitor, threads, (), lambda: splitting.record_starts(streams))
+            content = splitting.join(self.bases.decode(context, window), streams, self.size)
+        elif self.kind is Kind.ZSTD:
+            content = zstd.decompress(self.payload, self.size)
+        if len(content) != self.size or checksum_bytes(content) != self.checksum:
+            raise damaged("a block's content fails its checksum")
+        return content
+
+
+def parse_block(frame: Frame) -> Block:
+    cursor = Cursor(frame.body)
+    offset, size = cursor.number(), cursor.number()
+    if not 0 < size <= MAX_BLOCK_SIZE:
+        raise damaged(f"a block declares {size} bytes, which the format does not allow")
+    checksum = cursor.take(CHECKSUM_SIZE)
+    payload = frame.body[cursor.position :]
+    if frame.kind not in SPLITTINGS:
+        return Block(frame.kind, offset, size, checksum, payload)
+    streams = parse_streams(cursor, len(SPLITTINGS[frame.kind].stream_labels))
+    return Block(frame.kind, offset, size, checksum, payload, streams, parse_bases(cursor, size))

@@ -1,0 +1,111 @@
+"""Reads archives in one pass. No content is handed out before its checksum has passed."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterator
+from functools import partial
+from typing import NamedTuple
+
+from .._bases import Bases
+from .._errors import LimitError, damaged
+from .._io.source import Source
+from .._native import Monitor
+from .._pipeline import Job, Pipeline, Progress
+from .._varint import Cursor
+from .blocks import Block, parse_block
+from .frames import Frame, Kind, read_frames
+from .reference import ReferenceId
+from .window import Window
+
+Content = bytes | memoryview
+
+# Small blocks go to the threads in batches of about this size.
+_BATCH_SIZE = 2 << 20
+
+
+class Limits(NamedTuple):
+    output_size: int | None = None
+    memory: int | None = None
+
+
+class End(NamedTuple):
+    size: int
+
+
+def read_parts(source: Source) -> Iterator[tuple[Frame, Block | ReferenceId | End]]:
+    """Each frame, parsed, once it is known that no block before it is missing or out of place."""
+    offset = 0
+    for frame in read_frames(source):
+        part: Block | ReferenceId | End
+        if frame.kind is Kind.END:
+            part = End(Cursor(frame.body).number())
+            if part.size != offset:
+                raise damaged("blocks are missing before its trailer")
+            offset = 0
+        elif frame.kind is Kind.REFERENCE:
+            part = ReferenceId.parse(frame)
+        else:
+            part = parse_block(frame)
+            if part.offset != offset:
+                raise damaged("a block is missing or out of place")
+            offset += part.size
+        yield frame, part
+
+
+def read_content(
+    source: Source,
+    threads: int,
+    reference: Bases | None,
+    limits: Limits,
+    progress: Progress | None = None,
+) -> Generator[Content, None, None]:
+    """The content of the archives in `source`, block by block."""
+    with Pipeline[list[Content]](threads, progress) as pipeline:
+        for job, last in _jobs(source, reference, limits):
+            for blocks in pipeline.submit(job, last=last):
+                yield from blocks
+        for blocks in pipeline.drain():
+            yield from blocks
+
+
+def _jobs(
+    source: Source, reference: Bases | None, limits: Limits
+) -> Iterator[tuple[Job[list[Content]], bool]]:
+    window = Window()
+    batch: list[Block] = []
+    size = span = total = 0
+    for frame, part in read_parts(source):
+        if batch and (size >= _BATCH_SIZE or not isinstance(part, Block)):
+            # A memory limit holds for one block, so then blocks take turns.
+            in_order = limits.memory is not None or any(block.has_window for block in batch)
+            job = Job(partial(_decode_batch, batch, window), size, span, in_order)
+            yield job, isinstance(part, End)
+            batch, size, span = [], 0, 0
+        span += frame.span
+        if isinstance(part, Block):
+            size += part.size
+            total += part.size
+            _check_limits(part, window, total, limits)
+            batch.append(part)
+        else:
+            window = Window(part.require(reference) if isinstance(part, ReferenceId) else None)
+
+
+def _check_limits(block: Block, window: Window, total: int, limits: Limits) -> None:
+    if limits.output_size is not None and total > limits.output_size:
+        raise LimitError(f"the content is larger than max_output_size, {limits.output_size} bytes")
+    if limits.memory is not None:
+        needed = block.memory(window.reference_length)
+        if needed > limits.memory:
+            raise LimitError(
+                f"decoding needs {needed} bytes of memory; memory_limit is {limits.memory}"
+            )
+
+
+def _decode_batch(
+    blocks: list[Block], window: Window, threads: int, monitor: Monitor
+) -> list[Content]:
+    try:
+        return [block.decode(window, threads, monitor) for block in blocks]
+    except MemoryError:
+        raise LimitError("not enough memory to decode a block") from None

@@ -1,0 +1,41 @@
+"""The frame that says which reference genome an archive needs."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, Self
+
+from .._bases import Bases
+from .._errors import WrongReferenceError
+from .._native import checksum
+from .._varint import Cursor, varint
+from .frames import Frame, Kind, pack_frame
+
+_DIGEST_SIZE = 16
+
+
+class ReferenceId(NamedTuple):
+    length: int
+    digest: bytes
+
+    @classmethod
+    def of(cls, reference: Bases) -> Self:
+        return cls(reference.length, checksum.xxh3_128(reference.packed, reference.length))
+
+    @classmethod
+    def parse(cls, frame: Frame) -> Self:
+        cursor = Cursor(frame.body)
+        return cls(cursor.number(), bytes(cursor.take(_DIGEST_SIZE)))
+
+    def pack(self) -> bytes:
+        return pack_frame(Kind.REFERENCE, (varint(self.length), self.digest))
+
+    def require(self, reference: Bases | None) -> Bases:
+        if reference is None:
+            raise WrongReferenceError(f"the archive needs its reference ({self}); none was given")
+        given = self.of(reference)
+        if given != self:
+            raise WrongReferenceError(f"wrong reference: the archive needs {self}, not {given}")
+        return reference
+
+    def __str__(self) -> str:
+        return f"{self.length:,} bases with digest {self.digest.hex()}"

@@ -1,0 +1,39 @@
+"""The package's exceptions. Each names `dnacomp` as its module, where users import it from."""
+
+
+class Error(Exception):
+    """Base class of the errors that dnacomp raises about data."""
+
+    __module__ = "dnacomp"
+
+
+class CorruptError(Error):
+    """The input is damaged, truncated or not in the expected format."""
+
+    __module__ = "dnacomp"
+
+
+class UnsupportedVersionError(Error):
+    """The archive is intact, but a later release of dnacomp wrote it."""
+
+    __module__ = "dnacomp"
+
+
+class WrongReferenceError(Error):
+    """The archive needs a reference genome, and none or another one was given."""
+
+    __module__ = "dnacomp"
+
+
+class LimitError(Error):
+    """The work would pass a limit on size or memory."""
+
+    __module__ = "dnacomp"
+
+
+def damaged(cause: str) -> CorruptError:
+    return CorruptError(f"damaged archive: {cause}")
+
+
+def too_new(feature: str) -> UnsupportedVersionError:
+    return UnsupportedVersionError(f"the archive uses {feature}; upgrade dnacomp to read it")

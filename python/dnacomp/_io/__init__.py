@@ -1,0 +1,1 @@
+"""Files and streams: what the container reads from and writes to."""

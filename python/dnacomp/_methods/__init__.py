@@ -1,0 +1,48 @@
+"""The registry of methods (what users choose) and codecs (what payloads name).
+
+A method's module holds `METHOD` and `CODECS`, and is imported when first needed.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from importlib import import_module
+
+from .._errors import too_new
+from .interface import Codec, Method
+
+# Each module, and the codec ids that are its to use. An id never changes meaning.
+_MODULES = {
+    "twobit": range(0, 1),
+    "mix": range(1, 8),
+}
+
+METHOD_NAMES = tuple(name for name in _MODULES if name != "twobit")
+
+
+def method(name: str) -> Method:
+    if name not in METHOD_NAMES:
+        raise ValueError(f"method must be one of auto, {', '.join(METHOD_NAMES)}; not {name!r}")
+    found: Method = import_module(f".{name}", __name__).METHOD
+    return found
+
+
+@cache
+def codec(codec_id: int) -> Codec:
+    for name, ids in _MODULES.items():
+        if codec_id in ids:
+            codecs: dict[int, Codec] = import_module(f".{name}", __name__).CODECS
+            if codec_id in codecs:
+                return codecs[codec_id]
+    raise too_new(f"codec {codec_id}")
+
+
+def foreign_option_error(option: str, chosen: str) -> Exception:
+    owners = [
+        repr(name)
+        for name in METHOD_NAMES
+        if any(known.name == option for known in method(name).options)
+    ]
+    if not owners:
+        return TypeError(f"unknown option {option!r}")
+    return ValueError(f"option {option!r} is for method {' or '.join(owners)}, not {chosen!r}")

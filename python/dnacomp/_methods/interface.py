@@ -1,0 +1,60 @@
+"""What a method gives the container, and what it gets. Methods see only A, C, G and T."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from .._bases import Bases
+from .._native import Monitor
+from .options import Option
+
+
+class Context(NamedTuple):
+    """What surrounds a block's bases. Encoder and decoder get the same, but for `threads`."""
+
+    monitor: Monitor
+    threads: int = 1
+    window: Sequence[Bases] = ()
+    """The reference, then the bases of the earlier blocks that this one may copy from."""
+    record_starts: Callable[[], bytes] = bytes
+    """Gives the base at which each record begins, as little-endian 32-bit numbers."""
+
+
+class Coded(NamedTuple):
+    codec: int
+    payload: bytes | memoryview
+
+
+class Plan(NamedTuple):
+    """A method with its options applied."""
+
+    encode: Callable[[Bases, Context], Coded]
+    block_size: int
+    window_size: int = 0
+    """How many bases a block and those that it may copy from can add up to; 0 for none."""
+
+
+class Method(NamedTuple):
+    plan: Callable[[int, Mapping[str, Any]], Plan]
+    """Takes the level and a checked value for every option."""
+    options: Sequence[Option] = ()
+    takes_reference: bool = False
+
+
+class Description(NamedTuple):
+    memory: int
+    """About how many bytes decoding allocates."""
+    details: dict[str, Any]
+    """What `info` shows about the payload: plain JSON values."""
+
+
+class Codec(NamedTuple):
+    """A payload format. Both functions raise `CorruptError` on a payload that makes no sense."""
+
+    name: str
+    decode: Callable[[memoryview, int, Context], bytes | memoryview]
+    """Takes the payload and the number of bases, and returns them packed."""
+    describe: Callable[[memoryview, int, int], Description]
+    """Takes the payload, the number of bases and the length of the window. It runs before every
+    decode, to check the memory limit, so it reads headers only."""

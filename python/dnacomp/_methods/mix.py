@@ -1,0 +1,11 @@
+"""Context mixing."""
+
+from __future__ import annotations
+
+from .interface import Codec, Coded, Method, Plan
+
+METHOD = Method(
+    lambda level, options: Plan(lambda bases, context: Coded(0, bases.packed), 256 << 20),
+    takes_reference=True,
+)
+CODECS: dict[int, Codec] = {}

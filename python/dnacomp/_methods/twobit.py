@@ -1,0 +1,24 @@
+"""Packed bases as they are: what any block falls back to when its model does no better."""
+
+from __future__ import annotations
+
+from .._bases import Bases
+from .interface import Codec, Coded, Context, Description
+
+_CODEC_ID = 0
+
+
+def unless_smaller(coded: Coded, bases: Bases) -> Coded:
+    """Two bits a base, unless `coded` is smaller."""
+    return coded if len(coded.payload) < len(bases.packed) else Coded(_CODEC_ID, bases.packed)
+
+
+def _decode(payload: memoryview, count: int, context: Context) -> memoryview:
+    return payload
+
+
+def _describe(payload: memoryview, count: int, window: int) -> Description:
+    return Description(0, {})
+
+
+CODECS = {_CODEC_ID: Codec("two-bit", _decode, _describe)}

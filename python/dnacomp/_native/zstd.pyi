@@ -1,0 +1,6 @@
+from typing_extensions import Buffer
+
+from . import Monitor
+
+def compress(data: Buffer, level: int, monitor: Monitor) -> bytes: ...
+def decompress(frame: Buffer, limit: int) -> bytes: ...

@@ -1,0 +1,107 @@
+"""Runs jobs on threads and hands back their results in order, with bounded memory.
+
+The calling thread only waits, so it sees Ctrl-C at once and can report progress.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent import futures
+from typing import Generic, NamedTuple, Self, TypeVar
+
+from ._native import Monitor
+
+Result = TypeVar("Result")
+Progress = Callable[[int], object]
+"""Is told how many bytes of input have been dealt with so far."""
+
+_BYTES_IN_FLIGHT = 64 << 20
+_INLINE_UP_TO = 32 << 10
+_POLL_SECONDS = 0.1
+
+
+class Job(NamedTuple, Generic[Result]):
+    run: Callable[[int, Monitor], Result]
+    """Takes the number of threads that it may use, and a monitor to which it reports bases."""
+    size: int
+    """Bytes of content."""
+    span: int
+    """Bytes of input, for progress."""
+    in_order: bool = False
+    """It must not overlap with other jobs."""
+
+
+class _Running(NamedTuple, Generic[Result]):
+    future: futures.Future[Result]
+    monitor: Monitor
+    size: int
+    span: int
+    alone: bool
+
+
+class Pipeline(Generic[Result]):
+    def __init__(self, threads: int, progress: Progress | None = None) -> None:
+        self._threads = threads
+        self._progress = progress
+        self._executor: futures.ThreadPoolExecutor | None = None
+        self._running: deque[_Running[Result]] = deque()
+        self._finished_span = 0
+
+    def submit(self, job: Job[Result], *, last: bool) -> Iterator[Result]:
+        """Yields earlier results until there is room, then starts `job`."""
+        only = last and not self._running
+        if only and job.size <= _INLINE_UP_TO:
+            self._finished_span += job.span
+            yield job.run(1, Monitor())
+            return
+        alone = only or job.in_order or job.size > _BYTES_IN_FLIGHT // 2
+        while self._running and (alone or self._is_full(job.size)):
+            yield self._next_result()
+        if self._executor is None:
+            self._executor = futures.ThreadPoolExecutor(self._threads, "dnacomp")
+        monitor = Monitor()
+        future = self._executor.submit(job.run, self._threads if alone else 1, monitor)
+        self._running.append(_Running(future, monitor, job.size, job.span, alone))
+
+    def drain(self) -> Iterator[Result]:
+        while self._running:
+            yield self._next_result()
+
+    def close(self) -> None:
+        """Stops whatever still runs, without waiting for it."""
+        while self._running:
+            self._running.pop().monitor.cancel()
+        if self._executor is not None:
+            self._executor.shutdown(wait=False, cancel_futures=True)
+            self._executor = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _is_full(self, more: int) -> bool:
+        return (
+            self._running[-1].alone
+            or len(self._running) >= 2 * self._threads
+            or more + sum(job.size for job in self._running) > _BYTES_IN_FLIGHT
+        )
+
+    def _next_result(self) -> Result:
+        oldest = self._running[0]
+        while not futures.wait([oldest.future], _POLL_SECONDS).done:
+            self._report()
+        self._running.popleft()
+        self._finished_span += oldest.span
+        self._report()
+        return oldest.future.result()
+
+    def _report(self) -> None:
+        if self._progress is not None:
+            partial = sum(
+                job.span * min(job.monitor.done, job.size) // max(job.size, 1)
+                for job in self._running
+            )
+            self._progress(self._finished_span + partial)

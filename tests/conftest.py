@@ -1,0 +1,24 @@
+import subprocess
+import sys
+
+import pytest
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Runs the command in `tmp_path`, checks its exit status and returns the finished process."""
+
+    def run(*words, status=0, stdin=b"", **keywords):
+        keywords.setdefault("stdout", subprocess.PIPE)
+        done = subprocess.run(
+            [sys.executable, "-m", "dnacomp", *map(str, words)],
+            cwd=tmp_path,
+            input=stdin,
+            stderr=subprocess.PIPE,
+            timeout=120,
+            **keywords,
+        )
+        assert done.returncode == status, done.stderr.decode(errors="replace")
+        return done
+
+    return run
