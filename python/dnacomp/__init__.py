@@ -6,9 +6,11 @@ The names in `__all__` are the whole public interface. Modules that begin with `
 __version__ = "0.1.0"
 
 __all__ = [
+    "Archive",
     "ArchiveInfo",
     "CorruptError",
     "Error",
+    "Grammar",
     "LimitError",
     "UnsupportedVersionError",
     "WrongReferenceError",
@@ -16,13 +18,20 @@ __all__ = [
     "compress_file",
     "decompress",
     "decompress_file",
+    "entropy",
+    "grammar",
     "info",
     "open",
+    "repeats",
 ]
 
 # Names load on first use, and not even `typing` is imported, so that the command starts at once.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from ._analysis.entropy import entropy
+    from ._analysis.grammar import Grammar, grammar
+    from ._analysis.repeats import repeats
+    from ._api.archive import Archive
     from ._api.files import compress_file, decompress_file
     from ._api.info import ArchiveInfo, info
     from ._api.memory import compress, decompress
@@ -36,6 +45,10 @@ if TYPE_CHECKING:
     )
 else:
     _HOMES = {
+        "_analysis.entropy": ("entropy",),
+        "_analysis.grammar": ("Grammar", "grammar"),
+        "_analysis.repeats": ("repeats",),
+        "_api.archive": ("Archive",),
         "_api.files": ("compress_file", "decompress_file"),
         "_api.info": ("ArchiveInfo", "info"),
         "_api.memory": ("compress", "decompress"),

@@ -13,7 +13,7 @@ from ._methods.options import Option, Size, check_options
 DEFAULT_LEVEL = 5
 MAX_BLOCK_SIZE = 1 << 30
 
-_METHOD_BY_LEVEL = dict.fromkeys(range(1, 10), "mix")
+_METHOD_BY_LEVEL = {1: "pack", 2: "copy", 3: "copy", 4: "copy"} | dict.fromkeys(range(5, 10), "mix")
 _ZSTD_LEVEL_BY_LEVEL = {1: 3, 2: 3, 3: 5, 4: 7, 5: 9, 6: 12, 7: 15, 8: 17, 9: 19}
 
 COMMON_OPTIONS = (

@@ -20,6 +20,8 @@ _COMMANDS = {
     "cat": "write the content of archives to standard output",
     "test": "check that archives decode",
     "info": "show what archives hold",
+    "get": "print regions of an archive, as samtools faidx does",
+    "grammar": "print the grammar of a sequence",
 }
 
 

@@ -24,6 +24,7 @@ class Kind(IntEnum):
     STORED = 0xB0
     ZSTD = 0xB1
     SEQUENCE = 0xB2
+    READS = 0xB3
     REFERENCE = 0xC0
     END = 0xCF
 

@@ -15,6 +15,13 @@ from .interface import Codec, Method
 _MODULES = {
     "twobit": range(0, 1),
     "mix": range(1, 8),
+    "pack": range(8, 12),
+    "copy": range(12, 16),
+    "fcm": range(16, 20),
+    "mj": range(20, 24),
+    "sbvrl": range(24, 28),
+    "sequitur": range(28, 32),
+    "gtac": range(32, 36),
 }
 
 METHOD_NAMES = tuple(name for name in _MODULES if name != "twobit")

@@ -2,8 +2,16 @@
 
 mod buffer;
 mod checksum;
+mod copy;
 mod errors;
+mod fcm;
+mod grammar;
+mod mix;
+mod mj;
 mod monitor;
+mod reads;
+mod regions;
+mod sbvrl;
 mod seq;
 mod zstd;
 
@@ -14,7 +22,23 @@ mod _native {
     #[pymodule_export]
     use super::checksum::checksum;
     #[pymodule_export]
+    use super::copy::copy;
+    #[pymodule_export]
+    use super::fcm::fcm;
+    #[pymodule_export]
+    use super::grammar::grammar;
+    #[pymodule_export]
+    use super::mix::mix;
+    #[pymodule_export]
+    use super::mj::mj;
+    #[pymodule_export]
     use super::monitor::Monitor;
+    #[pymodule_export]
+    use super::reads::reads;
+    #[pymodule_export]
+    use super::regions::regions;
+    #[pymodule_export]
+    use super::sbvrl::sbvrl;
     #[pymodule_export]
     use super::seq::seq;
     #[pymodule_export]

@@ -1,0 +1,1 @@
+//! dnacomp-seq.
