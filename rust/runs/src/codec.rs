@@ -1,0 +1,158 @@
+//! Counts, writes and reads a code's bits. They fill each byte from its top.
+
+use dnacomp_runtime::{Error, Monitor, Result, memory};
+use dnacomp_seq::{BaseBuffer, Bases};
+
+use crate::codes::{Bits, Code};
+use crate::table::Table;
+
+const BASES_BETWEEN_REPORTS: usize = 1 << 18;
+
+/// The bytes that hold four bases each, in pieces between which to call the monitor.
+fn whole_bytes(bases: Bases<'_>) -> std::slice::Chunks<'_, u8> {
+    bases.as_bytes()[..bases.len() / 4].chunks(BASES_BETWEEN_REPORTS / 4)
+}
+
+/// The bits that follow those of the whole bytes, which ended in `state`.
+fn last_bits(bases: Bases<'_>, code: Code, state: usize) -> Bits {
+    let (mut written, mut pending) = (Bits::default(), Table::of(code).states[state]);
+    for position in bases.len() / 4 * 4..bases.len() {
+        let (bits, next) = code.step(pending, bases.get(position));
+        (written, pending) = (written.then(bits), next);
+    }
+    written.then(code.close(pending))
+}
+
+/// The paper's N′, N″, N‴ and N⁗: how many bits each code takes.
+pub fn bit_counts(bases: Bases<'_>, monitor: &Monitor) -> Result<[u64; 4]> {
+    let tables = Code::ALL.map(|code| &Table::of(code).entries[..]);
+    let (mut counts, mut states) = ([0; 4], [0; 4]);
+    for bytes in whole_bytes(bases) {
+        for &byte in bytes {
+            for code in 0..4 {
+                let entry = tables[code][states[code]][usize::from(byte)];
+                counts[code] += u64::from(entry.bits().count);
+                states[code] = entry.next_state();
+            }
+        }
+        monitor.check()?;
+    }
+    Ok(Code::ALL.map(|code| {
+        counts[code as usize] + u64::from(last_bits(bases, code, states[code as usize]).count)
+    }))
+}
+
+pub fn encode(bases: Bases<'_>, code: Code, monitor: &Monitor) -> Result<Vec<u8>> {
+    // No code takes over three bits a base, and the writer stores eight bytes at a time.
+    let mut bytes = memory::zeroed_vec(bases.len() / 8 * 3 + 16)?;
+    let mut writer = BitWriter {
+        bytes: &mut bytes,
+        position: 0,
+        recent: 0,
+    };
+    let (entries, mut state) = (&Table::of(code).entries[..], 0);
+    for piece in whole_bytes(bases) {
+        for &byte in piece {
+            let entry = entries[state][usize::from(byte)];
+            writer.write(entry.bits());
+            state = entry.next_state();
+        }
+        monitor.advance(4 * piece.len())?;
+    }
+    writer.write(last_bits(bases, code, state));
+    let size = writer.position.div_ceil(8);
+    bytes.truncate(size);
+    Ok(bytes)
+}
+
+pub fn decode(bytes: &[u8], code: Code, length: usize, monitor: &Monitor) -> Result<BaseBuffer> {
+    const MISMATCH: Error = Error::Corrupt("the run codes do not match their count of bases");
+    let mut bases = BaseBuffer::with_capacity(length)?;
+    let (mut position, mut reported) = (0, 0);
+    while bases.len() < length && position < 8 * bytes.len() {
+        let read = |count: u32| {
+            let byte = |index| bytes.get(position / 8 + index).copied().unwrap_or(0);
+            let window = u16::from_be_bytes([byte(0), byte(1)]) << (position % 8);
+            position += count as usize;
+            (window >> (16 - count)) as u8
+        };
+        code.read_codeword(read, length - bases.len(), |base, count| {
+            (0..count).for_each(|_| bases.push(base));
+        });
+        if bases.len() - reported >= BASES_BETWEEN_REPORTS {
+            monitor.advance(bases.len() - std::mem::replace(&mut reported, bases.len()))?;
+        }
+    }
+    if bases.len() != length || position.div_ceil(8) != bytes.len() {
+        return Err(MISMATCH);
+    }
+    Ok(bases)
+}
+
+struct BitWriter<'a> {
+    bytes: &'a mut [u8],
+    position: usize,
+    /// The last bits written, the latest lowest.
+    recent: u64,
+}
+
+impl BitWriter<'_> {
+    #[inline(always)]
+    fn write(&mut self, bits: Bits) {
+        self.recent = self.recent << bits.count | u64::from(bits.value);
+        let unsettled = (self.position % 8) as u32 + bits.count;
+        let aligned = self.recent << 1 << (63 - unsettled);
+        self.bytes[self.position / 8..][..8].copy_from_slice(&aligned.to_be_bytes());
+        self.position += bits.count as usize;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn packed(text: &str) -> BaseBuffer {
+        text.chars()
+            .map(|letter| "ACGT".find(letter).unwrap() as u8)
+            .collect()
+    }
+
+    #[test]
+    fn codewords_are_the_papers() {
+        let (bases, monitor) = (packed("CCCCCCCCCCGTTA"), Monitor::default());
+        let counts = bit_counts(bases.as_bases(), &monitor).unwrap();
+        for (code, expected) in Code::ALL.into_iter().zip([
+            "0-01-111 1-01 1-10 0-11-000 1-00",
+            "01-111111111-0 10-0 11-1-0 00-0",
+            "01-0 01-0 01-0 01-0 01-0 10-1 11-0 00-1",
+            "0-01 0-01 0-01 1-01-10-11 11 00",
+        ]) {
+            let expected = expected.replace([' ', '-'], "");
+            let bytes = encode(bases.as_bases(), code, &monitor).unwrap();
+            let written: String = bytes.iter().map(|byte| format!("{byte:08b}")).collect();
+            let width = expected.len().next_multiple_of(8);
+            assert_eq!(written, format!("{expected:0<width$}"));
+            assert_eq!(counts[code as usize], expected.len() as u64);
+        }
+    }
+
+    #[test]
+    fn runs_of_any_length_round_trip_in_the_bits_counted() {
+        let (mut rng, monitor) = (fastrand::Rng::with_seed(1), Monitor::default());
+        for round in 0..600 {
+            let longest = [1, 2, 4, 30][round % 4];
+            let runs = (0..round / 4).map(|_| vec![rng.u8(0..4); rng.usize(1..=longest)]);
+            let bases: BaseBuffer = runs.flatten().collect();
+            let counts = bit_counts(bases.as_bases(), &monitor).unwrap();
+            for code in Code::ALL {
+                let bytes = encode(bases.as_bases(), code, &monitor).unwrap();
+                assert_eq!(bytes.len() as u64, counts[code as usize].div_ceil(8));
+                assert_eq!(
+                    decode(&bytes, code, bases.len(), &monitor).as_ref(),
+                    Ok(&bases)
+                );
+                assert!(decode(&bytes, code, bases.len() + 30, &monitor).is_err());
+            }
+        }
+    }
+}
