@@ -10,13 +10,14 @@ from collections.abc import Callable, Iterator
 from concurrent import futures
 from typing import Generic, NamedTuple, Self, TypeVar
 
-from ._native import Monitor
+from ._native import Monitor, seq
 
 Result = TypeVar("Result")
 Progress = Callable[[int], object]
 """Is told how many bytes of input have been dealt with so far."""
 
-_BYTES_IN_FLIGHT = 64 << 20
+_BYTES_IN_FLIGHT = 96 << 20
+_ALONE_ABOVE = 32 << 20
 _INLINE_UP_TO = 32 << 10
 _POLL_SECONDS = 0.1
 
@@ -55,13 +56,16 @@ class Pipeline(Generic[Result]):
             self._finished_span += job.span
             yield job.run(1, Monitor())
             return
-        alone = only or job.in_order or job.size > _BYTES_IN_FLIGHT // 2
+        alone = only or job.in_order or job.size > _ALONE_ABOVE
         while self._running and (alone or self._is_full(job.size)):
             yield self._next_result()
         if self._executor is None:
+            seq.reuse_freed_buffers()
             self._executor = futures.ThreadPoolExecutor(self._threads, "dnacomp")
         monitor = Monitor()
-        future = self._executor.submit(job.run, self._threads if alone else 1, monitor)
+        # With more threads than there is memory for jobs, each job takes several.
+        share = max(1, round(self._threads * job.size / _BYTES_IN_FLIGHT))
+        future = self._executor.submit(job.run, self._threads if alone else share, monitor)
         self._running.append(_Running(future, monitor, job.size, job.span, alone))
 
     def drain(self) -> Iterator[Result]:

@@ -10,7 +10,7 @@ from typing import Any
 from .._arguments import Buffer, PathLike, byte_view
 from .._container.blocks import Block
 from .._container.frames import VERSION
-from .._container.reader import End, read_parts
+from .._container.reader import Aside, End, read_parts
 from .._container.splitting import SPLITTINGS
 from .._io.source import FileSource, MemorySource, Source
 
@@ -58,6 +58,8 @@ def read_info(source: Source) -> ArchiveInfo:
         if isinstance(part, End):
             original_size += part.size
             reference_length = 0
+        elif isinstance(part, Aside):
+            streams[part.label] += len(frame.body)
         elif isinstance(part, Block):
             method = part.kind.name.lower()
             if part.bases is not None:

@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 from contextlib import closing
+from itertools import chain
 from typing import Any
 
 from .._arguments import Buffer, byte_view
-from .._io.source import MemorySource
+from .._container.extents import find_extents
+from .._io.source import MemorySource, MemoryStore
 from .._levels import DEFAULT_LEVEL
+from .._native import seq
 from .coding import Compressor, Decompressor
 from .reference import Reference
+
+_SMALLEST_WORTH_SIZING = 256 << 10
+_MOST_RATIO = 16
 
 
 def compress(
@@ -32,7 +38,7 @@ def compress(
     parts: list[bytes] = []
     with Compressor(level, method, threads, reference, options).writer(parts.append) as writer:
         writer.finish(view)
-    return b"".join(parts)
+    return seq.gather(iter(parts), sum(map(len, parts)))
 
 
 def decompress(
@@ -48,7 +54,22 @@ def decompress(
     Raises `CorruptError` for a damaged archive, and `LimitError`, before the work is done, if the
     content exceeds `max_output_size` or a block needs more than `memory_limit` bytes to decode.
     """
-    source = MemorySource(byte_view("blob", blob))
+    view = byte_view("blob", blob)
     decompressor = Decompressor(threads, reference, max_output_size, memory_limit)
-    with closing(decompressor.content(source)) as content:
-        return b"".join(content)
+    with closing(decompressor.content(MemorySource(view))) as content:
+        first = next(content, b"")
+        size = _believable_size(view, max_output_size)
+        if size > len(first):
+            # Each block is freed once it is in place, which halves the memory.
+            return seq.gather(chain([first], content), size)
+        return b"".join([first, *content])
+
+
+def _believable_size(view: memoryview, most: int | None) -> int:
+    """The size that the trailers declare, or 0 if it is not worth allocating ahead, or safe to."""
+    if len(view) < _SMALLEST_WORTH_SIZING:
+        return 0
+    extents = find_extents(MemoryStore(view))
+    size = sum(extent.content_size for extent in extents)
+    is_whole = all(extent.has_trailer for extent in extents)
+    return size if is_whole and size <= min(_MOST_RATIO * len(view), most or size) else 0

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
+from .._bases import Bases
 from .._errors import damaged
 from .._levels import MAX_BLOCK_SIZE
-from .._methods.interface import Context
+from .._methods.interface import Context, Tables
 from .._native import Monitor, zstd
 from .._varint import Cursor
 from .coded_bases import CodedBases, parse_bases
 from .frames import CHECKSUM_SIZE, Frame, Kind, checksum_bytes
-from .splitting import SPLITTINGS
+from .splitting import SPLITTINGS, Streams
 from .streams import CodedStream, parse_streams
 from .window import Window
 
@@ -26,6 +28,8 @@ class Block(NamedTuple):
     payload: memoryview
     streams: Sequence[CodedStream] = ()
     bases: CodedBases | None = None
+    tables: Tables | None = None
+    """The last TABLES frame before it in its archive."""
 
     @property
     def has_window(self) -> bool:
@@ -39,18 +43,34 @@ class Block(NamedTuple):
     def decode(self, window: Window, threads: int, monitor: Monitor) -> bytes | memoryview:
         content: bytes | memoryview = self.payload
         if self.bases is not None:
-            splitting = SPLITTINGS[self.kind]
-            streams = splitting.unpack(self.streams, self.size, threads, monitor)
-            context = Context(monitor, threads, (), lambda: splitting.record_starts(streams))
-            content = splitting.join(self.bases.decode(context, window), streams, self.size)
+            bases, streams = self.decode_split(window, threads, monitor)
+            content = SPLITTINGS[self.kind].join(bases, streams, self.size)
         elif self.kind is Kind.ZSTD:
             content = zstd.decompress(self.payload, self.size)
         if len(content) != self.size or checksum_bytes(content) != self.checksum:
             raise damaged("a block's content fails its checksum")
         return content
 
+    def decode_split(self, window: Window, threads: int, monitor: Monitor) -> tuple[Bases, Streams]:
+        """The bases and side streams of a block that has them."""
+        assert self.bases is not None
+        splitting = SPLITTINGS[self.kind]
+        streams = splitting.unpack(self.streams, self.size, threads, monitor)
+        record_starts = partial(splitting.record_starts, streams)
+        context = Context(monitor, threads, (), record_starts, self.tables)
+        return self.bases.decode(context, window), streams
 
-def parse_block(frame: Frame) -> Block:
+    def skeleton(self, threads: int, monitor: Monitor) -> bytes | memoryview:
+        """The content with A for every base, which takes no model to decode."""
+        if self.bases is None:
+            return self.decode(Window(), threads, monitor)
+        splitting = SPLITTINGS[self.kind]
+        streams = splitting.unpack(self.streams, self.size, threads, monitor)
+        length = self.bases.length
+        return splitting.join(Bases(bytes((length + 3) // 4), length), streams, self.size)
+
+
+def parse_block(frame: Frame, tables: Tables | None = None) -> Block:
     cursor = Cursor(frame.body)
     offset, size = cursor.number(), cursor.number()
     if not 0 < size <= MAX_BLOCK_SIZE:
@@ -60,4 +80,5 @@ def parse_block(frame: Frame) -> Block:
     if frame.kind not in SPLITTINGS:
         return Block(frame.kind, offset, size, checksum, payload)
     streams = parse_streams(cursor, len(SPLITTINGS[frame.kind].stream_labels))
-    return Block(frame.kind, offset, size, checksum, payload, streams, parse_bases(cursor, size))
+    bases = parse_bases(cursor, size)
+    return Block(frame.kind, offset, size, checksum, payload, streams, bases, tables)

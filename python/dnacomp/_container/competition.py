@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from .._bases import Bases
 from .._levels import Settings
 from .._methods.interface import Context
-from .._native import Monitor, seq, zstd
+from .._native import Monitor, regions, seq, zstd
 from .._varint import varint
 from .coded_bases import pack_bases
 from .frames import Kind, checksum_bytes, pack_frame
+from .index import Listing, list_block
 from .splitting import SPLITTINGS, Splitting, choose_splitting
 from .window import Window
 
@@ -25,6 +26,17 @@ class _Entry(NamedTuple):
         return sum(map(len, self.parts))
 
 
+class Encoded(NamedTuple):
+    frame: bytes
+    listing: Listing
+
+
+class _Split(NamedTuple):
+    block: memoryview
+    bases: Bases
+    streams: Sequence[bytes]
+
+
 class BatchEncoder(NamedTuple):
     """Turns a batch, the piece of input that one job takes, into frames."""
 
@@ -33,34 +45,49 @@ class BatchEncoder(NamedTuple):
     threads: int
     monitor: Monitor
 
-    def encode(self, batch: memoryview, offset: int) -> list[bytes]:
+    def encode(self, batch: memoryview, offset: int, place: int) -> list[Encoded]:
+        """`offset` and `place` say where the batch begins: in the content, and in a line."""
+        plan = self.settings.plan
         splitting = choose_splitting(batch)
         if splitting is None:
             # One block, since zstd gains from distance and there are no regions to reach.
-            return [_frame(self._general_entry(batch), batch, offset)]
-        frames = []
-        for block in cut_blocks(batch, self.settings.plan.block_size):
-            frames.append(_frame(self._best_entry(splitting, block), block, offset))
-            offset += len(block)
-        return frames
+            return [_encoded(self._general_entry(batch), batch, offset, place)]
+        is_whole = splitting.kind is Kind.READS and not plan.cuts_reads
+        blocks = [batch] if is_whole else cut_blocks(batch, plan.block_size)
+        # Lazily, so that a block is still in the processor's cache for its later steps.
+        splits: Iterable[_Split] = (self._split(splitting, block) for block in blocks)
+        context = Context(self.monitor, self.threads)
+        encoded = []
+        if plan.share is not None:
+            splits = list(splits)
+            if tables := plan.share([split.bases for split in splits], context):
+                context = context._replace(tables=tables)
+                frame = pack_frame(Kind.TABLES, [tables.payload])
+                encoded.append(Encoded(frame, Listing(Kind.TABLES, len(frame))))
+        for split in splits:
+            entry = self._best_entry(splitting, split, context)
+            encoded.append(_encoded(entry, split.block, offset, place))
+            offset += len(split.block)
+            place = regions.place_after(split.block, place)
+        return encoded
 
-    def _best_entry(self, splitting: Splitting, block: memoryview) -> _Entry:
-        best, bases = self._split_entry(splitting, block)
+    def _split(self, splitting: Splitting, block: memoryview) -> _Split:
+        packed, length, streams = splitting.split(block, self.monitor)
+        return _Split(block, Bases(packed, length), streams)
+
+    def _best_entry(self, splitting: Splitting, split: _Split, context: Context) -> _Entry:
+        block, bases, streams = split
+        context = context._replace(record_starts=lambda: splitting.record_starts(streams))
+        parts = [
+            *splitting.pack(streams, self.settings, self.threads, self.monitor),
+            *pack_bases(bases, len(block), self.settings.plan, context, self.window),
+        ]
+        best = _Entry(splitting.kind, parts)
         if not splitting.wins_clearly(len(block), bases.length, best.size, self.settings.level):
             best = min(best, self._general_entry(block), key=lambda entry: entry.size)
         if self.window is not None and best.kind in SPLITTINGS:
             self.window.append(bases)
         return best
-
-    def _split_entry(self, splitting: Splitting, block: memoryview) -> tuple[_Entry, Bases]:
-        packed, length, streams = splitting.split(block, self.monitor)
-        bases = Bases(packed, length)
-        context = Context(self.monitor, self.threads, (), lambda: splitting.record_starts(streams))
-        parts = [
-            *splitting.pack(streams, self.settings, self.threads, self.monitor),
-            *pack_bases(bases, len(block), self.settings.plan, context, self.window),
-        ]
-        return _Entry(splitting.kind, parts), bases
 
     def _general_entry(self, block: memoryview) -> _Entry:
         compressed = zstd.compress(block, self.settings.zstd_level, self.monitor)
@@ -70,12 +97,16 @@ class BatchEncoder(NamedTuple):
 
 
 def cut_blocks(data: memoryview, most: int) -> Iterator[memoryview]:
-    while data:
-        length = seq.block_length(data[:most]) if len(data) > most else len(data)
+    """Blocks of about equal size, so that no sliver is left at the end."""
+    while len(data) > most:
+        even = len(data) // -(-len(data) // most)
+        length = seq.block_length(data[: min(most, even + even // 16)])
         yield data[:length]
         data = data[length:]
+    yield data
 
 
-def _frame(entry: _Entry, block: memoryview, offset: int) -> bytes:
+def _encoded(entry: _Entry, block: memoryview, offset: int, place: int) -> Encoded:
     head = (varint(offset), varint(len(block)), checksum_bytes(block))
-    return pack_frame(entry.kind, (*head, *entry.parts))
+    frame = pack_frame(entry.kind, (*head, *entry.parts))
+    return Encoded(frame, list_block(entry.kind, len(frame), block, offset, place))

@@ -26,7 +26,12 @@ class Kind(IntEnum):
     SEQUENCE = 0xB2
     READS = 0xB3
     REFERENCE = 0xC0
+    TABLES = 0xC1
+    INDEX = 0xC2
     END = 0xCF
+
+
+_KINDS = {kind.value: kind for kind in Kind}
 
 
 class Frame(NamedTuple):
@@ -61,10 +66,9 @@ def read_frame(source: Source) -> Frame:
     body = rest[:length]
     if rest[length:] != _frame_checksum(head[0], body):
         raise damaged("a frame fails its checksum")
-    try:
-        return Frame(Kind(head[0]), body, len(head) + len(rest))
-    except ValueError:
-        raise too_new(f"frame kind {head[0]:#x}") from None
+    if head[0] not in _KINDS:
+        raise too_new(f"frame kind {head[0]:#x}")
+    return Frame(_KINDS[head[0]], body, len(head) + len(rest))
 
 
 def read_frames(source: Source) -> Iterator[Frame]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from .._bases import Bases
 from .._errors import LimitError, damaged
 from .._io.source import Source
+from .._methods.interface import Tables
 from .._native import Monitor
 from .._pipeline import Job, Pipeline, Progress
 from .._varint import Cursor
@@ -32,20 +33,34 @@ class End(NamedTuple):
     size: int
 
 
-def read_parts(source: Source) -> Iterator[tuple[Frame, Block | ReferenceId | End]]:
+class Aside(NamedTuple):
+    """A frame without content, that one pass over the archive need not act on."""
+
+    label: str
+
+
+Part = Block | ReferenceId | End | Aside
+
+
+def read_parts(source: Source) -> Iterator[tuple[Frame, Part]]:
     """Each frame, parsed, once it is known that no block before it is missing or out of place."""
     offset = 0
+    tables = None
     for frame in read_frames(source):
-        part: Block | ReferenceId | End
+        part: Part
         if frame.kind is Kind.END:
             part = End(Cursor(frame.body).number())
             if part.size != offset:
                 raise damaged("blocks are missing before its trailer")
-            offset = 0
+            offset, tables = 0, None
+        elif frame.kind is Kind.TABLES:
+            part, tables = Aside("tables"), Tables(frame.body)
+        elif frame.kind is Kind.INDEX:
+            part = Aside("index")
         elif frame.kind is Kind.REFERENCE:
             part = ReferenceId.parse(frame)
         else:
-            part = parse_block(frame)
+            part = parse_block(frame, tables)
             if part.offset != offset:
                 raise damaged("a block is missing or out of place")
             offset += part.size
@@ -75,7 +90,10 @@ def _jobs(
     batch: list[Block] = []
     size = span = total = 0
     for frame, part in read_parts(source):
-        if batch and (size >= _BATCH_SIZE or not isinstance(part, Block)):
+        if isinstance(part, Aside):
+            span += frame.span
+            continue
+        if batch and (size >= _BATCH_SIZE or isinstance(part, End | ReferenceId)):
             # A memory limit holds for one block, so then blocks take turns.
             in_order = limits.memory is not None or any(block.has_window for block in batch)
             job = Job(partial(_decode_batch, batch, window), size, span, in_order)

@@ -25,3 +25,13 @@ class Window:
     def append(self, bases: Bases) -> None:
         self._blocks.append(bases)
         self.earlier += bases.length
+
+    @property
+    def latest(self) -> Bases:
+        return self._blocks[-1]
+
+    def copy(self) -> Window:
+        window = Window(*self._reference)
+        for bases in self._blocks:
+            window.append(bases)
+        return window

@@ -7,16 +7,13 @@ from typing import Self
 
 from .._bases import Bases
 from .._levels import Settings
-from .._native import Monitor, seq
+from .._native import Monitor, regions, seq
 from .._pipeline import Job, Pipeline, Progress
-from .._varint import varint
-from .competition import BatchEncoder
-from .frames import HEADER, Kind, pack_frame
+from .competition import BatchEncoder, Encoded
+from .frames import HEADER
+from .index import LINE_START, IndexWriter
 from .reference import ReferenceId
 from .window import Window
-
-# Small blocks go to the threads in batches of about this size.
-_SMALLEST_BATCH = 4 << 20
 
 
 class ArchiveWriter:
@@ -33,13 +30,15 @@ class ArchiveWriter:
         self._write = write
         self._settings = settings
         block_size = settings.plan.block_size
-        self._batch_size = max(1, _SMALLEST_BATCH // block_size) * block_size
+        self._batch_size = max(1, settings.plan.batch_size // block_size) * block_size
         has_window = reference is not None or settings.plan.window_size > 0
         self._window = Window(reference) if has_window else None
-        self._pipeline: Pipeline[list[bytes]] = Pipeline(threads, progress)
+        self._pipeline: Pipeline[list[Encoded]] = Pipeline(threads, progress)
         self._pending = bytearray()
         self._offset = 0
         self._preamble = HEADER + (b"" if reference is None else ReferenceId.of(reference).pack())
+        self._place = LINE_START
+        self._index = IndexWriter(len(self._preamble))
 
     def write(self, data: memoryview) -> None:
         """Copies `data`, so the caller may reuse it."""
@@ -59,7 +58,7 @@ class ArchiveWriter:
         if data := self._submit_full_batches(data):
             self._submit(data, last=True)
         self._emit(self._pipeline.drain())
-        self._emit([[pack_frame(Kind.END, [varint(self._offset)])]])
+        self._write(self._preamble + self._index.trailer(self._place))
 
     def close(self) -> None:
         self._pipeline.close()
@@ -78,17 +77,21 @@ class ArchiveWriter:
         return data
 
     def _submit(self, batch: memoryview, *, last: bool) -> None:
-        offset = self._offset
+        offset, place = self._offset, self._place
         self._offset += len(batch)
+        self._place = regions.place_after(batch, place)
 
-        def encode(threads: int, monitor: Monitor) -> list[bytes]:
+        def encode(threads: int, monitor: Monitor) -> list[Encoded]:
             encoder = BatchEncoder(self._settings, self._window, threads, monitor)
-            return encoder.encode(batch, offset)
+            return encoder.encode(batch, offset, place)
 
         job = Job(encode, len(batch), len(batch), in_order=self._window is not None)
         self._emit(self._pipeline.submit(job, last=last))
 
-    def _emit(self, batches: Iterable[list[bytes]]) -> None:
-        for frames in batches:
-            self._write(b"".join((self._preamble, *frames)))
+    def _emit(self, batches: Iterable[list[Encoded]]) -> None:
+        for batch in batches:
+            for _, entry in batch:
+                self._index.add(entry)
+            frames = [self._preamble, *(frame for frame, _ in batch)]
+            self._write(seq.gather(iter(frames), sum(map(len, frames))))
             self._preamble = b""

@@ -3,11 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from .._bases import Bases
 from .._native import Monitor
 from .options import Option
+
+Opened = TypeVar("Opened")
+
+
+class Tables:
+    """What the small blocks of a batch share. Their codec opens it, once."""
+
+    def __init__(self, payload: bytes | memoryview) -> None:
+        self.payload = payload
+        self._opened: dict[object, Any] = {}
+
+    def opened(self, opener: Callable[[bytes | memoryview], Opened]) -> Opened:
+        if opener not in self._opened:
+            self._opened[opener] = opener(self.payload)
+        found: Opened = self._opened[opener]
+        return found
 
 
 class Context(NamedTuple):
@@ -19,6 +35,7 @@ class Context(NamedTuple):
     """The reference, then the bases of the earlier blocks that this one may copy from."""
     record_starts: Callable[[], bytes] = bytes
     """Gives the base at which each record begins, as little-endian 32-bit numbers."""
+    tables: Tables | None = None
 
 
 class Coded(NamedTuple):
@@ -33,6 +50,12 @@ class Plan(NamedTuple):
     block_size: int
     window_size: int = 0
     """How many bases a block and those that it may copy from can add up to; 0 for none."""
+    batch_size: int = 4 << 20
+    """Smaller blocks go to the threads in batches of about this size."""
+    share: Callable[[Sequence[Bases], Context], Tables | None] | None = None
+    """Fits tables to the blocks of a batch, before they are encoded."""
+    cuts_reads: bool = True
+    """False makes each batch of FASTQ one block, since it has no regions to reach."""
 
 
 class Method(NamedTuple):

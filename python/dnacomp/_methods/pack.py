@@ -1,10 +1,47 @@
-"""Reserved."""
+"""Level 1: two bits a base, then Huffman's code or zstd over the bytes, in small blocks."""
 
 from __future__ import annotations
 
-from .interface import Codec, Coded, Method, Plan
+from collections.abc import Mapping
+from typing import Any
 
-METHOD = Method(
-    lambda level, options: Plan(lambda bases, context: Coded(0, bases.packed), 256 << 20),
-)
-CODECS: dict[int, Codec] = {}
+from .._bases import Bases
+from .._native import copy, zstd
+from .interface import Codec, Coded, Context, Method, Plan
+from .twobit import describe_plain, unless_smaller
+
+SMALL_BLOCK_SIZE = 256 << 10
+
+_HUFFMAN, _ZSTD = 8, 9
+_ZSTD_LEVEL = 1
+# With fewer repeats than this, zstd seldom makes up for its weaker entropy coding.
+_LEAST_SHARE_FOR_ZSTD = 0.04
+
+
+def encode(bases: Bases, context: Context) -> Coded:
+    payload, repeated_share = copy.pack_encode(bases.packed)
+    coded = Coded(_HUFFMAN, payload)
+    if repeated_share >= _LEAST_SHARE_FOR_ZSTD:
+        compressed = zstd.compress(bases.packed, _ZSTD_LEVEL, context.monitor)
+        if len(compressed) < len(payload):
+            coded = Coded(_ZSTD, compressed)
+    return unless_smaller(coded, bases)
+
+
+def _plan(level: int, options: Mapping[str, Any]) -> Plan:
+    return Plan(encode, SMALL_BLOCK_SIZE, cuts_reads=options.get("block_size") is not None)
+
+
+def _decode_huffman(payload: memoryview, count: int, context: Context) -> bytes:
+    return copy.pack_decode(payload, (count + 3) // 4)
+
+
+def _decode_zstd(payload: memoryview, count: int, context: Context) -> bytes:
+    return zstd.decompress(payload, (count + 3) // 4)
+
+
+METHOD = Method(_plan)
+CODECS = {
+    _HUFFMAN: Codec("pack", _decode_huffman, describe_plain),
+    _ZSTD: Codec("pack", _decode_zstd, describe_plain),
+}

@@ -17,8 +17,9 @@ def _decode(payload: memoryview, count: int, context: Context) -> memoryview:
     return payload
 
 
-def _describe(payload: memoryview, count: int, window: int) -> Description:
+def describe_plain(payload: memoryview, count: int, window: int) -> Description:
+    """For a codec without parameters or a model."""
     return Description(0, {})
 
 
-CODECS = {_CODEC_ID: Codec("two-bit", _decode, _describe)}
+CODECS = {_CODEC_ID: Codec("two-bit", _decode, describe_plain)}

@@ -1,4 +1,5 @@
 //! Entropy coders and integer codes.
 
+pub mod huffman;
 pub mod range;
 pub mod varint;

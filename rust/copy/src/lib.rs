@@ -1,1 +1,3 @@
-//! dnacomp-seq.
+//! The fast codecs, whose decoders only look up and copy.
+
+pub mod pack;

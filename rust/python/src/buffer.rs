@@ -1,11 +1,14 @@
 //! Python buffers as Rust slices, without copies.
 
-use dnacomp_runtime::Result;
+use std::mem::MaybeUninit;
+
+use dnacomp_runtime::{Error, Result, memory};
 use dnacomp_seq::Bases;
 use pyo3::buffer::PyBuffer;
 use pyo3::exceptions::PyValueError;
+use pyo3::ffi;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+use pyo3::types::{PyBytes, PyIterator};
 
 use crate::errors::{IntoPyResult, detached};
 
@@ -65,5 +68,64 @@ pub fn filled_bytes<'py>(
     size: usize,
     fill: impl FnOnce(&mut [u8]) -> Result<()> + Send,
 ) -> PyResult<Bound<'py, PyBytes>> {
-    PyBytes::new_with(py, size, |out| detached(py, || fill(out)))
+    written_bytes(py, size, |out| {
+        detached(py, || {
+            out.fill(MaybeUninit::new(0));
+            // SAFETY: every byte has just been written.
+            fill(unsafe { out.assume_init_mut() })
+        })
+    })
+}
+
+/// A copy of `data`. Unlike a returned vector, a large one gets huge pages and leaves the GIL free.
+pub fn copied_bytes<'py>(py: Python<'py>, data: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
+    if data.len() < 1 << 20 {
+        return Ok(PyBytes::new(py, data));
+    }
+    written_bytes(py, data.len(), |out| {
+        py.detach(|| out.write_copy_of_slice(data));
+        Ok(())
+    })
+}
+
+/// The bytes-like `pieces` end to end, which must make `size` bytes. Each is dropped once copied.
+pub fn gathered_bytes<'py>(
+    pieces: Bound<'py, PyIterator>,
+    size: usize,
+) -> PyResult<Bound<'py, PyBytes>> {
+    let py = pieces.py();
+    let wrong_size = Err(Error::Corrupt("its blocks do not add up to its size"));
+    written_bytes(py, size, |mut out| {
+        for piece in pieces {
+            let piece: Bytes = piece?.extract()?;
+            let Some(place) = out.split_off_mut(..piece.len()) else {
+                return wrong_size.into_py_result();
+            };
+            py.detach(|| place.write_copy_of_slice(&piece));
+        }
+        if out.is_empty() {
+            Ok(())
+        } else {
+            wrong_size.into_py_result()
+        }
+    })
+}
+
+/// A new `bytes`, all of which `write` must write unless it fails.
+fn written_bytes<'py>(
+    py: Python<'py>,
+    size: usize,
+    write: impl FnOnce(&mut [MaybeUninit<u8>]) -> PyResult<()>,
+) -> PyResult<Bound<'py, PyBytes>> {
+    // SAFETY: without a source, CPython allocates `size` bytes for its caller to write, and no one
+    // else sees the object before it is returned.
+    let (bytes, out) = unsafe {
+        let object = ffi::PyBytes_FromStringAndSize(std::ptr::null(), size.try_into()?);
+        let bytes = Bound::from_owned_ptr_or_err(py, object)?.cast_into_unchecked();
+        let start = ffi::PyBytes_AsString(object).cast();
+        (bytes, std::slice::from_raw_parts_mut(start, size))
+    };
+    memory::prefer_huge_pages(out);
+    write(out)?;
+    Ok(bytes)
 }

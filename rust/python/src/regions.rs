@@ -1,2 +1,79 @@
 #[pyo3::pymodule(submodule)]
-pub mod regions {}
+pub mod regions {
+    use std::num::NonZeroUsize;
+
+    use dnacomp_coder::varint::{self, Reader};
+    use dnacomp_seq::records::{self, Locator, Place};
+    use pyo3::exceptions::PyValueError;
+    use pyo3::prelude::*;
+
+    use crate::buffer::Bytes;
+    use crate::errors::IntoPyResult;
+
+    fn place(number: u8) -> PyResult<Place> {
+        Place::numbered(number).ok_or_else(|| PyValueError::new_err("place must be 0, 1 or 2"))
+    }
+
+    /// A decoded block, from which characters of sequence are taken by their number.
+    #[pyclass(frozen, module = "dnacomp._native.regions")]
+    struct Sequence {
+        text: Bytes,
+        locator: Locator,
+    }
+
+    #[pymethods]
+    impl Sequence {
+        #[new]
+        fn new(py: Python<'_>, text: Bytes, start: u8) -> PyResult<Self> {
+            let start = place(start)?;
+            let locator = py.detach(|| Locator::new(&text, start));
+            Ok(Self { text, locator })
+        }
+
+        fn __len__(&self) -> usize {
+            self.locator.total()
+        }
+
+        #[getter]
+        fn text_size(&self) -> usize {
+            self.text.len()
+        }
+
+        fn extract(&self, start: usize, end: usize) -> Vec<u8> {
+            self.locator.extract(&self.text, start..end)
+        }
+    }
+
+    #[pyfunction]
+    fn outline(py: Python<'_>, text: Bytes, start: u8) -> PyResult<(Vec<usize>, Vec<u8>)> {
+        let start = place(start)?;
+        let outline = py.detach(|| records::outline(&text, start));
+        Ok((outline.lengths, outline.names))
+    }
+
+    #[pyfunction]
+    fn place_after(text: Bytes, start: u8) -> PyResult<u8> {
+        Ok(place(start)?.after(&text) as u8)
+    }
+
+    #[pyfunction]
+    fn wrap(sequence: Bytes, width: NonZeroUsize, used: usize) -> Vec<u8> {
+        records::wrap(&sequence, width.get(), used)
+    }
+
+    #[pyfunction]
+    fn pack_numbers(numbers: Vec<u64>) -> Vec<u8> {
+        let mut out = Vec::new();
+        for number in numbers {
+            varint::write(&mut out, number);
+        }
+        out
+    }
+
+    #[pyfunction]
+    fn parse_numbers(stream: Bytes) -> PyResult<Vec<usize>> {
+        let mut reader = Reader::new(&stream);
+        std::iter::from_fn(|| (!reader.is_empty()).then(|| reader.length().into_py_result()))
+            .collect()
+    }
+}

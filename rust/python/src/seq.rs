@@ -3,9 +3,9 @@ pub mod seq {
     use dnacomp_seq::fasta::{self, STREAM_COUNT, Streams};
     use dnacomp_seq::{BaseBuffer, collect, cut};
     use pyo3::prelude::*;
-    use pyo3::types::PyBytes;
+    use pyo3::types::{PyBytes, PyIterator};
 
-    use crate::buffer::{Bytes, PackedBases, filled_bytes};
+    use crate::buffer::{Bytes, PackedBases, copied_bytes, filled_bytes, gathered_bytes};
     use crate::errors::detached;
     use crate::monitor::Monitor;
 
@@ -37,14 +37,14 @@ pub mod seq {
     }
 
     #[pyfunction]
-    fn split(
-        py: Python<'_>,
+    fn split<'py>(
+        py: Python<'py>,
         text: Bytes,
         monitor: &Monitor,
-    ) -> PyResult<(Vec<u8>, usize, [Vec<u8>; STREAM_COUNT])> {
+    ) -> PyResult<(Bound<'py, PyBytes>, usize, [Vec<u8>; STREAM_COUNT])> {
         let (bases, streams) = detached(py, || fasta::split(&text, monitor))?;
-        let count = bases.len();
-        Ok((bases.into_bytes(), count, streams.into_array()))
+        let packed = copied_bytes(py, bases.as_bases().as_bytes())?;
+        Ok((packed, bases.len(), streams.into_array()))
     }
 
     #[pyfunction]
@@ -73,6 +73,16 @@ pub mod seq {
             parts.iter().for_each(|part| whole.extend(part.as_bases()));
             Ok(whole.into_bytes())
         })
+    }
+
+    #[pyfunction]
+    fn gather<'py>(pieces: Bound<'py, PyIterator>, size: usize) -> PyResult<Bound<'py, PyBytes>> {
+        gathered_bytes(pieces, size)
+    }
+
+    #[pyfunction]
+    fn reuse_freed_buffers() {
+        dnacomp_runtime::memory::reuse_freed_buffers();
     }
 
     #[pyfunction]

@@ -16,7 +16,9 @@ fn out_of_memory<T>(len: usize) -> Error {
 
 /// A vector of `len` zeros.
 pub fn zeroed_vec<T: Zeroable>(len: usize) -> Result<Vec<T>> {
-    bytemuck::allocation::try_zeroed_vec(len).map_err(|()| out_of_memory::<T>(len))
+    let items = bytemuck::allocation::try_zeroed_vec(len).map_err(|()| out_of_memory::<T>(len))?;
+    prefer_huge_pages(&items);
+    Ok(items)
 }
 
 /// An empty vector with room for `capacity` items.
@@ -25,7 +27,27 @@ pub fn vec_with_capacity<T>(capacity: usize) -> Result<Vec<T>> {
     items
         .try_reserve_exact(capacity)
         .map_err(|_| out_of_memory::<T>(capacity))?;
+    prefer_huge_pages(items.spare_capacity_mut());
     Ok(items)
+}
+
+/// Hints that a large fresh buffer should take one page fault in 2 MB, not 512.
+pub fn prefer_huge_pages<T>(buffer: &[T]) {
+    let std::ops::Range { start, end } = buffer.as_ptr_range();
+    let first = start.addr().next_multiple_of(HUGE_PAGE);
+    let _length = end.addr().saturating_sub(first) / HUGE_PAGE * HUGE_PAGE;
+    #[cfg(target_os = "linux")]
+    if _length >= 2 * HUGE_PAGE {
+        let address = start.with_addr(first).cast_mut().cast();
+        // SAFETY: the range lies inside `buffer`, and the advice changes no byte of it.
+        unsafe { libc::madvise(address, _length, libc::MADV_HUGEPAGE) };
+    }
+}
+
+/// Makes glibc reuse freed buffers of a few megabytes, not map and fault in each anew. It keeps
+/// up to twice the size of the largest mapped buffer that it has seen freed, so it is shown one.
+pub fn reuse_freed_buffers() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(24 << 20)));
 }
 
 /// A zeroed, page-aligned array for random access. Large ones ask for huge pages, which spare

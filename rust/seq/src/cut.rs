@@ -5,12 +5,41 @@ use memchr::{memmem, memrchr};
 use crate::letters::base_of;
 
 /// The length of the next block, given the most that it may hold. It ends before a record if one
-/// begins in the last eighth, else after a line that ends there, else where it must.
+/// begins in the last eighth, else after a line that ends there, else where it must. Text that
+/// begins as FASTQ gives up as much as half to end before a read.
 pub fn block_length(text: &[u8]) -> usize {
     let earliest = text.len() - text.len() / 8;
+    let earliest_read = if text.starts_with(b"@") {
+        text.len() / 2
+    } else {
+        earliest
+    };
+    if let Some(start) = last_read_start(&text[earliest_read..]) {
+        return earliest_read + start;
+    }
     let tail = &text[earliest..];
     let line_end = memmem::rfind(tail, b"\n>").or_else(|| memrchr(b'\n', tail));
     line_end.map_or(text.len(), |found| earliest + found + 1)
+}
+
+/// Qualities may begin with `@`, `>` or `+`, so a read is known by its shape: an `@` line, lines
+/// of letters, and a `+` line.
+fn last_read_start(text: &[u8]) -> Option<usize> {
+    memmem::rfind_iter(text, b"\n+").find_map(|plus| {
+        let mut end = plus;
+        loop {
+            let start = memrchr(b'\n', &text[..end])? + 1;
+            let line = text[start..end].trim_ascii_end();
+            if line.starts_with(b"@") && end != plus {
+                return Some(start);
+            }
+            let is_letter = |byte: &u8| byte.is_ascii_alphabetic() || b"-.*=".contains(byte);
+            if !line.iter().all(is_letter) {
+                return None;
+            }
+            end = start - 1;
+        }
+    })
 }
 
 /// The share of `text` that lies in runs of eight or more nucleotide letters, from evenly spread
@@ -44,6 +73,17 @@ mod tests {
         assert_eq!(block_length(format!("{body}\n>b\nAC\nA").as_bytes()), 101);
         assert_eq!(block_length(format!("{body}\nAC\nA").as_bytes()), 104);
         assert_eq!(block_length(format!(">a\n{body}").as_bytes()), 103);
+    }
+
+    #[test]
+    fn blocks_end_before_a_read_whatever_its_qualities_begin_with() {
+        for qualities in ["@III", ">III", "+III", "IIII"] {
+            let read = format!("@r\nACGT\n+\n{qualities}\n");
+            let text = read.repeat(20);
+            for most in 100..text.len() {
+                assert_eq!(block_length(&text.as_bytes()[..most]) % read.len(), 0);
+            }
+        }
     }
 
     #[test]

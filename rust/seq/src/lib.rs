@@ -5,6 +5,7 @@ pub mod cut;
 pub mod fasta;
 pub mod letters;
 mod packed;
+pub mod records;
 pub mod residues;
 
 pub use packed::{BaseBuffer, Bases, complement, reverse_complement_word, reverse_word};

@@ -39,6 +39,11 @@ impl<'a> EndingWriter<'a> {
         self.lines += 1;
     }
 
+    /// Counts more lines with the current ending.
+    pub fn repeat(&mut self, lines: usize) {
+        self.lines += lines as u64;
+    }
+
     fn change(&mut self, ending: &'a [u8]) {
         let is_new = ending != self.previous;
         varint::write(&mut self.stream, self.lines << 1 | u64::from(is_new));
@@ -78,6 +83,16 @@ impl<'a> EndingReader<'a> {
         }
         self.lines_left -= 1;
         Ok(self.current)
+    }
+
+    /// The current ending, and how many more lines are known to have it.
+    pub fn run(&self) -> (&'a [u8], usize) {
+        (self.current, self.lines_left)
+    }
+
+    /// Moves past some of the lines of [`run`](Self::run).
+    pub fn skip(&mut self, lines: usize) {
+        self.lines_left -= lines;
     }
 
     fn change(&mut self) -> Result<()> {

@@ -2,6 +2,7 @@ use dnacomp_runtime::{Error, Result};
 
 use super::endings::EndingReader;
 use super::layout::{Step, steps};
+use super::lines;
 use super::{BYTE_ORDER_MARK, STAGE_SIZE, Streams};
 use crate::Bases;
 use crate::residues::{BaseCounter, ResidueJoiner};
@@ -107,8 +108,24 @@ impl LineWriter<'_> {
             self.write_residues(length)?;
             self.end_line()?;
             count -= length;
+            if count >= width && width >= lines::NARROWEST {
+                count -= self.write_staged_lines(count, width);
+            }
         }
         Ok(())
+    }
+
+    /// Writes the full lines that are staged, of `most` residues at most, and counts those.
+    #[inline]
+    fn write_staged_lines(&mut self, most: usize, width: usize) -> usize {
+        let (ending, run) = self.endings.run();
+        let staged = &self.stage[self.staged.clone()];
+        let residues = &staged[..staged.len().min(most).min(run.saturating_mul(width))];
+        let count = lines::wrap(residues, width, ending, self.out);
+        self.out = &mut std::mem::take(&mut self.out)[count * (width + ending.len())..];
+        self.endings.skip(count);
+        self.staged.start += count * width;
+        count * width
     }
 
     #[inline]

@@ -66,12 +66,12 @@ impl LayoutWriter {
     }
 
     #[inline]
-    pub fn residue_line(&mut self, length: usize) {
-        if length != self.run_length {
+    pub fn residue_lines(&mut self, length: usize, count: usize) {
+        if length != self.run_length && count > 0 {
             self.close_run();
             self.run_length = length;
         }
-        self.run_lines += 1;
+        self.run_lines += count;
     }
 
     pub fn name_line(&mut self) {

@@ -2,6 +2,7 @@ use dnacomp_runtime::{Monitor, Result};
 
 use super::endings::EndingWriter;
 use super::layout::LayoutWriter;
+use super::lines;
 use super::{BYTE_ORDER_MARK, STAGE_SIZE, Streams};
 use crate::BaseBuffer;
 use crate::residues::ResidueSplitter;
@@ -13,7 +14,8 @@ pub fn split(text: &[u8], monitor: &Monitor) -> Result<(BaseBuffer, Streams<Vec<
         layout: LayoutWriter::new(),
         endings: EndingWriter::new(),
         residues: ResidueSplitter::with_capacity(text.len())?,
-        stage: Vec::with_capacity(STAGE_SIZE.min(text.len())),
+        stage: vec![0; STAGE_SIZE.min(text.len())],
+        staged: 0,
         monitor,
     };
     let mut start = 0;
@@ -21,16 +23,14 @@ pub fn split(text: &[u8], monitor: &Monitor) -> Result<(BaseBuffer, Streams<Vec<
         splitter.layout.byte_order_mark();
         start = BYTE_ORDER_MARK.len();
     }
-    for found in memchr::memchr2_iter(b'\n', b'\r', text) {
-        if found >= start {
-            let end = found
-                + if text[found..].starts_with(b"\r\n") {
-                    2
-                } else {
-                    1
-                };
-            splitter.line(&text[start..end], found - start)?;
-            start = end;
+    let mut last_width = 0;
+    while let Some(width) = memchr::memchr2(b'\n', b'\r', &text[start..]) {
+        let is_crlf = text[start + width..].starts_with(b"\r\n");
+        let line = &text[start..][..width + 1 + usize::from(is_crlf)];
+        splitter.line(line, width)?;
+        start += line.len();
+        if std::mem::replace(&mut last_width, width) == width {
+            start += splitter.plain_lines(&text[start..], width)?;
         }
     }
     match &text[start..] {
@@ -49,6 +49,7 @@ struct Splitter<'a> {
     endings: EndingWriter<'a>,
     residues: ResidueSplitter,
     stage: Vec<u8>,
+    staged: usize,
     monitor: &'a Monitor,
 }
 
@@ -80,31 +81,54 @@ impl<'a> Splitter<'a> {
 
     #[inline]
     fn residue_line(&mut self, residues: &[u8]) -> Result<()> {
-        self.layout.residue_line(residues.len());
+        self.layout.residue_lines(residues.len(), 1);
         self.stage_residues(residues)
+    }
+
+    /// Takes the lines of exactly `width` letters and the current ending with which `text`
+    /// begins, and returns their size.
+    fn plain_lines(&mut self, text: &[u8], width: usize) -> Result<usize> {
+        let ending = self.endings.current();
+        // A lone CR could be the first half of a CRLF.
+        if !(lines::NARROWEST..=self.stage.len()).contains(&width) || !ending.ends_with(b"\n") {
+            return Ok(0);
+        }
+        let mut count = 0;
+        loop {
+            let rest = &text[count * (width + ending.len())..];
+            let taken = lines::unwrap(rest, width, ending, &mut self.stage[self.staged..]);
+            self.staged += taken * width;
+            count += taken;
+            if self.staged + width <= self.stage.len() {
+                break;
+            }
+            self.flush()?;
+        }
+        self.layout.residue_lines(width, count);
+        self.endings.repeat(count);
+        Ok(count * (width + ending.len()))
     }
 
     #[inline]
     fn stage_residues(&mut self, residues: &[u8]) -> Result<()> {
-        if self.stage.len() + residues.len() <= STAGE_SIZE {
-            self.stage.extend_from_slice(residues);
-            return Ok(());
-        }
-        self.residues.push(&self.stage);
-        self.stage.clear();
         for piece in residues.chunks(STAGE_SIZE) {
-            self.monitor.check()?;
-            if piece.len() == STAGE_SIZE {
-                self.residues.push(piece);
-            } else {
-                self.stage.extend_from_slice(piece);
+            if self.staged + piece.len() > self.stage.len() {
+                self.flush()?;
             }
+            self.stage[self.staged..][..piece.len()].copy_from_slice(piece);
+            self.staged += piece.len();
         }
         Ok(())
     }
 
+    fn flush(&mut self) -> Result<()> {
+        let staged = std::mem::take(&mut self.staged);
+        self.residues.push(&self.stage[..staged]);
+        self.monitor.check()
+    }
+
     fn finish(mut self) -> (BaseBuffer, Streams<Vec<u8>>) {
-        self.residues.push(&self.stage);
+        self.residues.push(&self.stage[..self.staged]);
         let (bases, residues) = self.residues.finish();
         let (steps, lengths) = self.layout.finish();
         (

@@ -72,6 +72,19 @@ fn lines_and_literals_longer_than_the_stage_round_trip() {
 }
 
 #[test]
+fn one_odd_byte_anywhere_among_full_lines_round_trips() {
+    let mut rng = Rng::with_seed(9);
+    for _ in 0..3000 {
+        let ending = ["\n", "\r\n", "\r", " \n"][rng.usize(0..4)];
+        let line = format!("{}{ending}", &"GATTACA".repeat(20)[..rng.usize(10..140)]);
+        let mut text = line.repeat(rng.usize(1..300)).into_bytes();
+        let spot = rng.usize(0..text.len());
+        text[spot] = b"\n\r >-nA"[rng.usize(0..7)];
+        assert_round_trip(&text[..text.len() - rng.usize(0..3)]);
+    }
+}
+
+#[test]
 fn a_regular_record_costs_a_few_bytes_whatever_its_line_ending() {
     for ending in ["\n", "\r\n", "\r", "  \n"] {
         let lines =

@@ -1,0 +1,77 @@
+"""Finds the archives in a file without reading their blocks."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from typing import NamedTuple
+
+from .._errors import Error
+from .._io.source import MemorySource, Store
+from .._varint import LONGEST, Cursor
+from .frames import CHECKSUM_SIZE, HEADER, Kind, read_frame
+
+_LONGEST_END = 2 + 3 * LONGEST + CHECKSUM_SIZE
+
+
+class Extent(NamedTuple):
+    start: int
+    end: int
+    has_trailer: bool = False
+    """If not, this is the rest of the file, and reading it in order will show what is wrong."""
+    content_size: int = 0
+    index_position: int = 0
+    """From `start`; 0 without an index."""
+    index_span: int = 0
+
+
+def find_extents(store: Store) -> list[Extent]:
+    """Backward while each trailer says where its archive begins, and the rest forward."""
+    later = []
+    end = store.size
+    while (extent := _extent_before(store, end)) is not None:
+        later.append(extent)
+        end = extent.start
+    earlier: list[Extent] = []
+    start = 0
+    while start < end or not (earlier or later):
+        earlier.append(_extent_after(store, start, end))
+        start = earlier[-1].end
+    return earlier + later[::-1]
+
+
+def _extent_before(store: Store, end: int) -> Extent | None:
+    tail = store.read_at(max(0, end - _LONGEST_END), min(end, _LONGEST_END))
+    for span in range(2 + CHECKSUM_SIZE, len(tail) + 1):
+        if tail[-span] == Kind.END and tail[1 - span] == span - 2 - CHECKSUM_SIZE:
+            with suppress(Error):
+                size, position, index_span = _parse_end(tail[-span:])
+                start = end - span - index_span - position
+                if position and start >= 0 and store.read_at(start, len(HEADER)) == HEADER:
+                    return Extent(start, end, True, size, position, index_span)
+    return None
+
+
+def _extent_after(store: Store, start: int, limit: int) -> Extent:
+    position = start + len(HEADER) if store.read_at(start, len(HEADER)) == HEADER else limit
+    with suppress(Error):
+        while position < limit and (head := store.read_at(position, 1 + LONGEST)):
+            cursor = Cursor(head[1:])
+            span = 1 + cursor.number() + cursor.position + CHECKSUM_SIZE
+            if position + span > limit:
+                break
+            if head[0] == Kind.END:
+                size, index_position, index_span = _parse_end(store.read_at(position, span))
+                if index_position and start + index_position + index_span != position:
+                    break
+                return Extent(start, position + span, True, size, index_position, index_span)
+            position += span
+    return Extent(start, limit)
+
+
+def _parse_end(frame: memoryview) -> tuple[int, int, int]:
+    body = read_frame(MemorySource(frame)).body
+    cursor = Cursor(body)
+    size = cursor.number()
+    if cursor.position == len(body):
+        return size, 0, 0
+    return size, cursor.number(), cursor.number()

@@ -1,0 +1,220 @@
+//! FASTA as `samtools faidx` sees it, read from a block of text that may begin anywhere.
+//!
+//! A record's name is the first word of its `>` line, and its sequence is every visible ASCII
+//! character up to the next such line.
+
+use std::ops::Range;
+
+use dnacomp_runtime::simd;
+use memchr::{memchr, memchr2, memrchr2};
+
+use crate::fasta::BYTE_ORDER_MARK;
+
+/// Where in a line a block begins. The numbers are those of the index.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    LineStart = 0,
+    InSequence = 1,
+    InName = 2,
+}
+
+impl Place {
+    pub fn numbered(number: u8) -> Option<Self> {
+        let places = [Self::LineStart, Self::InSequence, Self::InName];
+        places.get(usize::from(number)).copied()
+    }
+
+    /// Where the block after `text` begins, if `text` begins here.
+    pub fn after(self, text: &[u8]) -> Self {
+        let (place, line) = match memrchr2(b'\n', b'\r', text) {
+            Some(end) => (Self::LineStart, &text[end + 1..]),
+            None => (self, text),
+        };
+        match (place, line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line)) {
+            (Self::LineStart, [b'>', ..]) => Self::InName,
+            (Self::LineStart, [_, ..]) => Self::InSequence,
+            _ => place,
+        }
+    }
+}
+
+/// The records of a block.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Outline {
+    /// The characters of sequence before the first `>` line, then after each.
+    pub lengths: Vec<usize>,
+    /// Each name line up to the end of its first word, then a line feed. A block that begins
+    /// inside a name line has the rest of that line first, and so one name more.
+    pub names: Vec<u8>,
+}
+
+pub fn outline(text: &[u8], place: Place) -> Outline {
+    let mut outline = Outline::default();
+    for (name, sequence) in stretches(text, place) {
+        if let Some(name) = name {
+            let line = &text[name.clone()];
+            let is_blank = |byte: &&u8| matches!(byte, b' ' | b'\t' | 0x0b | 0x0c);
+            let indent = line.iter().take_while(is_blank).count();
+            let word = line[indent..].iter().take_while(|byte| !is_blank(byte));
+            // In a line that the next block continues, a blank shows that the word is whole.
+            let kept = indent + word.count() + usize::from(name.end == text.len());
+            outline.names.extend(&line[..kept.min(line.len())]);
+            outline.names.push(b'\n');
+        }
+        outline.lengths.push(count_visible(&text[sequence]));
+    }
+    outline
+}
+
+/// Finds characters of sequence in a block by their number, counted across its records.
+#[derive(Debug)]
+pub struct Locator {
+    /// Short pieces of the text that hold no name, and how many characters lie up to their ends.
+    pieces: Vec<(Range<usize>, usize)>,
+}
+
+impl Locator {
+    pub fn new(text: &[u8], place: Place) -> Self {
+        const PIECE_SIZE: usize = 2048;
+        let mut pieces = Vec::new();
+        let mut total = 0;
+        for (_, sequence) in stretches(text, place) {
+            for start in sequence.clone().step_by(PIECE_SIZE) {
+                let piece = start..sequence.end.min(start + PIECE_SIZE);
+                total += count_visible(&text[piece.clone()]);
+                pieces.push((piece, total));
+            }
+        }
+        Self { pieces }
+    }
+
+    pub fn total(&self) -> usize {
+        self.pieces.last().map_or(0, |&(_, total)| total)
+    }
+
+    /// The characters in `wanted` that the text has.
+    pub fn extract(&self, text: &[u8], wanted: Range<usize>) -> Vec<u8> {
+        let first = self.pieces.partition_point(|&(_, end)| end <= wanted.start);
+        let before = first.checked_sub(1).map_or(0, |last| self.pieces[last].1);
+        let mut found = Vec::new();
+        for (piece, end) in &self.pieces[first..] {
+            append_visible(&text[piece.clone()], &mut found);
+            if *end >= wanted.end {
+                break;
+            }
+        }
+        found.truncate(wanted.end.saturating_sub(before));
+        found.drain(..(wanted.start - before).min(found.len()));
+        found
+    }
+}
+
+/// `sequence` in lines of `width` with line feeds, where the first line has `used` already.
+pub fn wrap(mut sequence: &[u8], width: usize, used: usize) -> Vec<u8> {
+    let mut lines = Vec::with_capacity(sequence.len() + sequence.len() / width + 1);
+    let mut room = width - used % width;
+    while let Some(line) = sequence.split_off(..room) {
+        lines.extend_from_slice(line);
+        lines.push(b'\n');
+        room = width;
+    }
+    lines.extend_from_slice(sequence);
+    lines
+}
+
+/// Each name line, without `>` and line ending, and the text up to the next.
+fn stretches(
+    text: &[u8],
+    place: Place,
+) -> impl Iterator<Item = (Option<Range<usize>>, Range<usize>)> {
+    let mut next = Some((0, place == Place::InName));
+    std::iter::from_fn(move || {
+        let (start, named) = next?;
+        let name_length = || memchr2(b'\n', b'\r', &text[start..]).unwrap_or(text.len() - start);
+        let name = named.then(|| start..start + name_length());
+        let start = name.as_ref().map_or(start, |name| name.end);
+        let marker = next_marker(text, start, place);
+        next = marker.map(|marker| (marker + 1, true));
+        Some((name, start..marker.unwrap_or(text.len())))
+    })
+}
+
+fn next_marker(text: &[u8], mut from: usize, place: Place) -> Option<usize> {
+    loop {
+        from += memchr(b'>', &text[from..])?;
+        let before = &text[..from];
+        match before.strip_suffix(BYTE_ORDER_MARK).unwrap_or(before) {
+            [.., b'\n' | b'\r'] => return Some(from),
+            [] if place == Place::LineStart => return Some(from),
+            _ => from += 1,
+        }
+    }
+}
+
+#[inline(always)]
+fn count_visible(text: &[u8]) -> usize {
+    const LANES: usize = 32;
+    simd::dispatch(
+        #[inline(always)]
+        || {
+            let (rows, rest) = text.as_chunks::<LANES>();
+            let mut total = rest.iter().filter(|byte| byte.is_ascii_graphic()).count();
+            for rows in rows.chunks(usize::from(u8::MAX)) {
+                let mut counts = [0u8; LANES];
+                for row in rows {
+                    for (count, byte) in counts.iter_mut().zip(row) {
+                        *count += u8::from(byte.is_ascii_graphic());
+                    }
+                }
+                total += counts.iter().map(|&count| u32::from(count)).sum::<u32>() as usize;
+            }
+            total
+        },
+    )
+}
+
+fn append_visible(text: &[u8], out: &mut Vec<u8>) {
+    let (before, mut start) = (out.len(), 0);
+    for end in memchr::memchr2_iter(b'\n', b'\r', text).chain([text.len()]) {
+        out.extend_from_slice(&text[start..end]);
+        start = end + 1;
+    }
+    if out.len() - before != count_visible(text) {
+        out.truncate(before);
+        out.extend(text.iter().filter(|byte| byte.is_ascii_graphic()));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TEXT: &[u8] = b"\xef\xbb\xbf>one two\r\nAC GT\r\n\nN>N\n> b\tc\n>\nacg";
+
+    #[test]
+    fn an_outline_has_first_words_and_visible_characters() {
+        let Outline { lengths, names } = outline(TEXT, Place::LineStart);
+        assert_eq!(
+            (lengths, &names[..]),
+            (vec![0, 7, 0, 3], &b"one\n b\n\n"[..])
+        );
+    }
+
+    #[test]
+    fn a_cut_anywhere_leaves_the_sequence_as_it_is() {
+        for cut in BYTE_ORDER_MARK.len()..=TEXT.len() {
+            let (head, tail) = TEXT.split_at(cut);
+            let blocks = [
+                (head, Place::LineStart),
+                (tail, Place::LineStart.after(head)),
+            ];
+            let found = blocks.map(|(text, place)| Locator::new(text, place).extract(text, 0..99));
+            assert_eq!(found.concat(), b"ACGTN>Nacg");
+        }
+    }
+
+    #[test]
+    fn wrapping_continues_a_line() {
+        assert_eq!(wrap(b"ACGTACG", 3, 5), b"A\nCGT\nACG\n");
+    }
+}
