@@ -6,7 +6,8 @@ use dnacomp_seq::{BaseBuffer, Bases};
 
 use crate::cost::Cost;
 use crate::lidstone::Row;
-use crate::model::{Model, Parameters, Stretch};
+use crate::model::{Model, Parameters};
+use crate::word::Stretch;
 
 pub const MAX_BLOCK: usize = 1 << 16;
 
@@ -102,7 +103,7 @@ impl Encoder {
             } = &self.competitors[usize::from(winner)];
             let estimator = parameters.estimator();
             for (&word, row) in words.iter().zip(&rows[index * self.block..]) {
-                estimator.encode(&mut self.coder, row, word as u8);
+                estimator.encode(&mut self.coder, row, word.base());
             }
         }
         monitor.advance(self.scored.words.len())
@@ -139,7 +140,7 @@ pub fn decode(
         stretch
             .words
             .iter()
-            .for_each(|&word| bases.push(word as u8 & 3));
+            .for_each(|&word| bases.push(word.base()));
         monitor.advance(count)?;
     }
     Ok(bases)

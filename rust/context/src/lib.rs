@@ -9,5 +9,6 @@ mod model;
 pub mod sample;
 #[cfg(test)]
 mod tests;
+mod word;
 
 pub use model::{MAX_ORDER, Parameters};

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use dnacomp_coder::range::Decoder;
 use dnacomp_runtime::{Error, Result};
-use dnacomp_seq::{Bases, reverse_word};
 
 use crate::cost::{Cost, total_cost};
-use crate::counts::{Counts, Direct, HIGHEST_UNHASHED_ORDER, Hashed, Shape, Word};
+use crate::counts::{Counts, Direct, HIGHEST_UNHASHED_ORDER, Hashed, Shape};
 use crate::lidstone::{Lidstone, Row};
+use crate::word::{Stretch, Word};
 
 pub const MAX_ORDER: u32 = 18;
 /// Counted on both strands, this many bases still fit the 32 bits of a row's total.
@@ -80,40 +80,12 @@ impl Parameters {
     pub(crate) fn cost(self, words: &[Word], rows: &[Row]) -> Cost {
         let estimator = self.estimator();
         let steps = words.iter().zip(rows);
-        total_cost(steps.map(|(&word, row)| estimator.probability(row, word as u8)))
+        total_cost(steps.map(|(&word, row)| estimator.probability(row, word.base())))
     }
 }
 
 fn is_hashed(shape: Shape, bases: usize) -> bool {
     shape.order > HIGHEST_UNHASHED_ORDER && shape.contexts() > bases as u64
-}
-
-/// Consecutive bases of a sequence, each with those before it.
-#[derive(Debug, Default)]
-pub struct Stretch {
-    pub start: usize,
-    pub words: Vec<Word>,
-}
-
-impl Stretch {
-    /// The sequence is taken to follow a run of A.
-    pub fn read(&mut self, bases: Bases<'_>, range: Range<usize>) {
-        let mut word = match range.start {
-            0 => 0,
-            known @ 1..32 => reverse_word(bases.word(0)) >> (64 - 2 * known),
-            start => reverse_word(bases.word(start - 32)),
-        };
-        self.start = range.start;
-        self.words.clear();
-        self.words.extend(range.map(|position| {
-            word = word << 2 | Word::from(bases.get(position));
-            word
-        }));
-    }
-
-    pub fn end(&self) -> usize {
-        self.start + self.words.len()
-    }
 }
 
 /// Each call takes the bases that follow those of the call before, and counts them.
@@ -133,18 +105,22 @@ struct FiniteContext<C> {
 }
 
 impl<C: Counts> FiniteContext<C> {
+    /// Counts each base. If there are `rows`, they get the counts from just before.
     #[inline(always)]
-    fn walk(&mut self, stretch: &Stretch, mut before_update: impl FnMut(&C, usize, Word)) {
-        let state = |index| self.parameters.state(stretch.start + index);
-        for (index, &word) in stretch.words.iter().enumerate().take(PREFETCH_DISTANCE) {
+    fn walk(&mut self, stretch: &Stretch, rows: &mut [Row]) {
+        let (parameters, words) = (self.parameters, &stretch.words[..]);
+        let state = |index| parameters.state(stretch.start + index);
+        for (index, &word) in words.iter().enumerate().take(PREFETCH_DISTANCE) {
             self.counts.prefetch(state(index), word);
         }
-        for (index, &word) in stretch.words.iter().enumerate() {
-            if let Some(&ahead) = stretch.words.get(index + PREFETCH_DISTANCE) {
+        for (index, &word) in words.iter().enumerate() {
+            if let Some(&ahead) = words.get(index + PREFETCH_DISTANCE) {
                 self.counts
                     .prefetch(state(index + PREFETCH_DISTANCE), ahead);
             }
-            before_update(&self.counts, state(index), word);
+            if let Some(row) = rows.get_mut(index) {
+                *row = self.counts.row(state(index), word);
+            }
             self.counts.update(state(index), word);
         }
     }
@@ -152,28 +128,26 @@ impl<C: Counts> FiniteContext<C> {
 
 impl<C: Counts + Send + Sync> Model for FiniteContext<C> {
     fn learn(&mut self, stretch: &Stretch) {
-        self.walk(stretch, |_, _, _| {});
+        self.walk(stretch, &mut []);
     }
 
     fn predict(&mut self, stretch: &Stretch, rows: &mut Vec<Row>) {
-        rows.clear();
-        self.walk(stretch, |counts, state, word| {
-            rows.push(counts.row(state, word))
-        });
+        rows.resize(stretch.words.len(), Row::default());
+        self.walk(stretch, rows);
     }
 
     fn decode(&mut self, decoder: &mut Decoder<'_>, stretch: &mut Stretch, count: usize) {
         let estimator = self.parameters.estimator();
-        let mut word = stretch.words.last().copied().unwrap_or(0);
+        let mut word = stretch.words.last().copied().unwrap_or(Word::START);
         stretch.start = stretch.end();
         stretch.words.clear();
         for position in stretch.start..stretch.start + count {
             let state = self.parameters.state(position);
-            word <<= 2;
-            // The next row is beside this guess at it, whichever base comes now.
+            let guess = word.then(0);
+            // The next row is beside that of the guess, whichever base comes now.
             self.counts
-                .prefetch(self.parameters.state(position + 1), word << 2);
-            word |= Word::from(estimator.decode(decoder, &self.counts.row(state, word)));
+                .prefetch(self.parameters.state(position + 1), guess.then(0));
+            word = word.then(estimator.decode(decoder, &self.counts.row(state, guess)));
             self.counts.update(state, word);
             stretch.words.push(word);
         }

@@ -9,13 +9,15 @@ use std::ops::Range;
 use dnacomp_runtime::{Monitor, Result};
 use dnacomp_seq::Bases;
 
-use crate::codec::{MAX_BLOCK, check_block};
+use crate::codec::check_block;
 use crate::cost::Cost;
 use crate::counts::Watched;
-use crate::model::{Model, Parameters, Stretch};
+use crate::model::{Model, Parameters};
+use crate::word::Stretch;
 
 /// Unless the sample can use only this small a part of the contexts, a full table is quicker.
 const CONTEXTS_PER_WATCHED: u64 = 32;
+const BASES_PER_STRETCH: usize = 1 << 10;
 
 /// The cost of the last block in every `stride` blocks of `block` bases.
 pub fn block_costs(
@@ -36,8 +38,8 @@ pub fn block_costs(
     };
     let (mut stretch, mut rows, mut costs) = (Stretch::default(), Vec::new(), Vec::new());
     for range in sample {
-        for start in (stretch.end()..range.start).step_by(MAX_BLOCK) {
-            stretch.read(sequence, start..range.start.min(start + MAX_BLOCK));
+        for start in (stretch.end()..range.start).step_by(BASES_PER_STRETCH) {
+            stretch.read(sequence, start..range.start.min(start + BASES_PER_STRETCH));
             model.learn(&stretch);
             monitor.check()?;
         }

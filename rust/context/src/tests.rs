@@ -5,6 +5,7 @@ use dnacomp_seq::{BaseBuffer, complement};
 
 use crate::cost::in_bits;
 use crate::counts::{Counts, Direct, Hashed, Shape};
+use crate::word::Word;
 use crate::{Parameters, codec, sample};
 
 /// Random bases, runs, palindromes and copies from either strand.
@@ -78,7 +79,7 @@ fn every_table_gives_the_costs_of_the_definition() {
 
 #[test]
 fn the_papers_table_1_becomes_its_table_2() {
-    const ATAGA: u64 = 0b00_11_00_10_00;
+    let ataga = [0, 3, 0, 2, 0].into_iter().fold(Word::START, Word::then);
     let shape = Shape {
         order: 5,
         states: 1,
@@ -86,15 +87,15 @@ fn the_papers_table_1_becomes_its_table_2() {
     };
     let mut table = Direct::new(shape).unwrap();
     for (base, count) in (0..).zip([16, 6, 21, 15]) {
-        (0..count).for_each(|_| table.update(0, ATAGA << 2 | base));
+        (0..count).for_each(|_| table.update(0, ataga.then(base)));
     }
-    table.update(0, ATAGA << 2 | 1);
-    assert_eq!(table.row(0, ATAGA << 2), [16, 7, 21, 15]);
+    table.update(0, ataga.then(1));
+    assert_eq!(table.row(0, ataga.then(0)), [16, 7, 21, 15]);
 }
 
 #[test]
 fn direct_and_hashed_counts_stop_at_the_same_limit() {
-    const AT_REPEAT: u64 = 0x3333_3333_3333_3333;
+    let palindrome = [0, 3].repeat(5).into_iter().fold(Word::START, Word::then);
     let shape = Shape {
         order: 9,
         states: 1,
@@ -102,11 +103,11 @@ fn direct_and_hashed_counts_stop_at_the_same_limit() {
     };
     let (mut direct, mut hashed) = (Direct::new(shape).unwrap(), Hashed::new(shape, 9).unwrap());
     for _ in 0..(1 << 23) + 5 {
-        direct.update(0, AT_REPEAT);
-        hashed.update(0, AT_REPEAT);
+        direct.update(0, palindrome);
+        hashed.update(0, palindrome);
     }
-    assert_eq!(direct.row(0, AT_REPEAT), [0, 0, 0, (1 << 24) - 1]);
-    assert_eq!(hashed.row(0, AT_REPEAT), direct.row(0, AT_REPEAT));
+    assert_eq!(direct.row(0, palindrome), [0, 0, 0, (1 << 24) - 1]);
+    assert_eq!(hashed.row(0, palindrome), direct.row(0, palindrome));
 }
 
 #[test]

@@ -4,41 +4,40 @@ use dnacomp_runtime::{Error, Monitor, Result, memory};
 use dnacomp_seq::{BaseBuffer, Bases};
 
 use crate::codes::{Bits, Code};
-use crate::table::Table;
+use crate::table::{Entry, Table};
 
 const BASES_BETWEEN_REPORTS: usize = 1 << 18;
+/// The bits of this many packed bytes are written at once.
+const GROUP: usize = 3;
 
-/// The bytes that hold four bases each, in pieces between which to call the monitor.
-fn whole_bytes(bases: Bases<'_>) -> std::slice::Chunks<'_, u8> {
-    bases.as_bytes()[..bases.len() / 4].chunks(BASES_BETWEEN_REPORTS / 4)
+/// The bytes of whole groups, in pieces between which to call the monitor.
+fn whole_groups(bases: Bases<'_>) -> std::slice::Chunks<'_, [u8; GROUP]> {
+    let groups = bases.as_bytes()[..bases.len() / 4].as_chunks().0;
+    groups.chunks(BASES_BETWEEN_REPORTS / (4 * GROUP))
 }
 
-/// The bits that follow those of the whole bytes, which ended in `state`.
-fn last_bits(bases: Bases<'_>, code: Code, state: usize) -> Bits {
-    let (mut written, mut pending) = (Bits::default(), Table::of(code).states[state]);
-    for position in bases.len() / 4 * 4..bases.len() {
-        let (bits, next) = code.step(pending, bases.get(position));
-        (written, pending) = (written.then(bits), next);
-    }
-    written.then(code.close(pending))
+/// The bits that follow those of the whole groups, which ended with `last`.
+fn last_bits(bases: Bases<'_>, code: Code, last: Entry) -> Bits {
+    let rest = bases.len() - bases.len() % (4 * GROUP)..bases.len();
+    let (bits, pending) = code.steps(Table::of(code).pending(last), rest.map(|at| bases.get(at)));
+    bits.then(code.close(pending))
 }
 
 /// The paper's N′, N″, N‴ and N⁗: how many bits each code takes.
 pub fn bit_counts(bases: Bases<'_>, monitor: &Monitor) -> Result<[u64; 4]> {
-    let tables = Code::ALL.map(|code| &Table::of(code).entries[..]);
-    let (mut counts, mut states) = ([0; 4], [0; 4]);
-    for bytes in whole_bytes(bases) {
-        for &byte in bytes {
+    let tables = Code::ALL.map(Table::of);
+    let (mut counts, mut last) = ([0; 4], [Entry::START; 4]);
+    for groups in whole_groups(bases) {
+        for &byte in groups.as_flattened() {
             for code in 0..4 {
-                let entry = tables[code][states[code]][usize::from(byte)];
-                counts[code] += u64::from(entry.bits().count);
-                states[code] = entry.next_state();
+                last[code] = tables[code].after(last[code], byte);
+                counts[code] += u64::from(last[code].bits().count);
             }
         }
         monitor.check()?;
     }
     Ok(Code::ALL.map(|code| {
-        counts[code as usize] + u64::from(last_bits(bases, code, states[code as usize]).count)
+        counts[code as usize] + u64::from(last_bits(bases, code, last[code as usize]).count)
     }))
 }
 
@@ -50,16 +49,17 @@ pub fn encode(bases: Bases<'_>, code: Code, monitor: &Monitor) -> Result<Vec<u8>
         position: 0,
         recent: 0,
     };
-    let (entries, mut state) = (&Table::of(code).entries[..], 0);
-    for piece in whole_bytes(bases) {
-        for &byte in piece {
-            let entry = entries[state][usize::from(byte)];
-            writer.write(entry.bits());
-            state = entry.next_state();
+    let (table, mut last) = (Table::of(code), Entry::START);
+    for groups in whole_groups(bases) {
+        for group in groups {
+            writer.write(group.iter().fold(Bits::default(), |bits, &byte| {
+                last = table.after(last, byte);
+                bits.then(last.bits())
+            }));
         }
-        monitor.advance(4 * piece.len())?;
+        monitor.advance(4 * GROUP * groups.len())?;
     }
-    writer.write(last_bits(bases, code, state));
+    writer.write(last_bits(bases, code, last));
     let size = writer.position.div_ceil(8);
     bytes.truncate(size);
     Ok(bytes)
@@ -97,9 +97,10 @@ struct BitWriter<'a> {
 }
 
 impl BitWriter<'_> {
+    /// Takes up to 56 bits.
     #[inline(always)]
     fn write(&mut self, bits: Bits) {
-        self.recent = self.recent << bits.count | u64::from(bits.value);
+        self.recent = self.recent << bits.count | bits.value;
         let unsettled = (self.position % 8) as u32 + bits.count;
         let aligned = self.recent << 1 << (63 - unsettled);
         self.bytes[self.position / 8..][..8].copy_from_slice(&aligned.to_be_bytes());

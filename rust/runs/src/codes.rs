@@ -19,11 +19,12 @@ const LONGEST_M1_RUN: u8 = 9;
 /// Bits in the order written: the first is the highest.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Bits {
-    pub value: u32,
+    pub value: u64,
     pub count: u32,
 }
 
 impl Bits {
+    #[inline(always)]
     pub fn then(self, more: Self) -> Self {
         Self {
             value: self.value << more.count | more.value,
@@ -50,7 +51,20 @@ pub struct Pending {
 impl Code {
     pub const ALL: [Self; 4] = [Self::M1, Self::M2, Self::M3, Self::M4];
 
-    pub(crate) fn step(self, pending: Pending, base: u8) -> (Bits, Pending) {
+    pub(crate) fn steps(
+        self,
+        pending: Pending,
+        bases: impl IntoIterator<Item = u8>,
+    ) -> (Bits, Pending) {
+        bases
+            .into_iter()
+            .fold((Bits::default(), pending), |(written, pending), base| {
+                let (bits, next) = self.step(pending, base);
+                (written.then(bits), next)
+            })
+    }
+
+    fn step(self, pending: Pending, base: u8) -> (Bits, Pending) {
         let Pending { bases, count } = pending;
         let repeats = count > 0 && bases == base;
         let holding = |bases, count| Pending { bases, count };

@@ -4,29 +4,30 @@ use std::sync::LazyLock;
 
 use crate::codes::{Bits, Code, Pending};
 
-/// What four bases do in one state. They complete at most 18 bits.
-#[derive(Debug, Clone, Copy)]
+/// M1 has the most, 37. A power of two spares the bounds check.
+const STATES: usize = 64;
+const STATE_MASK: u32 = (STATES as u32 - 1) << 8;
+
+/// What four bases do: from the top, the at most 15 bits that they complete, the state that they
+/// lead to, and in the last byte the number of bits.
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Entry(u32);
 
 impl Entry {
-    #[inline(always)]
-    pub fn next_state(self) -> usize {
-        self.0 as usize & 63
-    }
+    pub const START: Self = Self(0);
 
     #[inline(always)]
     pub fn bits(self) -> Bits {
         Bits {
-            value: self.0 >> 11,
-            count: self.0 >> 6 & 31,
+            value: u64::from(self.0 >> 16),
+            count: self.0 & 0xff,
         }
     }
 }
 
 pub struct Table {
-    /// What each state stands for. The first is the start.
-    pub states: Vec<Pending>,
-    pub entries: Vec<[Entry; 256]>,
+    states: Vec<Pending>,
+    entries: Box<[Entry; STATES << 8]>,
 }
 
 impl Table {
@@ -35,22 +36,30 @@ impl Table {
         &TABLES[code as usize]
     }
 
+    #[inline(always)]
+    pub fn after(&self, last: Entry, byte: u8) -> Entry {
+        self.entries[(last.0 & STATE_MASK) as usize | usize::from(byte)]
+    }
+
+    pub fn pending(&self, last: Entry) -> Pending {
+        self.states[(last.0 & STATE_MASK) as usize >> 8]
+    }
+
     fn new(code: Code) -> Self {
-        let (mut states, mut entries) = (vec![Pending::default()], Vec::new());
-        while let Some(&from) = states.get(entries.len()) {
-            entries.push(std::array::from_fn(|byte| {
-                let (mut written, mut pending) = (Bits::default(), from);
-                for shift in [0, 2, 4, 6] {
-                    let (bits, next) = code.step(pending, byte as u8 >> shift & 3);
-                    (written, pending) = (written.then(bits), next);
-                }
-                let state = states.iter().position(|&known| known == pending);
-                let state = state.unwrap_or_else(|| {
-                    states.push(pending);
-                    states.len() - 1
-                });
-                Entry(written.value << 11 | written.count << 6 | state as u32)
-            }));
+        let mut states = vec![Pending::default()];
+        let mut entries = Box::new([Entry::START; STATES << 8]);
+        for (index, entry) in entries.iter_mut().enumerate() {
+            let Some(&from) = states.get(index >> 8) else {
+                break;
+            };
+            let (bits, pending) =
+                code.steps(from, [0, 2, 4, 6].map(|shift| index as u8 >> shift & 3));
+            let state = states.iter().position(|&known| known == pending);
+            let state = state.unwrap_or_else(|| {
+                states.push(pending);
+                states.len() - 1
+            });
+            *entry = Entry((bits.value as u32) << 16 | (state as u32) << 8 | bits.count);
         }
         Self { states, entries }
     }

@@ -22,23 +22,23 @@ impl Direct {
     }
 
     #[inline(always)]
-    fn increment(&mut self, state: usize, word: Word) {
-        let count = &mut self.rows[self.shape.context(state, word) as usize][word as usize & 3];
+    fn increment(&mut self, counter: u64) {
+        let count = &mut self.rows.as_flattened_mut()[counter as usize];
         *count += u32::from(*count < self.shape.highest_count());
     }
 }
 
 impl Counts for Direct {
     #[inline(always)]
-    fn row(&self, state: usize, word: Word) -> Row {
-        self.rows[self.shape.context(state, word) as usize]
+    fn row(&mut self, state: usize, word: Word) -> Row {
+        self.rows[self.shape.forward(state, word) as usize / 4]
     }
 
     #[inline(always)]
     fn update(&mut self, state: usize, word: Word) {
-        self.increment(state, word);
+        self.increment(self.shape.forward(state, word));
         if self.shape.inverted_repeats {
-            self.increment(state, self.shape.inverted(word));
+            self.increment(self.shape.inverted(state, word));
         }
     }
 
@@ -46,12 +46,9 @@ impl Counts for Direct {
     fn prefetch(&self, state: usize, word: Word) {
         let shape = self.shape;
         if shape.order > HIGHEST_UNHASHED_ORDER {
-            prefetch(&self.rows, shape.context(state, word) as usize);
+            prefetch(&self.rows, shape.forward(state, word) as usize / 4);
             if shape.inverted_repeats {
-                prefetch(
-                    &self.rows,
-                    shape.context(state, shape.inverted(word)) as usize,
-                );
+                prefetch(&self.rows, shape.inverted(state, word) as usize / 4);
             }
         }
     }

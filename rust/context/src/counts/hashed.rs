@@ -8,12 +8,10 @@
 use dnacomp_runtime::Result;
 use dnacomp_runtime::memory::Table;
 
-use super::{
-    Counts, HASHED_COUNT_BITS, Shape, Word, last_bases, prefetch, reverse_complement, slot_of,
-};
+use super::{Counts, HASHED_COUNT_BITS, Shape, Word, prefetch, slot_of};
 use crate::lidstone::Row;
 
-/// From the top: the state, the word and its count. Zero is a free slot.
+/// A counter's number, above its count. Zero is a free slot.
 type Slot = u64;
 
 pub struct Hashed {
@@ -39,17 +37,17 @@ impl Hashed {
 
     #[inline(always)]
     fn home(&self, state: usize, word: Word) -> usize {
-        let length = self.shape.order - 1;
-        let mut middle = last_bases(word >> 2, length);
-        if self.shape.inverted_repeats {
-            middle = middle.min(reverse_complement(middle, length));
+        let Shape {
+            order,
+            inverted_repeats,
+            ..
+        } = self.shape;
+        let middle_of = |bases: u64| bases & ((1 << (2 * order)) - 4);
+        let mut middle = middle_of(word.forward(order));
+        if inverted_repeats {
+            middle = middle.min(middle_of(word.inverted(order)));
         }
-        slot_of((state as u64) << (2 * length) | middle, self.slots.len())
-    }
-
-    #[inline(always)]
-    fn key(&self, state: usize, word: Word) -> u64 {
-        (state as u64) << (2 * self.shape.order + 2) | word
+        slot_of(self.shape.counter(state, middle) >> 2, self.slots.len())
     }
 }
 
@@ -64,12 +62,12 @@ fn next(index: usize, slots: &[Slot]) -> usize {
 
 impl Counts for Hashed {
     #[inline(always)]
-    fn row(&self, state: usize, word: Word) -> Row {
+    fn row(&mut self, state: usize, word: Word) -> Row {
         let (shape, slots) = (self.shape, &*self.slots);
         // A word of this row differs from `word` in its last base; inverted, in its first.
         let (last, first) = (3, 3 << (2 * shape.order));
-        let forward = self.key(state, shape.cut(word)) | last;
-        let inverted = self.key(state, shape.inverted(word)) | first;
+        let forward = shape.forward(state, word) | last;
+        let inverted = shape.inverted(state, word) | first;
         let mut row = [0; 4];
         let mut index = self.home(state, word);
         while slots[index] != 0 {
@@ -88,13 +86,13 @@ impl Counts for Hashed {
     #[inline(always)]
     fn update(&mut self, state: usize, word: Word) {
         let shape = self.shape;
-        let (forward, inverted) = (shape.cut(word), shape.inverted(word));
+        let (forward, inverted) = (shape.forward(state, word), shape.inverted(state, word));
         let (key, increment) = if shape.inverted_repeats {
             // A palindrome is its own inverted repeat, and is counted twice.
             let increment = 1 + u32::from(forward == inverted);
-            (self.key(state, forward.min(inverted)), increment)
+            (forward.min(inverted), increment)
         } else {
-            (self.key(state, forward), 1)
+            (forward, 1)
         };
         let mut index = self.home(state, word);
         let slots = &mut *self.slots;

@@ -4,16 +4,12 @@ mod direct;
 mod hashed;
 mod watched;
 
-use dnacomp_seq::reverse_complement_word;
-
 pub use direct::Direct;
 pub use hashed::Hashed;
 pub use watched::Watched;
 
 use crate::lidstone::Row;
-
-/// A base, in the lowest two bits, below the bases that came before it.
-pub type Word = u64;
+use crate::word::Word;
 
 /// Counts of orders that may be hashed stop here, to fit beside their key.
 const HASHED_COUNT_BITS: u32 = 24;
@@ -22,7 +18,7 @@ pub const HIGHEST_UNHASHED_ORDER: u32 = 8;
 /// `state` is 0, or the codon position in a three-state model.
 pub trait Counts {
     /// The counts in the context of `word`, whose last base is ignored.
-    fn row(&self, state: usize, word: Word) -> Row;
+    fn row(&mut self, state: usize, word: Word) -> Row;
 
     /// Counts the last base of `word` in its context, and the inverted repeat if the model does.
     fn update(&mut self, state: usize, word: Word);
@@ -40,22 +36,20 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// The last base and its context.
+    /// Numbers the counter of `bases`, a context and a base. A row's four are consecutive.
     #[inline(always)]
-    fn cut(self, word: Word) -> Word {
-        last_bases(word, self.order + 1)
+    fn counter(self, state: usize, bases: u64) -> u64 {
+        (state as u64) << (2 * self.order + 2) | bases
     }
 
-    /// The last base and its context, as the other strand reads them.
     #[inline(always)]
-    fn inverted(self, word: Word) -> Word {
-        reverse_complement(word, self.order + 1)
+    fn forward(self, state: usize, word: Word) -> u64 {
+        self.counter(state, word.forward(self.order))
     }
 
-    /// The number of a word's row, among all contexts of all states.
     #[inline(always)]
-    fn context(self, state: usize, word: Word) -> u64 {
-        (state as u64) << (2 * self.order) | self.cut(word) >> 2
+    fn inverted(self, state: usize, word: Word) -> u64 {
+        self.counter(state, word.inverted(self.order))
     }
 
     pub fn contexts(self) -> u64 {
@@ -69,17 +63,6 @@ impl Shape {
             u32::MAX
         }
     }
-}
-
-#[inline(always)]
-fn last_bases(word: Word, count: u32) -> Word {
-    word & ((1 << (2 * count)) - 1)
-}
-
-/// Of the last `count` bases, at least one.
-#[inline(always)]
-fn reverse_complement(word: Word, count: u32) -> Word {
-    reverse_complement_word(word) >> (64 - 2 * count)
 }
 
 /// Spreads keys evenly over `0..slots`.

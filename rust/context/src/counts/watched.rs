@@ -3,17 +3,26 @@
 use dnacomp_runtime::Result;
 use dnacomp_runtime::memory::{Table, zeroed_vec};
 
-use super::{Counts, Shape, Word, slot_of};
+use super::{Counts, Shape, Word, prefetch, slot_of};
 use crate::lidstone::Row;
 
 const FILTER_BITS_PER_CONTEXT: usize = 16;
+const BATCH: usize = 64;
 
 pub struct Watched {
     shape: Shape,
     filter: Vec<u64>,
-    /// Each context plus one, by linear probing; zero is a free slot.
+    /// The last counter of each context, by linear probing; zero is a free slot.
     keys: Table<u64>,
     rows: Table<Row>,
+    /// Counters that passed the filter. They wait, so that their cache misses can overlap.
+    due: [u64; BATCH],
+    due_count: usize,
+}
+
+#[inline(always)]
+fn key_of(counter: u64) -> u64 {
+    counter | 3
 }
 
 impl Watched {
@@ -25,63 +34,74 @@ impl Watched {
             filter: zeroed_vec(contexts * FILTER_BITS_PER_CONTEXT / 64 + 1)?,
             keys: Table::zeroed(slots)?,
             rows: Table::zeroed(slots)?,
+            due: [0; BATCH],
+            due_count: 0,
         })
     }
 
     pub fn watch(&mut self, state: usize, word: Word) {
-        let key = self.key(state, word);
-        let (cell, bits) = self.filter_bits(key);
+        let counter = self.shape.forward(state, word);
+        let (cell, bits) = self.filter_bits(counter);
         self.filter[cell] |= bits;
-        let slot = self.find(key);
-        self.keys[slot] = key;
+        let slot = self.find(counter);
+        self.keys[slot] = key_of(counter);
     }
 
     #[inline(always)]
-    fn key(&self, state: usize, word: Word) -> u64 {
-        self.shape.context(state, word) + 1
-    }
-
-    #[inline(always)]
-    fn filter_bits(&self, key: u64) -> (usize, u64) {
-        let hash = slot_of(key, self.filter.len() << 12);
+    fn filter_bits(&self, counter: u64) -> (usize, u64) {
+        let hash = slot_of(counter >> 2, self.filter.len() << 12);
         (hash >> 12, 1 << (hash & 63) | 1 << (hash >> 6 & 63))
     }
 
-    /// The slot that holds `key`, or else the free one that would.
+    /// The slot of the counter's row, or else the free one that it would take.
     #[inline(always)]
-    fn find(&self, key: u64) -> usize {
+    fn find(&self, counter: u64) -> usize {
         let keys = &*self.keys;
-        let mut slot = slot_of(key, keys.len());
-        while keys[slot] != key && keys[slot] != 0 {
+        let mut slot = slot_of(counter >> 2, keys.len());
+        while keys[slot] != key_of(counter) && keys[slot] != 0 {
             slot = slot.checked_sub(1).unwrap_or(keys.len() - 1);
         }
         slot
     }
 
     #[inline(always)]
-    fn increment(&mut self, state: usize, word: Word) {
-        let key = self.key(state, word);
-        let (cell, bits) = self.filter_bits(key);
-        if self.filter[cell] & bits == bits {
+    fn increment(&mut self, counter: u64) {
+        let (cell, bits) = self.filter_bits(counter);
+        self.due[self.due_count] = counter;
+        self.due_count += usize::from(self.filter[cell] & bits == bits);
+        if self.due_count == BATCH {
+            self.settle();
+        }
+    }
+
+    #[inline(never)]
+    fn settle(&mut self) {
+        let due = &self.due[..std::mem::take(&mut self.due_count)];
+        for &counter in due {
+            let slot = slot_of(counter >> 2, self.keys.len());
+            prefetch(&self.keys, slot);
+            prefetch(&self.rows, slot);
+        }
+        for &counter in due {
             // A false alarm lands in a free slot, whose row is never read.
-            let slot = self.find(key);
-            let count = &mut self.rows[slot][word as usize & 3];
+            let slot = self.find(counter);
+            let count = &mut self.rows[slot][counter as usize & 3];
             *count += u32::from(*count < self.shape.highest_count());
         }
     }
 }
 
 impl Counts for Watched {
-    #[inline(always)]
-    fn row(&self, state: usize, word: Word) -> Row {
-        self.rows[self.find(self.key(state, word))]
+    fn row(&mut self, state: usize, word: Word) -> Row {
+        self.settle();
+        self.rows[self.find(self.shape.forward(state, word))]
     }
 
     #[inline(always)]
     fn update(&mut self, state: usize, word: Word) {
-        self.increment(state, word);
+        self.increment(self.shape.forward(state, word));
         if self.shape.inverted_repeats {
-            self.increment(state, self.shape.inverted(word));
+            self.increment(self.shape.inverted(state, word));
         }
     }
 

@@ -1,0 +1,87 @@
+//! A base together with the bases before it, as both strands read them.
+
+use std::ops::Range;
+
+use dnacomp_seq::{Bases, complement, reverse_complement_word};
+
+/// The last 32 bases of a sequence, which is taken to follow a run of A.
+#[derive(Debug, Clone, Copy)]
+pub struct Word {
+    /// The latest base lowest.
+    forward: u64,
+    /// The complement of the latest base highest.
+    inverted: u64,
+}
+
+impl Word {
+    pub const START: Self = Self {
+        forward: 0,
+        inverted: u64::MAX,
+    };
+
+    /// The word that ends before `position`.
+    fn before(bases: Bases<'_>, position: usize) -> Self {
+        let inverted = match position {
+            0 => return Self::START,
+            1..32 => !(bases.word(0) << (64 - 2 * position)),
+            _ => !bases.word(position - 32),
+        };
+        Self {
+            forward: reverse_complement_word(inverted),
+            inverted,
+        }
+    }
+
+    #[inline(always)]
+    pub fn then(self, base: u8) -> Self {
+        Self {
+            forward: self.forward << 2 | u64::from(base),
+            inverted: self.inverted >> 2 | u64::from(complement(base)) << 62,
+        }
+    }
+
+    #[inline(always)]
+    pub fn base(self) -> u8 {
+        self.forward as u8 & 3
+    }
+
+    /// The last base, lowest, and the `order` bases of its context.
+    #[inline(always)]
+    pub fn forward(self, order: u32) -> u64 {
+        self.forward & ((4 << (2 * order)) - 1)
+    }
+
+    /// The reverse complement of [`forward`](Self::forward).
+    #[inline(always)]
+    pub fn inverted(self, order: u32) -> u64 {
+        self.inverted >> (62 - 2 * order)
+    }
+}
+
+/// The words that end at consecutive positions of a sequence.
+#[derive(Debug, Default)]
+pub struct Stretch {
+    pub start: usize,
+    pub words: Vec<Word>,
+}
+
+impl Stretch {
+    pub fn read(&mut self, bases: Bases<'_>, range: Range<usize>) {
+        let mut word = Word::before(bases, range.start);
+        self.start = range.start;
+        self.words.clear();
+        for start in range.clone().step_by(32) {
+            let mut upcoming = bases.word(start);
+            self.words
+                .extend((start..range.end.min(start + 32)).map(|_| {
+                    word = word.then(upcoming as u8 & 3);
+                    upcoming >>= 2;
+                    word
+                }));
+        }
+    }
+
+    pub fn end(&self) -> usize {
+        self.start + self.words.len()
+    }
+}
