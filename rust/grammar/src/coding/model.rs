@@ -1,0 +1,76 @@
+//! The adaptive arithmetic coder of section 5.1.
+
+use dnacomp_runtime::Result;
+
+use super::Header;
+use super::channel::Arithmetic;
+use super::frequencies::Frequencies;
+use super::tuples::{Escape, TupleCoder};
+use crate::Symbol;
+use crate::stream::{Stream, Token, Tuple};
+
+/// The table holds the three escapes, the mark, and then the symbols.
+const MARK: usize = Escape::ALL.len();
+const FIRST_SYMBOL: usize = MARK + 1;
+
+const STEP: u32 = 10;
+const NEW_RULE: u32 = 8;
+const NEW_COMPLEMENT: u32 = 2;
+
+pub struct Model {
+    complements: bool,
+    table: Frequencies,
+    tuples: TupleCoder,
+}
+
+impl Model {
+    pub fn new(header: &Header) -> Self {
+        let (stream, complements) = (header.stream, header.complements);
+        let mut model = Self {
+            complements,
+            table: Frequencies::default(),
+            tuples: TupleCoder::new(stream, complements),
+        };
+        let has_tuples = stream != Stream::Simple;
+        let specials = [
+            has_tuples,
+            has_tuples && complements,
+            has_tuples,
+            stream != Stream::Lz77,
+        ];
+        for can_occur in specials.into_iter().chain([true; 4]) {
+            model.table.push(if can_occur { STEP } else { 0 });
+        }
+        if !has_tuples {
+            (0..header.rules).for_each(|_| model.add_rule());
+        }
+        model
+    }
+
+    /// Passes a token through `channel`. A decoder may give any.
+    #[inline]
+    pub fn code(&mut self, channel: &mut impl Arithmetic, given: Token) -> Result<Token> {
+        let (entry, tuple) = match given {
+            Token::Tuple(tuple) => (Escape::of(tuple) as usize, tuple),
+            Token::Mark => (MARK, Tuple::default()),
+            Token::Symbol(symbol) => (FIRST_SYMBOL + symbol.index(), Tuple::default()),
+        };
+        let entry = channel.entry(entry, &self.table);
+        self.table.raise(entry, STEP);
+        let token = match entry {
+            FIRST_SYMBOL.. => Token::Symbol(Symbol((entry - FIRST_SYMBOL) as u32)),
+            MARK => Token::Mark,
+            _ => {
+                self.add_rule();
+                Token::Tuple(self.tuples.code(channel, Escape::ALL[entry], tuple)?)
+            }
+        };
+        self.tuples.follow(token);
+        Ok(token)
+    }
+
+    fn add_rule(&mut self) {
+        self.table.push(NEW_RULE);
+        (self.table).push(if self.complements { NEW_COMPLEMENT } else { 0 });
+    }
+}

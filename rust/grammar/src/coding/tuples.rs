@@ -1,0 +1,87 @@
+//! The tuple codes of section 5.2.
+
+use dnacomp_runtime::Result;
+
+use super::channel::Channel;
+use crate::stream::{Stream, Token, Tuple};
+
+/// The symbol that announces a tuple. Nine in ten are two symbols of the start rule.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Escape {
+    /// The paper's `[`.
+    Pair,
+    /// The paper's `$`.
+    ComplementPair,
+    /// The paper's `%`.
+    Other,
+}
+
+impl Escape {
+    pub const ALL: [Self; 3] = [Self::Pair, Self::ComplementPair, Self::Other];
+
+    pub fn of(tuple: Tuple) -> Self {
+        match (tuple.rule, tuple.length, tuple.complement) {
+            (0, 2, false) => Self::Pair,
+            (0, 2, true) => Self::ComplementPair,
+            _ => Self::Other,
+        }
+    }
+}
+
+/// Knows how large each field of the next tuple can be.
+pub struct TupleCoder {
+    stream: Stream,
+    complements: bool,
+    /// What an offset counts in each rule: its symbols, or the marker stream's unused marks.
+    extents: Vec<u32>,
+}
+
+impl TupleCoder {
+    pub fn new(stream: Stream, complements: bool) -> Self {
+        Self {
+            stream,
+            complements,
+            extents: vec![0],
+        }
+    }
+
+    /// Passes what `escape` does not tell of a tuple through `channel`.
+    pub fn code(&self, channel: &mut impl Channel, escape: Escape, given: Tuple) -> Result<Tuple> {
+        let is_marker = self.stream == Stream::Marker;
+        let (mut rule, mut length, mut complement) = (0, 2, escape == Escape::ComplementPair);
+        if escape == Escape::Other {
+            if !is_marker && channel.flag(given.rule != 0) {
+                let known = self.extents.len() as u32 - 1;
+                rule = 1 + channel.bounded(given.rule.saturating_sub(1), known)?;
+            }
+            let shortest = if is_marker { 3 } else { 2 };
+            length = shortest + channel.gamma(given.length.saturating_sub(shortest))?;
+            complement = self.complements && channel.flag(given.complement);
+        }
+        let out_of_reach = if is_marker { 0 } else { length - 1 };
+        let choices = self.extents[rule as usize].saturating_sub(out_of_reach);
+        Ok(Tuple {
+            rule,
+            offset: channel.bounded(given.offset, choices)?,
+            length,
+            complement,
+        })
+    }
+
+    /// Takes note of a token that has been coded.
+    #[inline]
+    pub fn follow(&mut self, token: Token) {
+        match (self.stream, token) {
+            (Stream::Marker, Token::Mark) | (Stream::Lz77, Token::Symbol(_)) => {
+                self.extents[0] += 1
+            }
+            (Stream::Marker, Token::Tuple(_)) => self.extents[0] -= 1,
+            (Stream::Lz77, Token::Tuple(tuple)) => {
+                self.extents[tuple.rule as usize] -= tuple.length - 1;
+                self.extents[0] += 1;
+                self.extents.push(tuple.length);
+            }
+            _ => {}
+        }
+    }
+}

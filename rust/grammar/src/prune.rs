@@ -1,0 +1,223 @@
+//! The cost measure of the DNASequitur paper, section 7.2: rules that do not pay are removed.
+
+use dnacomp_runtime::{Monitor, Result};
+
+use crate::coding::{Escape, Meter, TupleCoder};
+use crate::stream::{self, Stream, Token};
+use crate::symbol::take_symbol;
+use crate::{Grammar, Symbol};
+
+/// Keeps the time linear on any input. Genomes settle long before.
+const MOST_PASSES: usize = 100;
+
+/// Removes each rule A for which U(A) + `offset` > R(A), where U is the bits that it costs in
+/// `stream` and R the bits that its right-hand side would cost in its place.
+pub fn prune(grammar: &Grammar, stream: Stream, offset: f64, monitor: &Monitor) -> Result<Grammar> {
+    let mut costs = Costs::new(grammar, stream, monitor)?;
+    let mut sides: Vec<Vec<Symbol>> = grammar.right_sides().map(<[_]>::to_vec).collect();
+    let mut removed = vec![false; sides.len()];
+    let mut kept: Vec<usize> = (1..sides.len()).collect();
+    for _ in 0..MOST_PASSES {
+        // A rule uses only lower ones, so this goes from the bottom up.
+        for &rule in &kept {
+            monitor.check()?;
+            spell_out_removed(&mut sides, rule, &removed);
+            if costs.of_using(rule, &sides[rule]) + offset > costs.of_replacing(rule, &sides[rule])
+            {
+                costs.remove(rule, &sides[rule]);
+                removed[rule] = true;
+            }
+        }
+        let before = kept.len();
+        kept.retain(|&rule| !removed[rule]);
+        if kept.len() == before {
+            break;
+        }
+    }
+    for rule in (1..sides.len()).chain([0]) {
+        monitor.check()?;
+        spell_out_removed(&mut sides, rule, &removed);
+    }
+    Grammar::from_rules(&sides, monitor)
+}
+
+/// Replaces each removed rule on the right-hand side of `rule` with its own right-hand side.
+fn spell_out_removed(sides: &mut [Vec<Symbol>], rule: usize, removed: &[bool]) {
+    let removed_rule = |symbol: Symbol| symbol.rule().filter(|&used| removed[used]);
+    if !sides[rule]
+        .iter()
+        .any(|&symbol| removed_rule(symbol).is_some())
+    {
+        return;
+    }
+    for symbol in std::mem::take(&mut sides[rule]) {
+        let Some(used) = removed_rule(symbol) else {
+            sides[rule].push(symbol);
+            continue;
+        };
+        let [side, inner] = sides
+            .get_disjoint_mut([rule, used])
+            .expect("no rule uses itself");
+        let mut rest = &inner[..];
+        side.extend(std::iter::from_fn(|| {
+            take_symbol(&mut rest, symbol.is_complement())
+        }));
+    }
+}
+
+/// A rule's tuple in the stream of the unpruned grammar.
+#[derive(Clone, Copy)]
+struct Pointer {
+    escape: Escape,
+    complement: bool,
+    bits: u32,
+}
+
+/// How often things occur, kept current as rules go.
+struct Costs {
+    stream: Stream,
+    /// The uses of each symbol in the grammar.
+    counts: Vec<u32>,
+    size: u32,
+    rules: u32,
+    escapes: [u32; 3],
+    pointers: Vec<Option<Pointer>>,
+}
+
+impl Costs {
+    fn new(grammar: &Grammar, stream: Stream, monitor: &Monitor) -> Result<Self> {
+        let mut costs = Self {
+            stream,
+            counts: grammar.symbol_counts(),
+            size: grammar.size() as u32,
+            rules: grammar.rule_count() as u32,
+            escapes: [0; 3],
+            pointers: vec![None; grammar.rule_count() + 1],
+        };
+        let written = stream::write(grammar, stream, monitor)?;
+        let mut rules = written.tuple_rules.into_iter();
+        let mut coder = TupleCoder::new(stream, grammar.has_complements());
+        for token in written.tokens {
+            monitor.check()?;
+            if let Token::Tuple(tuple) = token
+                && let Some(rule) = rules.next()
+            {
+                let (escape, mut meter) = (Escape::of(tuple), Meter::default());
+                coder.code(&mut meter, escape, tuple)?;
+                costs.escapes[escape as usize] += 1;
+                costs.pointers[rule as usize] = Some(Pointer {
+                    escape,
+                    complement: tuple.complement,
+                    bits: meter.0,
+                });
+            }
+            coder.follow(token);
+        }
+        Ok(costs)
+    }
+
+    /// I, for something that is `count` times in the stream. `libm` gives the same bits on every
+    /// platform.
+    fn information(&self, count: u32) -> f64 {
+        let tokens = match self.stream {
+            Stream::Simple => self.size + self.rules,
+            Stream::Lz77 => self.size - self.rules,
+            Stream::Marker => self.size,
+        };
+        libm::log2(f64::from(tokens) / f64::from(count.max(1)))
+    }
+
+    /// How often `symbol` is in the stream. Where there are tuples, a rule's first two uses are not.
+    fn times_named(&self, symbol: Symbol) -> u32 {
+        let pointer = symbol.rule().and_then(|rule| self.pointers[rule]);
+        let unnamed = pointer.map_or(0, |pointer| {
+            let complement = symbol.is_complement();
+            u32::from(!complement) + u32::from(complement == pointer.complement)
+        });
+        self.counts[symbol.index()].saturating_sub(unnamed)
+    }
+
+    fn of_side(&self, side: &[Symbol], complement: bool) -> f64 {
+        (side.iter().map(|symbol| symbol.complement_if(complement)))
+            .map(|symbol| self.information(self.times_named(symbol)))
+            .sum()
+    }
+
+    /// N(A) and N(A′).
+    fn uses(&self, rule: usize) -> [u32; 2] {
+        let symbol = Symbol::of_rule(rule);
+        [symbol, symbol.complement()].map(|symbol| self.counts[symbol.index()])
+    }
+
+    /// R(A).
+    fn of_replacing(&self, rule: usize, side: &[Symbol]) -> f64 {
+        let [plain, complemented] = self.uses(rule).map(f64::from);
+        plain * self.of_side(side, false) + complemented * self.of_side(side, true)
+    }
+
+    /// U(A). In the simple stream a rule has a mark but no tuple.
+    fn of_using(&self, rule: usize, side: &[Symbol]) -> f64 {
+        let mut bits = self.of_side(side, false);
+        if self.stream != Stream::Lz77 {
+            bits += self.information(self.rules);
+        }
+        if let Some(pointer) = self.pointers[rule] {
+            bits += self.information(self.escapes[pointer.escape as usize]);
+            bits += f64::from(pointer.bits);
+        }
+        for complement in [false, true] {
+            let times = self.times_named(Symbol::of_rule(rule).complement_if(complement));
+            bits += f64::from(times) * self.information(times);
+        }
+        bits
+    }
+
+    fn remove(&mut self, rule: usize, side: &[Symbol]) {
+        let [plain, complemented] = self.uses(rule);
+        for symbol in side {
+            self.counts[symbol.index()] += plain;
+            self.counts[symbol.complement().index()] += complemented;
+            self.counts[symbol.index()] -= 1;
+        }
+        self.size += (plain + complemented) * (side.len() as u32 - 1);
+        self.size -= side.len() as u32;
+        self.rules -= 1;
+        if let Some(pointer) = self.pointers[rule] {
+            self.escapes[pointer.escape as usize] -= 1;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::*;
+
+    fn pruned(grammar: &Grammar, stream: Stream, offset: f64) -> Grammar {
+        prune(grammar, stream, offset, &Monitor::default()).unwrap()
+    }
+
+    #[test]
+    fn a_rule_goes_exactly_when_the_offset_outweighs_its_gain() {
+        // The stream is `acac(0,0,4,0)gtt`, so T = 8, I(x) = 4 × 2 and R = 16. The escape takes 3
+        // bits and the tuple 1 + 3 + 0, so U = 15.
+        let example = grammar("AAgtt acac");
+        assert_eq!(pruned(&example, Stream::Lz77, 0.9), example);
+        assert_eq!(spelled(&pruned(&example, Stream::Lz77, 1.1)), "acacacacgtt");
+    }
+
+    #[test]
+    fn pruning_keeps_the_sequence_and_rule_utility() {
+        for text in awkward_sequences(60, 2000) {
+            for (grammar, stream) in both_grammars(&text).iter().cycle().zip(Stream::ALL) {
+                for offset in [0.0, 35.0] {
+                    let smaller = pruned(grammar, stream, offset);
+                    assert_eq!(expansion(&smaller), text);
+                    assert_rule_utility(&smaller, &text);
+                }
+                assert_eq!(&pruned(grammar, stream, -1e9), grammar);
+                assert_eq!(pruned(grammar, stream, 1e9).rule_count(), 0);
+            }
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! The three symbol streams of the DNASequitur paper, section 4.
+
+mod read;
+#[cfg(test)]
+mod tests;
+mod write;
+
+pub use read::read;
+pub use write::{Written, write};
+
+use crate::Symbol;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stream {
+    /// The right-hand sides, with a mark between them.
+    Simple,
+    /// A rule is spelled out where it first appears, pointed at the second time, and named after
+    /// that. Rules are numbered in the order in which they are pointed at.
+    Lz77,
+    /// As `Lz77`, but a mark precedes each first appearance, and pointers count unused marks.
+    Marker,
+}
+
+impl Stream {
+    /// In the order of their numbers in a payload.
+    pub const ALL: [Self; 3] = [Self::Simple, Self::Lz77, Self::Marker];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Simple => "simple",
+            Self::Lz77 => "lz77",
+            Self::Marker => "marker",
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Token {
+    Symbol(Symbol),
+    /// The paper's `#`.
+    Mark,
+    Tuple(Tuple),
+}
+
+/// A rule's second appearance. It describes the first in the decoder's grammar as it then stands.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Tuple {
+    /// The rule that holds the first appearance. The marker stream has no need of it, and says 0.
+    pub rule: u32,
+    /// The symbols before it in that rule, or the unused marks before its own.
+    pub offset: u32,
+    pub length: u32,
+    pub complement: bool,
+}
