@@ -33,6 +33,11 @@ class Settings(NamedTuple):
     plan: Plan
     zstd_level: int
 
+    @property
+    def models_streams(self) -> bool:
+        """Whether side streams get adaptive models, which decode no faster than they encode."""
+        return self.level >= 5
+
 
 def method_name(level: int, method: str, with_reference: bool) -> str:
     if method != "auto":

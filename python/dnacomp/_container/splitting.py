@@ -3,56 +3,158 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from functools import partial
+from typing import Protocol
 
 from .._bases import Bases
 from .._levels import Settings
-from .._native import Monitor, seq
+from .._native import Monitor, reads, seq
 from .frames import Kind
-from .streams import CodedStream, decode_streams, pack_streams
+from .qualities import encode_qualities
+from .streams import EMPTY, CodedStream, Coding, decode_streams, encode_stream, pack_streams
 
 Streams = Sequence[bytes | memoryview]
 
 # Below this share of nucleotides, splitting is not worth trying.
 _LEAST_NUCLEOTIDE_SHARE = 0.05
-# A split block this much smaller than its content, and mostly bases, is out of zstd's reach.
-_CLEAR_WIN_RATIO = 0.3
+
+# Side streams: the heading under which `info` counts each, and the model that suits it.
+_NAMES = ("names", Coding.NAMES)
+_LAYOUT = ("layout", Coding.NUMBERS)
+_RESIDUES = (("case", Coding.NUMBERS), *[("exceptions", Coding.NUMBERS)] * 4)
 
 
-class Splitting(NamedTuple):
+class Splitting(Protocol):
     kind: Kind
-    stream_labels: Sequence[str]
-    """For each side stream, the heading under which `info` counts it."""
-    split: Callable[[memoryview, Monitor], tuple[bytes, int, Sequence[bytes]]]
-    join: Callable[[Bases, Streams, int], bytes]
-    record_starts: Callable[[Streams], bytes]
+    stream_labels: tuple[str, ...]
+
+    def split(self, text: memoryview, monitor: Monitor) -> tuple[bytes, int, Sequence[bytes]]:
+        """The packed bases, their number and the side streams."""
 
     def pack(
         self, streams: Sequence[bytes], settings: Settings, threads: int, monitor: Monitor
-    ) -> list[bytes]:
-        return pack_streams(streams, settings, monitor)
+    ) -> list[bytes | memoryview]: ...
+
+    def unpack(
+        self, streams: Sequence[CodedStream], block_size: int, threads: int, monitor: Monitor
+    ) -> Streams: ...
+
+    def join(self, bases: Bases, streams: Streams, size: int) -> bytes: ...
+
+    def record_starts(self, streams: Streams) -> bytes: ...
+
+    def wins_clearly(self, block_size: int, bases: int, coded_size: int, level: int) -> bool:
+        """Whether trying zstd on the same block would be a waste of time."""
+
+
+class _Fasta:
+    kind = Kind.SEQUENCE
+    _STREAMS = (_NAMES, *[_LAYOUT] * 3, *_RESIDUES)
+    stream_labels = tuple(label for label, _ in _STREAMS)
+
+    def split(self, text: memoryview, monitor: Monitor) -> tuple[bytes, int, Sequence[bytes]]:
+        return seq.split(text, monitor)
+
+    def pack(
+        self, streams: Sequence[bytes], settings: Settings, threads: int, monitor: Monitor
+    ) -> list[bytes | memoryview]:
+        return pack_streams(
+            encode_stream(
+                stream, model if settings.models_streams else None, settings.zstd_level, monitor
+            )
+            for stream, (_, model) in zip(streams, self._STREAMS, strict=True)
+        )
 
     def unpack(
         self, streams: Sequence[CodedStream], block_size: int, threads: int, monitor: Monitor
     ) -> Streams:
-        return decode_streams(streams, block_size)
+        return decode_streams(streams, block_size, monitor)
+
+    def join(self, bases: Bases, streams: Streams, size: int) -> bytes:
+        return seq.join(bases, streams, size)
+
+    def record_starts(self, streams: Streams) -> bytes:
+        return seq.record_starts(streams)
 
     def wins_clearly(self, block_size: int, bases: int, coded_size: int, level: int) -> bool:
-        """Whether trying zstd on the same block would be a waste of time."""
-        return 2 * bases >= block_size and coded_size <= _CLEAR_WIN_RATIO * block_size
+        return 2 * bases >= block_size and coded_size <= 0.3 * block_size
 
 
-_FASTA = Splitting(
-    Kind.SEQUENCE,
-    ("names", *["layout"] * 3, "case", *["exceptions"] * 4),
-    seq.split,
-    seq.join,
-    seq.record_starts,
-)
+class _SplitReads(list[bytes]):
+    """Side streams, and the bases that the model of qualities looks at."""
 
-SPLITTINGS = {splitting.kind: splitting for splitting in (_FASTA,)}
+    bases: Bases
+
+
+class _UnpackedReads(list[bytes | memoryview]):
+    """Side streams whose qualities cannot be decoded until the residues are known."""
+
+    decode_qualities: Callable[[tuple[bytes | memoryview, bytes]], bytes]
+
+
+class _Fastq:
+    kind = Kind.READS
+    _STREAMS = (_NAMES, *[_LAYOUT] * 4, _NAMES, ("other", None), *_RESIDUES)
+    stream_labels = (*(label for label, _ in _STREAMS), "qualities")
+    _LENGTHS = 1
+    # Names are a large part of FASTQ, so their model starts before the others.
+    _FIRST_LEVEL_OF_NAMES = 3
+
+    def split(self, text: memoryview, monitor: Monitor) -> tuple[bytes, int, Sequence[bytes]]:
+        packed, length, found = reads.split(text, monitor)
+        streams = _SplitReads(found)
+        streams.bases = Bases(packed, length)
+        return packed, length, streams
+
+    def pack(
+        self, streams: Sequence[bytes], settings: Settings, threads: int, monitor: Monitor
+    ) -> list[bytes | memoryview]:
+        assert isinstance(streams, _SplitReads)
+        *others, qualities = streams
+        coded = []
+        for stream, (_, model) in zip(others, self._STREAMS, strict=True):
+            is_early = model is Coding.NAMES and settings.level >= self._FIRST_LEVEL_OF_NAMES
+            model = model if is_early or settings.models_streams else None
+            coded.append(encode_stream(stream, model, settings.zstd_level, monitor))
+
+        def lengths_and_residues() -> tuple[bytes, bytes]:
+            return streams[self._LENGTHS], reads.residues(streams.bases, streams, len(qualities))
+
+        coded.append(encode_qualities(qualities, lengths_and_residues, settings, threads, monitor))
+        return pack_streams(coded)
+
+    def unpack(
+        self, streams: Sequence[CodedStream], block_size: int, threads: int, monitor: Monitor
+    ) -> Streams:
+        *others, qualities = streams
+        if qualities.coding != Coding.QUALITIES:
+            return decode_streams(streams, block_size, monitor)
+        unpacked = _UnpackedReads(decode_streams([*others, EMPTY], block_size, monitor))
+        unpacked.decode_qualities = partial(
+            reads.decode_qualities, qualities.payload, threads=threads, monitor=monitor
+        )
+        return unpacked
+
+    def join(self, bases: Bases, streams: Streams, size: int) -> bytes:
+        residues = reads.residues(bases, streams, size // 2)
+        if isinstance(streams, _UnpackedReads):
+            streams = [*streams[:-1], streams.decode_qualities((streams[self._LENGTHS], residues))]
+        return reads.join(residues, streams, size)
+
+    def record_starts(self, streams: Streams) -> bytes:
+        return reads.record_starts(streams)
+
+    def wins_clearly(self, block_size: int, bases: int, coded_size: int, level: int) -> bool:
+        # Below this size, tables and headers count; below this share, it is not really FASTQ.
+        return block_size >= 256 << 10 and 8 * bases >= block_size and 2 * coded_size <= block_size
+
+
+SPLITTINGS: dict[Kind, Splitting] = {Kind.SEQUENCE: _Fasta(), Kind.READS: _Fastq()}
 
 
 def choose_splitting(text: memoryview) -> Splitting | None:
-    """`None` for data that is not nucleotides."""
-    return _FASTA if seq.nucleotide_share(text) >= _LEAST_NUCLEOTIDE_SHARE else None
+    """`None` for data that is neither reads nor nucleotides."""
+    if reads.holds_records(text):
+        return SPLITTINGS[Kind.READS]
+    is_nucleotides = seq.nucleotide_share(text) >= _LEAST_NUCLEOTIDE_SHARE
+    return SPLITTINGS[Kind.SEQUENCE] if is_nucleotides else None

@@ -1,1 +1,29 @@
-//! dnacomp-seq.
+//! The exact split of FASTQ, and the coders of side streams: names, numbers and qualities.
+
+mod binary;
+pub mod fastq;
+mod logits;
+pub mod names;
+pub mod numbers;
+pub mod qualities;
+pub mod rans;
+
+use dnacomp_coder::varint::{self, Reader};
+use dnacomp_runtime::{Error, Result};
+
+/// A payload that begins with the size of its stream.
+fn with_size(size: usize, coded: &[u8]) -> Vec<u8> {
+    let mut payload = Vec::with_capacity(coded.len() + 5);
+    varint::write(&mut payload, size as u64);
+    payload.extend_from_slice(coded);
+    payload
+}
+
+/// The size with which `payload` begins, and the rest of it.
+fn declared_size(payload: &[u8], limit: usize) -> Result<(usize, &[u8])> {
+    let mut reader = Reader::new(payload);
+    match reader.length()? {
+        size if size <= limit => Ok((size, reader.rest())),
+        _ => Err(Error::Corrupt("a stream is too large for its block")),
+    }
+}

@@ -1,0 +1,186 @@
+//! An adaptive model for qualities, which also knows the bases of their reads.
+
+mod alphabet;
+mod contexts;
+mod part;
+mod softmax;
+mod vector;
+
+use std::sync::Mutex;
+
+use dnacomp_coder::range::{Decoder, Encoder};
+use dnacomp_coder::varint::{self, Reader};
+use dnacomp_runtime::{Error, Monitor, Result, memory};
+
+use alphabet::Alphabet;
+use contexts::{QUICK, THOROUGH};
+pub use part::Reads;
+use part::{Decoding, Encoding, Part};
+
+const PART_BITS: std::ops::RangeInclusive<u8> = 16..=30;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Settings {
+    /// Whether to use twice as many contexts.
+    pub thorough: bool,
+    /// Parts of about two to this power qualities are coded apart, so threads can share them.
+    pub part_bits: u8,
+}
+
+pub fn encode(
+    qualities: &[u8],
+    reads: Reads<'_>,
+    settings: Settings,
+    threads: usize,
+    monitor: &Monitor,
+) -> Result<Vec<u8>> {
+    if qualities.is_empty() || qualities.len() != reads.residues.len() {
+        return Err(Error::Invalid(
+            "there must be one quality for each residue".into(),
+        ));
+    }
+    if !PART_BITS.contains(&settings.part_bits) {
+        return Err(Error::Invalid("part_bits is out of range".into()));
+    }
+    let alphabet = Alphabet::of(qualities);
+    let contexts = if settings.thorough { THOROUGH } else { QUICK };
+    let parts = reads.parts(1 << settings.part_bits)?;
+    let mut coded = vec![Vec::new(); parts.len()];
+    let jobs = (parts.into_iter().zip(&mut coded)).scan(qualities, |rest, (reads, coded)| {
+        Some((reads, rest.split_off(..reads.residues.len())?, coded))
+    });
+    share_out(jobs.collect(), threads, |(reads, qualities, coded)| {
+        let mut encoding = Encoding {
+            encoder: Encoder::default(),
+            alphabet: &alphabet,
+            ranks: alphabet.ranks(),
+            qualities,
+        };
+        let ranks = alphabet.rank_count();
+        Part {
+            reads,
+            ranks,
+            contexts,
+            monitor,
+        }
+        .code(&mut encoding)?;
+        *coded = encoding.encoder.finish();
+        Ok(())
+    })?;
+    let mut payload = vec![contexts as u8, settings.part_bits];
+    alphabet.write(&mut payload);
+    for part in coded {
+        varint::write(&mut payload, part.len() as u64);
+        payload.extend_from_slice(&part);
+    }
+    Ok(payload)
+}
+
+/// Restores one quality for each residue.
+pub fn decode(
+    payload: &[u8],
+    reads: Reads<'_>,
+    threads: usize,
+    monitor: &Monitor,
+) -> Result<Vec<u8>> {
+    let mut reader = Reader::new(payload);
+    let (contexts, part_bits) = (usize::from(reader.byte()?), reader.byte()?);
+    if ![QUICK, THOROUGH].contains(&contexts) || !PART_BITS.contains(&part_bits) {
+        return Err(Error::Corrupt("the qualities have an unknown model"));
+    }
+    let alphabet = Alphabet::read(&mut reader)?;
+    let mut qualities = memory::zeroed_vec(reads.residues.len())?;
+    let mut rest = &mut qualities[..];
+    let mut jobs = Vec::new();
+    for reads in reads.parts(1 << part_bits)? {
+        let length = reader.length()?;
+        let (qualities, after) = rest.split_at_mut(reads.residues.len());
+        rest = after;
+        let decoding = Decoding {
+            decoder: Decoder::new(reader.bytes(length)?),
+            alphabet: &alphabet,
+            qualities,
+        };
+        jobs.push((reads, decoding));
+    }
+    share_out(jobs, threads, |(reads, mut decoding)| {
+        let ranks = alphabet.rank_count();
+        Part {
+            reads,
+            ranks,
+            contexts,
+            monitor,
+        }
+        .code(&mut decoding)
+    })?;
+    Ok(qualities)
+}
+
+/// Runs every job, on up to `threads` threads with this one.
+fn share_out<J: Send>(
+    jobs: Vec<J>,
+    threads: usize,
+    run: impl Fn(J) -> Result<()> + Sync,
+) -> Result<()> {
+    let helpers = threads.min(jobs.len()).saturating_sub(1);
+    let jobs = Mutex::new(jobs.into_iter());
+    let work = || std::iter::from_fn(|| jobs.lock().ok()?.next()).try_for_each(&run);
+    std::thread::scope(|scope| {
+        // If the system refuses a thread, the others do its share.
+        let helpers: Vec<_> = (0..helpers)
+            .filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, work).ok())
+            .collect();
+        let own = work();
+        let joined = helpers.into_iter().map(|helper| helper.join());
+        joined.fold(own, |all, one| {
+            all.and(one.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+        })
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn coded(qualities: &[u8], residues: &[u8], length: usize, thorough: bool) -> Vec<u8> {
+        let (mut lengths, monitor) = (vec![0], Monitor::default());
+        for read in residues.chunks(length) {
+            varint::write(&mut lengths, read.len() as u64);
+        }
+        let reads = Reads {
+            lengths: &lengths,
+            residues,
+        };
+        let settings = Settings {
+            thorough,
+            part_bits: 16,
+        };
+        let payload = encode(qualities, reads, settings, 3, &monitor).unwrap();
+        assert_eq!(decode(&payload, reads, 2, &monitor).unwrap(), qualities);
+        payload
+    }
+
+    #[test]
+    fn every_width_of_alphabet_round_trips() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for highest in [0, 1, 7, 8, 20, 39, 47, 95, 96, 255] {
+            let mut qualities: Vec<u8> = (0..2000).map(|_| rng.u8(..=highest)).collect();
+            qualities.extend([highest; 300]);
+            let residues: Vec<u8> = qualities.iter().map(|_| rng.u8(..)).collect();
+            coded(&qualities, &residues, 1, false);
+            coded(&qualities, &residues, 3000, true);
+            qualities[5] = 200;
+            coded(&qualities, &residues, 77, false);
+        }
+    }
+
+    #[test]
+    fn qualities_that_follow_from_the_bases_cost_little_in_several_parts() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        let residues: Vec<u8> = (0..140_000)
+            .map(|_| *rng.choice(b"ACGTN").unwrap())
+            .collect();
+        // Without the bases they would take 40,000 bytes.
+        assert!(coded(&residues.to_ascii_lowercase(), &residues, 100, false).len() < 4000);
+    }
+}

@@ -1,0 +1,128 @@
+//! Each context owns a row of logits. Their sum, through a softmax, predicts the next rank, and
+//! every row used takes a step against the error.
+
+use dnacomp_runtime::{Result, memory::Table};
+
+use super::alphabet::MOST_RANKS;
+use super::part::RankCoder;
+use super::vector::{Floats, LANES, Vector};
+
+/// The frequencies of a prediction add up to at most two to this power.
+pub const PRECISION: u32 = 20;
+/// The size of a step, which the contexts share.
+const PACE: f32 = 0.375;
+const SLOWING: f32 = 1.0 / 32.0;
+const LEAST_RATE: f32 = 1.0 / 256.0;
+const RANKS_BETWEEN_GAINS: u32 = 256;
+
+/// Zeros around a single one: a slice of it marks any rank.
+static ONE_HOT: [f32; 2 * MOST_RANKS] = {
+    let mut marks = [0.0; 2 * MOST_RANKS];
+    marks[MOST_RANKS] = 1.0;
+    marks
+};
+
+/// A model of at most `N` vectors of ranks.
+pub struct Softmax<const N: usize> {
+    rows: Table<[Floats; N]>,
+    /// For each row, a rate that falls as the square root of its uses rises.
+    rates: Vec<f32>,
+    pace: f32,
+    /// Keeps the ranks that the alphabet lacks improbable.
+    bias: [Floats; N],
+    counts: [[u32; LANES]; N],
+    total: u32,
+    /// Rare ranks have small errors, so they need longer steps to learn as quickly.
+    gains: [Floats; N],
+}
+
+impl<const N: usize> Softmax<N> {
+    /// Each rank will be predicted from `contexts` of the `rows`.
+    pub fn new(rows: usize, contexts: usize, ranks: usize) -> Result<Self> {
+        let pace = PACE / contexts as f32;
+        let mut bias = [[-60.0; LANES]; N];
+        bias.as_flattened_mut()[..ranks].fill(0.0);
+        Ok(Self {
+            rows: Table::zeroed(rows)?,
+            rates: vec![1.0; rows],
+            pace,
+            bias,
+            counts: [[0; LANES]; N],
+            total: 0,
+            gains: [[4.0 * pace; LANES]; N],
+        })
+    }
+
+    /// Starts loading rows that will soon be used.
+    #[inline(always)]
+    pub fn prefetch<V: Vector>(&self, contexts: &[usize]) {
+        for &context in contexts {
+            self.rows[context].iter().step_by(2).for_each(V::prefetch);
+        }
+    }
+
+    /// Predicts, codes and learns the quality at `index`, and returns its rank.
+    #[inline(always)]
+    pub fn code<V: Vector, const K: usize>(
+        &mut self,
+        contexts: &[usize; K],
+        coder: &mut impl RankCoder,
+        index: usize,
+    ) -> usize {
+        let rows = &mut self.rows[..];
+        let mut odds = [V::splat(0.0); N];
+        for part in 0..N {
+            odds[part] = V::load(&self.bias[part]);
+        }
+        for &context in contexts {
+            let row = &rows[context];
+            for part in 0..N {
+                odds[part] = odds[part].add(V::load(&row[part]));
+            }
+        }
+        let mut total = V::splat(0.0);
+        for odd in &mut odds {
+            *odd = odd.exp2();
+            total = total.add(*odd);
+        }
+        let scale = V::splat(1.0 / total.sum());
+        let room = V::splat(((1 << PRECISION) - 2 * N * LANES) as f32);
+        let (mut errors, mut ends, mut end) = (odds, [[0; LANES]; N], 0);
+        for part in 0..N {
+            errors[part] = odds[part].mul(scale);
+            ends[part] = errors[part].mul(room).running_frequencies(end);
+            end = ends[part][LANES - 1];
+        }
+
+        let rank = coder.code(index, ends.as_flattened());
+        let outcomes = ONE_HOT[MOST_RANKS - rank..][..N * LANES].as_chunks().0;
+        for part in 0..N {
+            let error = errors[part].sub(V::load(&outcomes[part]));
+            errors[part] = error.mul(V::load(&self.gains[part]));
+        }
+        for &context in contexts {
+            let rate = self.rates[context];
+            self.rates[context] = rate - rate * rate * (rate * SLOWING);
+            let rate = V::splat(rate + LEAST_RATE);
+            let row = &mut rows[context];
+            for part in 0..N {
+                row[part] = V::load(&row[part]).sub(rate.mul(errors[part])).floats();
+            }
+        }
+        self.counts.as_flattened_mut()[rank] += 1;
+        self.total += 1;
+        if self.total.is_multiple_of(RANKS_BETWEEN_GAINS) {
+            self.renew_gains();
+        }
+        rank
+    }
+
+    fn renew_gains(&mut self) {
+        for (gain, &count) in
+            (self.gains.as_flattened_mut().iter_mut()).zip(self.counts.as_flattened())
+        {
+            let share = count as f32 / self.total as f32;
+            *gain = self.pace / (share * (1.0 - share) + 1.0 / 256.0).sqrt();
+        }
+    }
+}
