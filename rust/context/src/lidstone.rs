@@ -25,23 +25,34 @@ impl Lidstone {
 
     #[inline(always)]
     pub fn encode(self, encoder: &mut Encoder, row: &Row, base: u8) {
-        let (bounds, base) = (self.bounds(row), usize::from(base & 3));
-        encoder.encode_scaled(bounds[base], bounds[base + 1] - bounds[base], PRECISION);
+        let (bound, base) = (self.bounds(row), usize::from(base & 3));
+        encoder.encode_scaled(bound(base), bound(base + 1) - bound(base), PRECISION);
     }
 
     #[inline(always)]
     pub fn decode(self, decoder: &mut Decoder<'_>, row: &Row) -> u8 {
-        decoder.decode_scaled(&self.bounds(row), PRECISION) as u8
+        let bound = self.bounds(row);
+        decoder.decode_scaled(
+            &[0, bound(1), bound(2), bound(3), 1 << PRECISION],
+            PRECISION,
+        ) as u8
     }
 
+    /// Gives the lower end of each base's interval, and for 4 the upper end of the last.
     #[inline(always)]
-    fn bounds(self, &[a, c, g, t]: &Row) -> [u32; 5] {
-        let weight = |count: u32, bases: u32| f64::from(count) + f64::from(bases) * self.delta;
-        let scale = SHARED_UNITS / weight(a + c + g + t, 4);
-        let bound = |count, bases| (weight(count, bases) * scale) as u32 + bases;
-        let (first, second, third) = (bound(a, 1), bound(a + c, 2), bound(a + c + g, 3));
-        [0, first, second, third, 1 << PRECISION]
+    fn bounds(self, &[a, c, g, t]: &Row) -> impl Fn(usize) -> u32 {
+        let below = [0, a, a + c, a + c + g, a + c + g + t];
+        let weight =
+            move |base: usize| f64::from(below[base]) + f64::from(base as u32) * self.delta;
+        let scale = SHARED_UNITS / weight(4);
+        move |base| rounded(weight(base) * scale) + base as u32
     }
+}
+
+/// To the nearest integer, which the addition leaves in the low bits. A cast is slower.
+#[inline(always)]
+fn rounded(value: f64) -> u32 {
+    (value + (1_u64 << 52) as f64).to_bits() as u32
 }
 
 #[cfg(test)]
@@ -65,7 +76,8 @@ mod tests {
                 [0, 0, 1 << 31, 0],
                 [0, 0, 0, 1 << 31],
             ] {
-                let bounds = Lidstone { delta }.bounds(&row);
+                let bounds = [0, 1, 2, 3, 4].map(Lidstone { delta }.bounds(&row));
+                assert_eq!((bounds[0], bounds[4]), (0, 1 << PRECISION));
                 assert!(bounds.is_sorted_by(|lower, upper| lower < upper));
             }
         }

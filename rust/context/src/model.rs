@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use dnacomp_coder::range::Decoder;
+use dnacomp_runtime::simd::dispatch;
 use dnacomp_runtime::{Error, Result};
 
 use crate::cost::{Cost, total_cost};
-use crate::counts::{Counts, Direct, HIGHEST_UNHASHED_ORDER, Hashed, Shape};
+use crate::counts::{Counts, Direct, HIGHEST_LOW_ORDER, Hashed, Paired, Shape};
 use crate::lidstone::{Lidstone, Row};
 use crate::word::{Stretch, Word};
 
@@ -14,7 +15,8 @@ pub const MAX_ORDER: u32 = 18;
 /// Counted on both strands, this many bases still fit the 32 bits of a row's total.
 const MAX_BASES: usize = 1 << 30;
 const DELTAS: Range<f64> = 1e-9..1e9;
-const PREFETCH_DISTANCE: usize = 16;
+/// The cache misses of this many bases overlap.
+const BATCH: usize = 64;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Parameters {
@@ -30,10 +32,10 @@ impl Parameters {
     /// How many bytes the model takes for a sequence of `bases`.
     pub fn memory(self, bases: usize) -> Result<u64> {
         let shape = self.shape(bases)?;
-        Ok(if is_hashed(shape, bases) {
-            Hashed::memory(bases)
-        } else {
-            Direct::memory(shape)
+        Ok(match Layout::of(shape, bases) {
+            Layout::Direct => Direct::memory(shape),
+            Layout::Paired => Paired::memory(shape),
+            Layout::Hashed => Hashed::memory(bases),
         })
     }
 
@@ -45,7 +47,7 @@ impl Parameters {
         }
         Ok(Shape {
             order: self.order,
-            states: if self.codon { 3 } else { 1 },
+            codon: self.codon,
             inverted_repeats: self.inverted_repeats,
         })
     }
@@ -53,27 +55,22 @@ impl Parameters {
     /// A model that has seen nothing, for a sequence of `bases`.
     pub(crate) fn model(self, bases: usize) -> Result<Box<dyn Model>> {
         let shape = self.shape(bases)?;
-        Ok(if is_hashed(shape, bases) {
-            self.model_on(Hashed::new(shape, bases)?)
-        } else {
-            self.model_on(Direct::new(shape)?)
+        Ok(match Layout::of(shape, bases) {
+            Layout::Direct => self.model_on(Direct::new(shape)),
+            Layout::Paired => self.model_on(Paired::new(shape)?),
+            Layout::Hashed => self.model_on(Hashed::new(shape, bases)?),
         })
     }
 
     pub(crate) fn model_on(self, counts: impl Counts + Send + Sync + 'static) -> Box<dyn Model> {
         Box::new(FiniteContext {
             counts,
-            parameters: self,
+            estimator: self.estimator(),
         })
     }
 
     pub(crate) fn estimator(self) -> Lidstone {
         Lidstone { delta: self.delta }
-    }
-
-    #[inline(always)]
-    pub(crate) fn state(self, position: usize) -> usize {
-        if self.codon { position % 3 } else { 0 }
     }
 
     /// The cost of the last bases of `words`, each estimated from its row.
@@ -84,8 +81,22 @@ impl Parameters {
     }
 }
 
-fn is_hashed(shape: Shape, bases: usize) -> bool {
-    shape.order > HIGHEST_UNHASHED_ORDER && shape.contexts() > bases as u64
+enum Layout {
+    Direct,
+    Paired,
+    Hashed,
+}
+
+impl Layout {
+    fn of(shape: Shape, bases: usize) -> Self {
+        if shape.order <= HIGHEST_LOW_ORDER {
+            Self::Direct
+        } else if Paired::memory(shape) <= Hashed::memory(bases) {
+            Self::Paired
+        } else {
+            Self::Hashed
+        }
+    }
 }
 
 /// Each call takes the bases that follow those of the call before, and counts them.
@@ -101,54 +112,54 @@ pub trait Model: Send + Sync {
 
 struct FiniteContext<C> {
     counts: C,
-    parameters: Parameters,
+    estimator: Lidstone,
 }
 
 impl<C: Counts> FiniteContext<C> {
     /// Counts each base. If there are `rows`, they get the counts from just before.
     #[inline(always)]
-    fn walk(&mut self, stretch: &Stretch, rows: &mut [Row]) {
-        let (parameters, words) = (self.parameters, &stretch.words[..]);
-        let state = |index| parameters.state(stretch.start + index);
-        for (index, &word) in words.iter().enumerate().take(PREFETCH_DISTANCE) {
-            self.counts.prefetch(state(index), word);
-        }
-        for (index, &word) in words.iter().enumerate() {
-            if let Some(&ahead) = words.get(index + PREFETCH_DISTANCE) {
-                self.counts
-                    .prefetch(state(index + PREFETCH_DISTANCE), ahead);
+    fn walk(&mut self, words: &[Word], rows: &mut [Row]) {
+        let (mut places, mut rows) = ([C::Place::default(); BATCH], rows.iter_mut());
+        for words in words.chunks(BATCH) {
+            let places = &mut places[..words.len()];
+            for (place, &word) in places.iter_mut().zip(words) {
+                *place = self.counts.place(word);
             }
-            if let Some(row) = rows.get_mut(index) {
-                *row = self.counts.row(state(index), word);
+            places.iter().for_each(|&place| self.counts.prefetch(place));
+            for &place in &*places {
+                if let Some(row) = rows.next() {
+                    *row = self.counts.row(place);
+                }
+                self.counts.update(place);
             }
-            self.counts.update(state(index), word);
         }
     }
 }
 
 impl<C: Counts + Send + Sync> Model for FiniteContext<C> {
     fn learn(&mut self, stretch: &Stretch) {
-        self.walk(stretch, &mut []);
+        dispatch(
+            #[inline(always)]
+            || self.walk(&stretch.words, &mut []),
+        );
     }
 
     fn predict(&mut self, stretch: &Stretch, rows: &mut Vec<Row>) {
         rows.resize(stretch.words.len(), Row::default());
-        self.walk(stretch, rows);
+        dispatch(
+            #[inline(always)]
+            || self.walk(&stretch.words, rows),
+        );
     }
 
     fn decode(&mut self, decoder: &mut Decoder<'_>, stretch: &mut Stretch, count: usize) {
-        let estimator = self.parameters.estimator();
         let mut word = stretch.words.last().copied().unwrap_or(Word::START);
         stretch.start = stretch.end();
         stretch.words.clear();
-        for position in stretch.start..stretch.start + count {
-            let state = self.parameters.state(position);
-            let guess = word.then(0);
-            // The next row is beside that of the guess, whichever base comes now.
-            self.counts
-                .prefetch(self.parameters.state(position + 1), guess.then(0));
-            word = word.then(estimator.decode(decoder, &self.counts.row(state, guess)));
-            self.counts.update(state, word);
+        for _ in 0..count {
+            let row = self.counts.row(self.counts.place(word.then(0)));
+            word = word.then(self.estimator.decode(decoder, &row));
+            self.counts.update(self.counts.place(word));
             stretch.words.push(word);
         }
     }

@@ -11,7 +11,7 @@ use dnacomp_seq::Bases;
 
 use crate::codec::check_block;
 use crate::cost::Cost;
-use crate::counts::Watched;
+use crate::counts::{HIGHEST_LOW_ORDER, Watched};
 use crate::model::{Model, Parameters};
 use crate::word::Stretch;
 
@@ -58,16 +58,15 @@ fn model_for_sample(
 ) -> Result<Box<dyn Model>> {
     let shape = parameters.shape(sequence.len())?;
     let sampled: usize = sample.clone().map(|range| range.len()).sum();
-    if shape.contexts() < CONTEXTS_PER_WATCHED * sampled as u64 {
+    if shape.order <= HIGHEST_LOW_ORDER || shape.contexts() < CONTEXTS_PER_WATCHED * sampled as u64
+    {
         return parameters.model(sequence.len());
     }
     let mut counts = Watched::new(shape, sampled)?;
     let mut stretch = Stretch::default();
     for range in sample {
-        stretch.read(sequence, range.clone());
-        for (position, &word) in range.zip(&stretch.words) {
-            counts.watch(parameters.state(position), word);
-        }
+        stretch.read(sequence, range);
+        stretch.words.iter().for_each(|&word| counts.watch(word));
     }
     Ok(parameters.model_on(counts))
 }

@@ -4,7 +4,7 @@ use dnacomp_runtime::Monitor;
 use dnacomp_seq::{BaseBuffer, complement};
 
 use crate::cost::in_bits;
-use crate::counts::{Counts, Direct, Hashed, Shape};
+use crate::counts::{Counts, Direct, Hashed, Paired, Shape};
 use crate::word::Word;
 use crate::{Parameters, codec, sample};
 
@@ -82,32 +82,62 @@ fn the_papers_table_1_becomes_its_table_2() {
     let ataga = [0, 3, 0, 2, 0].into_iter().fold(Word::START, Word::then);
     let shape = Shape {
         order: 5,
-        states: 1,
+        codon: false,
         inverted_repeats: false,
     };
-    let mut table = Direct::new(shape).unwrap();
+    let mut table = Direct::new(shape);
     for (base, count) in (0..).zip([16, 6, 21, 15]) {
-        (0..count).for_each(|_| table.update(0, ataga.then(base)));
+        (0..count).for_each(|_| table.update(table.place(ataga.then(base))));
     }
-    table.update(0, ataga.then(1));
-    assert_eq!(table.row(0, ataga.then(0)), [16, 7, 21, 15]);
+    table.update(table.place(ataga.then(1)));
+    assert_eq!(table.row(table.place(ataga.then(0))), [16, 7, 21, 15]);
 }
 
 #[test]
-fn direct_and_hashed_counts_stop_at_the_same_limit() {
+fn paired_counts_are_those_of_the_papers_table() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    for order in (2..=9).flat_map(|order| [order; 6]) {
+        let shape = Shape {
+            order,
+            codon: rng.bool(),
+            inverted_repeats: rng.u8(..3) > 0,
+        };
+        let (mut direct, mut paired) = (Direct::new(shape), Paired::new(shape).unwrap());
+        let mut word = Word::START;
+        for base in repetitive(&mut rng, 2000) {
+            word = word.then(base);
+            assert_eq!(
+                paired.row(paired.place(word)),
+                direct.row(direct.place(word)),
+                "{shape:?}"
+            );
+            direct.update(direct.place(word));
+            paired.update(paired.place(word));
+        }
+    }
+}
+
+#[test]
+fn paired_and_hashed_counts_stop_at_the_same_limit() {
     let palindrome = [0, 3].repeat(5).into_iter().fold(Word::START, Word::then);
     let shape = Shape {
         order: 9,
-        states: 1,
+        codon: false,
         inverted_repeats: true,
     };
-    let (mut direct, mut hashed) = (Direct::new(shape).unwrap(), Hashed::new(shape, 9).unwrap());
+    let (mut paired, mut hashed) = (Paired::new(shape).unwrap(), Hashed::new(shape, 9).unwrap());
     for _ in 0..(1 << 23) + 5 {
-        direct.update(0, palindrome);
-        hashed.update(0, palindrome);
+        paired.update(paired.place(palindrome));
+        hashed.update(hashed.place(palindrome));
     }
-    assert_eq!(direct.row(0, palindrome), [0, 0, 0, (1 << 24) - 1]);
-    assert_eq!(hashed.row(0, palindrome), direct.row(0, palindrome));
+    assert_eq!(
+        paired.row(paired.place(palindrome)),
+        [0, 0, 0, (1 << 24) - 1]
+    );
+    assert_eq!(
+        hashed.row(hashed.place(palindrome)),
+        paired.row(paired.place(palindrome))
+    );
 }
 
 #[test]

@@ -11,12 +11,15 @@ pub struct Word {
     forward: u64,
     /// The complement of the latest base highest.
     inverted: u64,
+    /// The latest base's position in the sequence, modulo 3.
+    pub codon_position: u8,
 }
 
 impl Word {
     pub const START: Self = Self {
         forward: 0,
         inverted: u64::MAX,
+        codon_position: 2,
     };
 
     /// The word that ends before `position`.
@@ -29,6 +32,7 @@ impl Word {
         Self {
             forward: reverse_complement_word(inverted),
             inverted,
+            codon_position: ((position - 1) % 3) as u8,
         }
     }
 
@@ -37,12 +41,23 @@ impl Word {
         Self {
             forward: self.forward << 2 | u64::from(base),
             inverted: self.inverted >> 2 | u64::from(complement(base)) << 62,
+            codon_position: if self.codon_position == 2 {
+                0
+            } else {
+                self.codon_position + 1
+            },
         }
     }
 
     #[inline(always)]
     pub fn base(self) -> u8 {
-        self.forward as u8 & 3
+        self.earlier(0)
+    }
+
+    /// The base `distance` before the latest.
+    #[inline(always)]
+    pub fn earlier(self, distance: u32) -> u8 {
+        (self.forward >> (2 * distance)) as u8 & 3
     }
 
     /// The last base, lowest, and the `order` bases of its context.

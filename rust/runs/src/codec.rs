@@ -1,5 +1,6 @@
 //! Counts, writes and reads a code's bits. They fill each byte from its top.
 
+use dnacomp_runtime::simd::dispatch;
 use dnacomp_runtime::{Error, Monitor, Result, memory};
 use dnacomp_seq::{BaseBuffer, Bases};
 
@@ -51,12 +52,10 @@ pub fn encode(bases: Bases<'_>, code: Code, monitor: &Monitor) -> Result<Vec<u8>
     };
     let (table, mut last) = (Table::of(code), Entry::START);
     for groups in whole_groups(bases) {
-        for group in groups {
-            writer.write(group.iter().fold(Bits::default(), |bits, &byte| {
-                last = table.after(last, byte);
-                bits.then(last.bits())
-            }));
-        }
+        last = dispatch(
+            #[inline(always)]
+            || writer.write_groups(table, last, groups),
+        );
         monitor.advance(4 * GROUP * groups.len())?;
     }
     writer.write(last_bits(bases, code, last));
@@ -97,6 +96,19 @@ struct BitWriter<'a> {
 }
 
 impl BitWriter<'_> {
+    #[inline(always)]
+    fn write_groups(&mut self, table: &Table, mut last: Entry, groups: &[[u8; GROUP]]) -> Entry {
+        for group in groups {
+            let mut bits = Bits::default();
+            for &byte in group {
+                last = table.after(last, byte);
+                bits = bits.then(last.bits());
+            }
+            self.write(bits);
+        }
+        last
+    }
+
     /// Takes up to 56 bits.
     #[inline(always)]
     fn write(&mut self, bits: Bits) {

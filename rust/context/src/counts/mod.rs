@@ -1,66 +1,94 @@
 //! Tables of counts. They are exact, so which one a model uses never shows in its predictions.
+//!
+//! A word is a context and the base that follows it, and its middle is what lies between its first
+//! and last bases. With inverted repeats, a word and its reverse complement have the same count.
 
 mod direct;
 mod hashed;
+mod paired;
 mod watched;
 
 pub use direct::Direct;
 pub use hashed::Hashed;
+pub use paired::Paired;
 pub use watched::Watched;
 
 use crate::lidstone::Row;
 use crate::word::Word;
 
-/// Counts of orders that may be hashed stop here, to fit beside their key.
-const HASHED_COUNT_BITS: u32 = 24;
-pub const HIGHEST_UNHASHED_ORDER: u32 = 8;
+pub const HIGHEST_LOW_ORDER: u32 = 8;
+/// Counts of higher orders stop at this many bits, to fit beside a key when they are hashed.
+const COUNT_BITS: u32 = 24;
+const HIGHEST_COUNT: u32 = (1 << COUNT_BITS) - 1;
 
-/// `state` is 0, or the codon position in a three-state model.
 pub trait Counts {
-    /// The counts in the context of `word`, whose last base is ignored.
-    fn row(&mut self, state: usize, word: Word) -> Row;
+    /// Where the table keeps a word.
+    type Place: Copy + Default;
 
-    /// Counts the last base of `word` in its context, and the inverted repeat if the model does.
-    fn update(&mut self, state: usize, word: Word);
+    fn place(&self, word: Word) -> Self::Place;
+
+    /// The counts in the word's context, whatever its last base.
+    fn row(&mut self, place: Self::Place) -> Row;
+
+    /// Counts the word's last base in its context, and the inverted repeat if the model does.
+    fn update(&mut self, place: Self::Place);
 
     /// Starts to load what [`row`](Self::row) and [`update`](Self::update) will need.
-    fn prefetch(&self, state: usize, word: Word);
+    #[inline(always)]
+    fn prefetch(&self, _place: Self::Place) {}
+}
+
+/// The numbers of a word's counter and of its reverse complement's. A row's four are consecutive.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Counters {
+    forward: u64,
+    inverted: u64,
 }
 
 /// What a table counts.
 #[derive(Debug, Clone, Copy)]
 pub struct Shape {
     pub order: u32,
-    pub states: usize,
+    pub codon: bool,
     pub inverted_repeats: bool,
 }
 
 impl Shape {
-    /// Numbers the counter of `bases`, a context and a base. A row's four are consecutive.
-    #[inline(always)]
-    fn counter(self, state: usize, bases: u64) -> u64 {
-        (state as u64) << (2 * self.order + 2) | bases
-    }
-
-    #[inline(always)]
-    fn forward(self, state: usize, word: Word) -> u64 {
-        self.counter(state, word.forward(self.order))
-    }
-
-    #[inline(always)]
-    fn inverted(self, state: usize, word: Word) -> u64 {
-        self.counter(state, word.inverted(self.order))
-    }
-
+    /// Of all states together.
     pub fn contexts(self) -> u64 {
-        (self.states as u64) << (2 * self.order)
+        (if self.codon { 3 } else { 1 }) << (2 * self.order)
     }
 
-    fn highest_count(self) -> u32 {
-        if self.order > HIGHEST_UNHASHED_ORDER {
-            (1 << HASHED_COUNT_BITS) - 1
+    /// Puts the word's state above a string of `length` bases.
+    #[inline(always)]
+    fn in_state(self, word: Word, bases: u64, length: u32) -> u64 {
+        if self.codon {
+            u64::from(word.codon_position) << (2 * length) | bases
         } else {
-            u32::MAX
+            bases
+        }
+    }
+
+    #[inline(always)]
+    fn counters(self, word: Word) -> Counters {
+        Counters {
+            forward: self.in_state(word, word.forward(self.order), self.order + 1),
+            inverted: self.in_state(word, word.inverted(self.order), self.order + 1),
+        }
+    }
+
+    /// The numbers of the word's middle and of its inverted repeat's. Without inverted repeats,
+    /// both are the first.
+    #[inline(always)]
+    fn middles(self, word: Word) -> (u64, u64) {
+        let length = self.order - 1;
+        let middle_of =
+            |bases: u64| self.in_state(word, bases >> 2 & ((1 << (2 * length)) - 1), length);
+        let forward = middle_of(word.forward(self.order));
+        if self.inverted_repeats {
+            (forward, middle_of(word.inverted(self.order)))
+        } else {
+            (forward, forward)
         }
     }
 }
@@ -70,15 +98,4 @@ impl Shape {
 fn slot_of(key: u64, slots: usize) -> usize {
     const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
     ((u128::from(key.wrapping_mul(GOLDEN_RATIO)) * slots as u128) >> 64) as usize
-}
-
-#[inline(always)]
-fn prefetch<T>(items: &[T], index: usize) {
-    let _address = items.as_ptr().wrapping_add(index);
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: SSE is part of x86-64, and a prefetch never faults, whatever its address.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(_address.cast());
-    }
 }

@@ -2,8 +2,9 @@
 
 use dnacomp_runtime::Result;
 use dnacomp_runtime::memory::{Table, zeroed_vec};
+use dnacomp_runtime::simd::prefetch;
 
-use super::{Counts, Shape, Word, prefetch, slot_of};
+use super::{Counters, Counts, HIGHEST_COUNT, Shape, Word, slot_of};
 use crate::lidstone::Row;
 
 const FILTER_BITS_PER_CONTEXT: usize = 16;
@@ -39,8 +40,8 @@ impl Watched {
         })
     }
 
-    pub fn watch(&mut self, state: usize, word: Word) {
-        let counter = self.shape.forward(state, word);
+    pub fn watch(&mut self, word: Word) {
+        let counter = self.place(word).forward;
         let (cell, bits) = self.filter_bits(counter);
         self.filter[cell] |= bits;
         let slot = self.find(counter);
@@ -86,25 +87,29 @@ impl Watched {
             // A false alarm lands in a free slot, whose row is never read.
             let slot = self.find(counter);
             let count = &mut self.rows[slot][counter as usize & 3];
-            *count += u32::from(*count < self.shape.highest_count());
+            *count += u32::from(*count < HIGHEST_COUNT);
         }
     }
 }
 
 impl Counts for Watched {
-    fn row(&mut self, state: usize, word: Word) -> Row {
+    type Place = Counters;
+
+    #[inline(always)]
+    fn place(&self, word: Word) -> Counters {
+        self.shape.counters(word)
+    }
+
+    fn row(&mut self, place: Counters) -> Row {
         self.settle();
-        self.rows[self.find(self.shape.forward(state, word))]
+        self.rows[self.find(place.forward)]
     }
 
     #[inline(always)]
-    fn update(&mut self, state: usize, word: Word) {
-        self.increment(self.shape.forward(state, word));
+    fn update(&mut self, place: Counters) {
+        self.increment(place.forward);
         if self.shape.inverted_repeats {
-            self.increment(self.shape.inverted(state, word));
+            self.increment(place.inverted);
         }
     }
-
-    #[inline(always)]
-    fn prefetch(&self, _state: usize, _word: Word) {}
 }
