@@ -1,10 +1,9 @@
 import gzip
 
-import pytest
-from sequences import LAMBDA, LAMBDA_PATH
-
 import dnacomp
+import pytest
 from dnacomp._analysis.sequence import read_bases, read_records
+from sequences import LAMBDA, LAMBDA_PATH
 
 
 @pytest.mark.parametrize(
