@@ -9,6 +9,7 @@ use crate::{Grammar, Symbol};
 
 /// Keeps the time linear on any input. Genomes settle long before.
 const MOST_PASSES: usize = 100;
+const TABULATED_COUNTS: usize = 1 << 14;
 
 /// Removes each rule A for which U(A) + `offset` > R(A), where U is the bits that it costs in
 /// `stream` and R the bits that its right-hand side would cost in its place.
@@ -82,6 +83,10 @@ struct Costs {
     rules: u32,
     escapes: [u32; 3],
     pointers: Vec<Option<Pointer>>,
+    /// log₂ of the small counts, of T and of the bases' counts. `libm` gives the same bits on every platform.
+    logarithms: Vec<f64>,
+    log_tokens: f64,
+    log_bases: [f64; 4],
 }
 
 impl Costs {
@@ -93,7 +98,13 @@ impl Costs {
             rules: grammar.rule_count() as u32,
             escapes: [0; 3],
             pointers: vec![None; grammar.rule_count() + 1],
+            logarithms: (0..grammar.size().min(TABULATED_COUNTS))
+                .map(|count| libm::log2(count.max(1) as f64))
+                .collect(),
+            log_tokens: 0.0,
+            log_bases: [0.0; 4],
         };
+        costs.take_logarithms();
         let written = stream::write(grammar, stream, monitor)?;
         let mut rules = written.tuple_rules.into_iter();
         let mut coder = TupleCoder::new(stream, grammar.has_complements());
@@ -116,15 +127,26 @@ impl Costs {
         Ok(costs)
     }
 
-    /// I, for something that is `count` times in the stream. `libm` gives the same bits on every
-    /// platform.
-    fn information(&self, count: u32) -> f64 {
-        let tokens = match self.stream {
+    fn take_logarithms(&mut self) {
+        self.log_tokens = libm::log2(f64::from(match self.stream {
             Stream::Simple => self.size + self.rules,
             Stream::Lz77 => self.size - self.rules,
             Stream::Marker => self.size,
-        };
-        libm::log2(f64::from(tokens) / f64::from(count.max(1)))
+        }));
+        self.log_bases = std::array::from_fn(|base| self.logarithm(self.counts[base]));
+    }
+
+    /// A count of 0 is taken as 1.
+    #[inline]
+    fn logarithm(&self, count: u32) -> f64 {
+        let tabulated = self.logarithms.get(count as usize).copied();
+        tabulated.unwrap_or_else(|| libm::log2(count.into()))
+    }
+
+    /// I, for something that is `count` times in the stream.
+    #[inline]
+    fn information(&self, count: u32) -> f64 {
+        self.log_tokens - self.logarithm(count)
     }
 
     /// How often `symbol` is in the stream. Where there are tuples, a rule's first two uses are not.
@@ -139,7 +161,10 @@ impl Costs {
 
     fn of_side(&self, side: &[Symbol], complement: bool) -> f64 {
         (side.iter().map(|symbol| symbol.complement_if(complement)))
-            .map(|symbol| self.information(self.times_named(symbol)))
+            .map(|symbol| match self.log_bases.get(symbol.index()) {
+                Some(log_count) => self.log_tokens - log_count,
+                None => self.information(self.times_named(symbol)),
+            })
             .sum()
     }
 
@@ -182,6 +207,7 @@ impl Costs {
         self.size += (plain + complemented) * (side.len() as u32 - 1);
         self.size -= side.len() as u32;
         self.rules -= 1;
+        self.take_logarithms();
         if let Some(pointer) = self.pointers[rule] {
             self.escapes[pointer.escape as usize] -= 1;
         }

@@ -8,6 +8,7 @@
 //! Where the paper leaves a choice: of equally long repeats the first in alphabetical order goes
 //! first, and its occurrences, on either strand, are taken from left to right.
 
+mod node_patterns;
 mod occurrences;
 mod patterns;
 mod queues;
@@ -24,6 +25,9 @@ use self::patterns::Patterns;
 use self::strands::Strands;
 use crate::suffix_tree::{NodeId, SuffixTree};
 use crate::{Grammar, Symbol, check_length};
+
+/// How many nodes ahead their memory is asked for.
+const LOOKAHEAD: usize = 12;
 
 /// An occurrence that gave way to a variable. A rule's leftmost one is its right-hand side.
 struct Replacement {
@@ -84,25 +88,26 @@ fn replace_repeats(
     let mut strands = Strands::new(bases as u32, both_strands, longest)?;
     let mut patterns = Patterns::new(tree, &strands, longest)?;
     let (mut replacements, mut rules) = (Vec::new(), 0);
-    let (mut woken, mut chosen) = (Vec::new(), Vec::new());
-    for length in (2..=longest).rev() {
+    let mut chosen = Vec::new();
+    while strands.shorten() {
         monitor.check()?;
+        let length = strands.length();
+        patterns.restore(&strands, monitor)?;
         while let Some(node) = unreached.pop_if(|node| tree.depth(*node) == length) {
             monitor.check()?;
-            patterns.reach(node, length, &strands);
+            if let Some(ahead) = unreached.last_chunk::<{ 2 * LOOKAHEAD }>() {
+                tree.prefetch_node(ahead[0]);
+                patterns.prefetch(ahead[LOOKAHEAD]);
+            }
+            patterns.reach(node, &strands);
         }
-        strands.wake(length).clone_into(&mut woken);
-        for &position in &woken {
+        for node in patterns.take_repeats(&strands) {
             monitor.check()?;
-            patterns.restore(position, length, &strands);
-        }
-        for node in patterns.take_repeats(length, &strands) {
-            monitor.check()?;
-            choose_occurrences(patterns.positions(node), length, &strands, &mut chosen);
+            choose_occurrences(patterns.positions(node), &strands, &mut chosen);
             if let [(first, first_is_reverse), _, ..] = chosen[..] {
                 rules += 1;
                 for &(start, is_reverse) in &chosen {
-                    strands.replace(start, length, start == first);
+                    strands.replace(start, start == first);
                     replacements.push(Replacement {
                         start,
                         length,
@@ -111,26 +116,21 @@ fn replace_repeats(
                     });
                 }
             }
-            patterns.purge(node, length, &strands);
+            patterns.purge(node, &strands);
         }
     }
     Ok((replacements, rules))
 }
 
 /// Fills `chosen` with the forward start and strand of occurrences that do not overlap.
-fn choose_occurrences(
-    positions: &[u32],
-    length: u32,
-    strands: &Strands,
-    chosen: &mut Vec<(u32, bool)>,
-) {
+fn choose_occurrences(positions: &[u32], strands: &Strands, chosen: &mut Vec<(u32, bool)>) {
     chosen.clear();
     chosen.extend(
-        (positions.iter().filter(|&&at| strands.holds(at, length)))
-            .map(|&at| (strands.forward_start(at, length), strands.is_reverse(at))),
+        (positions.iter().filter(|&&at| strands.holds(at)))
+            .map(|&at| (strands.forward_start(at), strands.is_reverse(at))),
     );
     chosen.sort_unstable();
-    chosen.dedup_by(|later, kept| later.0 < kept.0 + length);
+    chosen.dedup_by(|later, kept| later.0 < kept.0 + strands.length());
 }
 
 /// Reads the right-hand sides off the sequence, in which the replacements nest.

@@ -36,21 +36,17 @@ impl Occurrences {
         self.extremes = [None; 2];
     }
 
-    /// Makes sure that the extremes still hold `length` bases.
+    /// Makes sure that the extremes still hold the pattern.
     #[inline]
-    pub fn refresh(&mut self, length: u32, strands: &Strands) {
-        if !self
-            .outermost()
-            .all(|position| strands.holds(position, length))
-        {
-            self.purge(length, strands);
+    pub fn refresh(&mut self, strands: &Strands) {
+        if !self.outermost().all(|position| strands.holds(position)) {
+            self.purge(strands);
         }
     }
 
-    /// Drops every position that no longer holds `length` bases.
-    pub fn purge(&mut self, length: u32, strands: &Strands) {
-        self.positions
-            .retain(|&position| strands.holds(position, length));
+    /// Drops every position that no longer holds the pattern.
+    pub fn purge(&mut self, strands: &Strands) {
+        self.positions.retain(|&position| strands.holds(position));
         self.extremes = [None; 2];
         for index in 0..self.positions.len() {
             self.widen(self.positions[index], strands);

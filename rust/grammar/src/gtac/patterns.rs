@@ -3,27 +3,18 @@
 //! A pattern that occurs more than once ends on the edge above some node of the suffix tree. As the
 //! length falls to a node's depth, the patterns of its children become one.
 
-use dnacomp_runtime::Result;
-use dnacomp_runtime::memory::{self, Table};
+use dnacomp_runtime::memory::Table;
+use dnacomp_runtime::{Monitor, Result};
 
+use super::node_patterns::{NodePatterns, Pattern};
 use super::occurrences::Occurrences;
 use super::queues::Queues;
 use super::strands::Strands;
 use crate::suffix_tree::{Child, NodeId, SuffixTree};
 
-#[derive(Clone, Copy, PartialEq)]
-enum Pattern {
-    Absent,
-    Once(u32),
-    /// An index into the lists of occurrences.
-    Listed(u32),
-    /// It has become part of this ancestor's pattern.
-    Merged(NodeId),
-}
-
 pub struct Patterns<'a> {
     tree: &'a SuffixTree,
-    by_node: Vec<Pattern>,
+    by_node: NodePatterns,
     /// For each position, one more than its leaf's parent once that is reached, and 0 before.
     parents: Table<u32>,
     lists: Vec<Occurrences>,
@@ -36,11 +27,9 @@ pub struct Patterns<'a> {
 
 impl<'a> Patterns<'a> {
     pub fn new(tree: &'a SuffixTree, strands: &Strands, longest: u32) -> Result<Self> {
-        let mut by_node = memory::vec_with_capacity(tree.node_count())?;
-        by_node.resize(tree.node_count(), Pattern::Absent);
         Ok(Self {
             tree,
-            by_node,
+            by_node: NodePatterns::new(tree.node_count())?,
             parents: Table::zeroed(strands.position_count())?,
             lists: Vec::new(),
             spare_lists: Vec::new(),
@@ -50,41 +39,58 @@ impl<'a> Patterns<'a> {
     }
 
     /// Gathers the occurrences below `node`, whose depth is the current length.
-    pub fn reach(&mut self, node: NodeId, length: u32, strands: &Strands) {
+    pub fn reach(&mut self, node: NodeId, strands: &Strands) {
         let mut gathered = Pattern::Absent;
         for child in self.tree.children(node) {
             let pattern = match child {
                 Child::Node(below) => {
-                    std::mem::replace(&mut self.by_node[below as usize], Pattern::Merged(node))
+                    let pattern = self.by_node.get(below);
+                    self.by_node.set(below, Pattern::Merged(node));
+                    pattern
                 }
                 Child::Leaf(position) => {
                     self.parents[position as usize] = node + 1;
                     Pattern::Once(position)
                 }
             };
-            let pattern = self.refreshed(pattern, length, strands);
+            let pattern = self.refreshed(pattern, strands);
             gathered = self.united(gathered, pattern, strands);
         }
-        self.settle(node, gathered, length, strands);
+        self.settle(node, gathered, strands);
     }
 
-    /// Takes back a position that had been too short.
-    pub fn restore(&mut self, position: u32, length: u32, strands: &Strands) {
-        if let Some(parent) = self.parents[position as usize].checked_sub(1) {
-            let node = self.highest_reached(parent);
-            let pattern = self.refreshed(self.by_node[node as usize], length, strands);
+    /// Starts to fetch what `reach` will need for `node`, whose own record should be in the cache.
+    #[inline]
+    pub fn prefetch(&self, node: NodeId) {
+        self.tree.prefetch_leaves(node);
+        self.by_node.prefetch(node);
+    }
+
+    /// Takes back the positions that had been too short until this length.
+    pub fn restore(&mut self, strands: &Strands, monitor: &Monitor) -> Result<()> {
+        let parents = &*self.parents;
+        let mut woken: Vec<(NodeId, u32)> = (strands.woken().iter())
+            .filter_map(|&position| Some((parents[position as usize].checked_sub(1)?, position)))
+            .collect();
+        // In the tree's order, most of the nodes on the way up are in the cache.
+        woken.sort_unstable_by_key(|&(parent, _)| parent);
+        for (parent, position) in woken {
+            monitor.check()?;
+            let node = self.by_node.highest_reached(parent);
+            let pattern = self.refreshed(self.by_node.get(node), strands);
             let pattern = self.united(pattern, Pattern::Once(position), strands);
-            self.settle(node, pattern, length, strands);
+            self.settle(node, pattern, strands);
         }
+        Ok(())
     }
 
-    /// The nodes whose patterns repeat without overlap at `length`, in alphabetical order.
-    pub fn take_repeats(&mut self, length: u32, strands: &Strands) -> Vec<NodeId> {
+    /// The nodes whose patterns repeat without overlap at this length, in alphabetical order.
+    pub fn take_repeats(&mut self, strands: &Strands) -> Vec<NodeId> {
         let mut due = Vec::new();
-        self.overlapping.read(length, &mut due);
+        self.overlapping.read(strands.length(), &mut due);
         for node in due {
-            let pattern = self.refreshed(self.by_node[node as usize], length, strands);
-            self.settle(node, pattern, length, strands);
+            let pattern = self.refreshed(self.by_node.get(node), strands);
+            self.settle(node, pattern, strands);
         }
         self.repeats.sort_unstable();
         self.repeats.dedup();
@@ -93,39 +99,39 @@ impl<'a> Patterns<'a> {
 
     /// Where the pattern of one of the repeats is, or was before a cut.
     pub fn positions(&self, node: NodeId) -> &[u32] {
-        match self.by_node[node as usize] {
+        match self.by_node.get(node) {
             Pattern::Listed(list) => self.lists[list as usize].positions(),
             _ => &[],
         }
     }
 
     /// Drops what is left of one of the repeats, once it has had its turn.
-    pub fn purge(&mut self, node: NodeId, length: u32, strands: &Strands) {
-        if let Pattern::Listed(list) = self.by_node[node as usize] {
-            self.lists[list as usize].purge(length, strands);
+    pub fn purge(&mut self, node: NodeId, strands: &Strands) {
+        if let Pattern::Listed(list) = self.by_node.get(node) {
+            self.lists[list as usize].purge(strands);
             let pattern = self.simplified(list);
-            self.settle(node, pattern, length, strands);
+            self.settle(node, pattern, strands);
         }
     }
 
     /// Stores a fresh pattern, and queues it for the length at which it repeats without overlap.
     #[inline]
-    fn settle(&mut self, node: NodeId, pattern: Pattern, length: u32, strands: &Strands) {
-        self.by_node[node as usize] = pattern;
+    fn settle(&mut self, node: NodeId, pattern: Pattern, strands: &Strands) {
+        self.by_node.set(node, pattern);
         if let Pattern::Listed(list) = pattern {
             match self.lists[list as usize].longest_apart(strands) {
-                apart if apart >= length => self.repeats.push(node),
+                apart if apart >= strands.length() => self.repeats.push(node),
                 apart => self.overlapping.push(apart, node),
             }
         }
     }
 
     #[inline]
-    fn refreshed(&mut self, pattern: Pattern, length: u32, strands: &Strands) -> Pattern {
+    fn refreshed(&mut self, pattern: Pattern, strands: &Strands) -> Pattern {
         match pattern {
-            Pattern::Once(position) if !strands.holds(position, length) => Pattern::Absent,
+            Pattern::Once(position) if !strands.holds(position) => Pattern::Absent,
             Pattern::Listed(list) => {
-                self.lists[list as usize].refresh(length, strands);
+                self.lists[list as usize].refresh(strands);
                 self.simplified(list)
             }
             _ => pattern,
@@ -174,18 +180,5 @@ impl<'a> Patterns<'a> {
             }
             (Merged(_), _) | (_, Merged(_)) => unreachable!("a node is merged only once"),
         }
-    }
-
-    /// The ancestor of `node` that now stands for it. Each search halves the path.
-    #[inline]
-    fn highest_reached(&mut self, mut node: NodeId) -> NodeId {
-        while let Pattern::Merged(parent) = self.by_node[node as usize] {
-            let Pattern::Merged(above) = self.by_node[parent as usize] else {
-                return parent;
-            };
-            self.by_node[node as usize] = Pattern::Merged(above);
-            node = above;
-        }
-        node
     }
 }

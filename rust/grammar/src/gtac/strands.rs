@@ -5,7 +5,7 @@
 //! each occurrence, keeps the first as the new rule's piece, and erases the others.
 
 use dnacomp_runtime::Result;
-use dnacomp_runtime::memory::Table;
+use dnacomp_runtime::memory::{self, Table};
 
 use super::queues::Queues;
 
@@ -13,9 +13,13 @@ use super::queues::Queues;
 pub struct Strands {
     bases: u32,
     both: bool,
+    /// The length of the patterns at hand.
+    length: u32,
     /// The bases from each position to the end of its piece. Lengths only fall, so a value at or
     /// above the current length is left alone even when it is too high.
     room: Table<u32>,
+    /// A bit for each position that a cut has left too little room. Unlike `room`, it fits a cache.
+    too_short: Vec<u64>,
     /// Where a piece's suffixes that are too short for now begin, by the room there.
     waiting: Queues,
     /// The positions whose room is exactly the current length.
@@ -32,6 +36,8 @@ impl Strands {
         Ok(Self {
             bases,
             both,
+            length: longest + 1,
+            too_short: memory::zeroed_vec(room.len().div_ceil(64))?,
             room,
             waiting: Queues::new(longest)?,
             waking: Vec::new(),
@@ -42,10 +48,15 @@ impl Strands {
         self.room.len()
     }
 
-    /// Whether the `length` bases at `position` are still in one piece.
     #[inline]
-    pub fn holds(&self, position: u32, length: u32) -> bool {
-        self.room[position as usize] >= length
+    pub fn length(&self) -> u32 {
+        self.length
+    }
+
+    /// Whether the pattern at `position` is still in one piece.
+    #[inline]
+    pub fn holds(&self, position: u32) -> bool {
+        self.too_short[position as usize / 64] >> (position % 64) & 1 == 0
     }
 
     #[inline]
@@ -59,11 +70,11 @@ impl Strands {
         2 * self.bases + 1 - position - length
     }
 
-    /// Where the `length` bases at `position` begin on the forward strand.
+    /// Where the pattern at `position` begins on the forward strand.
     #[inline]
-    pub fn forward_start(&self, position: u32, length: u32) -> u32 {
+    pub fn forward_start(&self, position: u32) -> u32 {
         if self.is_reverse(position) {
-            self.mirror(position, length)
+            self.mirror(position, self.length)
         } else {
             position
         }
@@ -84,45 +95,58 @@ impl Strands {
     }
 
     /// Cuts out the occurrence at `start` on the forward strand, as a piece of its own if `keep`.
-    pub fn replace(&mut self, start: u32, length: u32, keep: bool) {
-        let starts = [start, self.mirror(start, length)];
+    pub fn replace(&mut self, start: u32, keep: bool) {
+        let starts = [start, self.mirror(start, self.length)];
         for &start in &starts[..1 + usize::from(self.both)] {
+            let end = start + self.length;
             if !keep {
-                self.room[start as usize..][..length as usize].fill(0);
+                (start..end).for_each(|position| self.limit_room(position, 0));
             }
-            self.cut(start + length, length);
-            self.cut(start, length);
+            self.cut(end);
+            self.cut(start);
         }
     }
 
-    /// Moves on to `length`, one less than last time, and returns the positions that a cut had
-    /// made too short and that hold a pattern again.
-    pub fn wake(&mut self, length: u32) -> &[u32] {
+    /// Moves on to patterns of one base less, unless that would leave a single base.
+    pub fn shorten(&mut self) -> bool {
+        if self.length <= 2 {
+            return false;
+        }
+        self.length -= 1;
         self.waking.iter_mut().for_each(|position| *position += 1);
-        self.waiting.read(length, &mut self.waking);
-        let room = &*self.room;
+        self.waiting.read(self.length, &mut self.waking);
+        let (room, length) = (&*self.room, self.length);
         (self.waking).retain(|&position| room[position as usize] == length);
+        for &position in &self.waking {
+            self.too_short[position as usize / 64] &= !(1 << (position % 64));
+        }
+        true
+    }
+
+    /// The positions that a cut had made too short, and that hold a pattern again at this length.
+    pub fn woken(&self) -> &[u32] {
         &self.waking
     }
 
-    /// Ends a piece just before `at`, while the patterns are of `length` bases.
-    fn cut(&mut self, at: u32, length: u32) {
-        let room = &mut *self.room;
-        let mut shortened = 0;
-        for slot in room[..at as usize]
-            .iter_mut()
-            .rev()
-            .take(length as usize - 1)
-        {
-            if *slot <= shortened + 1 {
+    /// Ends a piece just before `at`.
+    fn cut(&mut self, at: u32) {
+        let mut first = at;
+        for room in 1..self.length.min(at + 1) {
+            if self.room[(at - room) as usize] <= room {
                 break;
             }
-            shortened += 1;
-            *slot = shortened;
+            first -= 1;
+            self.limit_room(first, room);
         }
-        self.waiting.push(shortened, at - shortened);
-        if room[at as usize] < length {
-            self.waiting.push(room[at as usize], at);
+        self.waiting.push(at - first, first);
+        if !self.holds(at) {
+            self.waiting.push(self.room[at as usize], at);
         }
+    }
+
+    #[inline]
+    fn limit_room(&mut self, position: u32, room: u32) {
+        self.room[position as usize] = room;
+        self.too_short[position as usize / 64] |= 1 << (position % 64);
     }
 }

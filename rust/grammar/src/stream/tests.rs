@@ -23,9 +23,10 @@ fn spelled_stream(rules: &str, stream: Stream) -> String {
         Token::Mark => "#".into(),
         Token::Tuple(tuple) => {
             let (rule, complement) = (tuple.rule, u8::from(tuple.complement));
-            let holder = (stream == Stream::Lz77)
-                .then(|| format!("{rule},"))
-                .unwrap_or_default();
+            let holder = match stream {
+                Stream::Lz77 => format!("{rule},"),
+                _ => String::new(),
+            };
             format!("({holder}{},{},{complement})", tuple.offset, tuple.length)
         }
     };

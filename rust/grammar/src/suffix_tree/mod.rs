@@ -9,12 +9,15 @@ mod tests;
 
 use bytemuck::{Pod, Zeroable};
 use dnacomp_runtime::memory::Table;
+use dnacomp_runtime::simd::prefetch;
 use dnacomp_runtime::{Error, Monitor, Result};
 use dnacomp_seq::Bases;
 
 /// Ends each sequence, and matches nothing, not even another end. Bases are stored plus one.
 const END: u8 = 0;
 const ALPHABET: usize = 5;
+/// How many steps ahead of a scan its scattered reads are asked for.
+const LOOKAHEAD: usize = 32;
 const GATHERED_AT_ONCE: usize = 1 << 10;
 
 /// Inner nodes are numbered in post-order, so those of disjoint subtrees are in alphabetical order.
@@ -92,6 +95,18 @@ impl SuffixTree {
         &self.leaves[begin as usize..end as usize]
     }
 
+    /// Starts to fetch `node` and the node before it, which is its last inner child if it has any.
+    #[inline]
+    pub fn prefetch_node(&self, node: NodeId) {
+        prefetch(&self.nodes, node as usize);
+        prefetch(&self.nodes, node.saturating_sub(1) as usize);
+    }
+
+    #[inline]
+    pub fn prefetch_leaves(&self, node: NodeId) {
+        prefetch(&self.leaves, self.nodes[node as usize].begin as usize);
+    }
+
     /// The children of `node`, in reverse alphabetical order.
     #[inline]
     pub fn children(&self, node: NodeId) -> impl Iterator<Item = Child> {
@@ -135,18 +150,29 @@ impl SuffixTree {
     }
 }
 
+/// Starts to fetch the item that entry `at` of `indices` names, if there is such an entry.
+#[inline(always)]
+fn prefetch_ahead<T>(items: &[T], indices: &[u32], at: usize) {
+    if let Some(&index) = indices.get(at) {
+        prefetch(items, index as usize);
+    }
+}
+
 /// For each position, how many bases its suffix shares with the one sorted before it. That number
 /// falls by at most one from a position to the next, which keeps the comparisons linear.
 fn shared_prefixes(text: &[u8], leaves: &[u32], monitor: &Monitor) -> Result<Table<u32>> {
     let mut table = Table::zeroed(text.len())?;
     let slots = &mut *table;
-    for pair in leaves.windows(2) {
+    for (rank, pair) in leaves.windows(2).enumerate() {
+        prefetch_ahead(slots, leaves, rank + LOOKAHEAD);
         monitor.check()?;
         slots[pair[1] as usize] = pair[0];
     }
     let mut shared = 0;
-    for (suffix, slot) in slots.iter_mut().enumerate() {
+    for suffix in 0..slots.len() {
         monitor.check()?;
+        prefetch_ahead(text, slots, suffix + LOOKAHEAD);
+        let slot = &mut slots[suffix];
         let (own, other) = (&text[suffix..], &text[*slot as usize..]);
         while own[shared] != END && own[shared] == other[shared] {
             shared += 1;

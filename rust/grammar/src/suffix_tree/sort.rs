@@ -3,7 +3,10 @@
 //! A suffix *rises* if it is smaller than the next one, and *falls* otherwise; the last one falls.
 //! A *valley* is a rising suffix after a falling one. Sorted valleys decide the rest.
 
+use dnacomp_runtime::simd::prefetch;
 use dnacomp_runtime::{Monitor, Result, memory};
+
+use super::{LOOKAHEAD, prefetch_ahead};
 
 /// Suffix 0 has no predecessor to induce, so an empty slot can look just like it.
 const EMPTY: u32 = 0;
@@ -58,6 +61,7 @@ pub fn sort_suffixes<L: Letter>(
     let mut tails = buckets.tails();
     for rank in (0..valleys.len()).rev() {
         monitor.check()?;
+        prefetch_ahead(text, order, rank.wrapping_sub(LOOKAHEAD));
         let valley = std::mem::replace(&mut order[rank], EMPTY);
         order[take_tail(&mut tails, text[valley as usize])] = valley;
     }
@@ -124,6 +128,7 @@ fn induce<L: Letter>(
     place_falling(order, text.len() - 1);
     for rank in 0..order.len() {
         monitor.check()?;
+        prefetch_ahead(text, order, rank + LOOKAHEAD);
         let suffix = order[rank] as usize;
         if suffix > 0 && text[suffix - 1] >= text[suffix] {
             place_falling(order, suffix - 1);
@@ -132,6 +137,7 @@ fn induce<L: Letter>(
     let mut tails = buckets.tails();
     for rank in (0..order.len()).rev() {
         monitor.check()?;
+        prefetch_ahead(text, order, rank.wrapping_sub(LOOKAHEAD));
         let suffix = order[rank] as usize;
         if suffix == 0 {
             continue;
@@ -156,6 +162,7 @@ fn gather_valleys<L: Letter>(
     for (&begin, &end) in rising.iter().zip(&buckets.0[1..]) {
         for rank in begin as usize..end as usize {
             monitor.check()?;
+            prefetch_ahead(text, order, rank + LOOKAHEAD);
             let suffix = order[rank] as usize;
             order[count] = suffix as u32;
             count += usize::from(text[suffix.saturating_sub(1)] > text[suffix]);
@@ -178,8 +185,12 @@ fn name_valleys<L: Letter>(
         names[valley as usize / 2] = valleys.get(index + 1).map_or(0, |next| next - valley + 1);
     }
     let (mut count, mut previous) = (0, None);
-    for &valley in sorted {
+    for (rank, &valley) in sorted.iter().enumerate() {
         monitor.check()?;
+        if let Some(&ahead) = sorted.get(rank + LOOKAHEAD) {
+            prefetch(names, ahead as usize / 2);
+            prefetch(text, ahead as usize);
+        }
         let slot = &mut names[valley as usize / 2];
         let stretch = Some(&text[valley as usize..][..*slot as usize]);
         count += u32::from(stretch != previous);

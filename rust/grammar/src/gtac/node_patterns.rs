@@ -1,0 +1,63 @@
+use dnacomp_runtime::Result;
+use dnacomp_runtime::memory::Table;
+use dnacomp_runtime::simd::prefetch;
+
+use crate::suffix_tree::NodeId;
+
+#[derive(Clone, Copy)]
+pub enum Pattern {
+    Absent,
+    Once(u32),
+    /// An index into the lists of occurrences.
+    Listed(u32),
+    /// It has become part of this ancestor's pattern.
+    Merged(NodeId),
+}
+
+/// A [`Pattern`] for each node, in four bytes: positions and nodes leave two bits spare.
+pub struct NodePatterns(Table<u32>);
+
+impl NodePatterns {
+    pub fn new(nodes: usize) -> Result<Self> {
+        Table::zeroed(nodes).map(Self)
+    }
+
+    #[inline]
+    pub fn get(&self, node: NodeId) -> Pattern {
+        let word = self.0[node as usize];
+        match word & 3 {
+            0 => Pattern::Absent,
+            1 => Pattern::Once(word >> 2),
+            2 => Pattern::Listed(word >> 2),
+            _ => Pattern::Merged(word >> 2),
+        }
+    }
+
+    #[inline]
+    pub fn set(&mut self, node: NodeId, pattern: Pattern) {
+        self.0[node as usize] = match pattern {
+            Pattern::Absent => 0,
+            Pattern::Once(position) => position << 2 | 1,
+            Pattern::Listed(list) => list << 2 | 2,
+            Pattern::Merged(ancestor) => ancestor << 2 | 3,
+        };
+    }
+
+    #[inline]
+    pub fn prefetch(&self, node: NodeId) {
+        prefetch(&self.0, node as usize);
+    }
+
+    /// The ancestor of `node` that now stands for it. Each search halves the path.
+    #[inline]
+    pub fn highest_reached(&mut self, mut node: NodeId) -> NodeId {
+        while let Pattern::Merged(parent) = self.get(node) {
+            let Pattern::Merged(above) = self.get(parent) else {
+                return parent;
+            };
+            self.set(node, Pattern::Merged(above));
+            node = above;
+        }
+        node
+    }
+}
