@@ -75,4 +75,4 @@ def _decode(payload: memoryview, count: int, context: Context) -> bytes:
 
 def _describe(payload: memoryview, count: int, window: int) -> Description:
     stream, complements, rules, memory = native.describe(payload, count)
-    return Description(memory, {"stream": stream, "rules": rules, "complements": complements})
+    return Description(memory, {"stream": stream, "rules": rules + 1, "complements": complements})
