@@ -1,8 +1,7 @@
 import math
 
-import pytest
-
 import dnacomp
+import pytest
 from dnacomp._methods import METHOD_NAMES
 from sequences import fasta, genome, random_bases, reverse_complement
 

@@ -4,9 +4,8 @@ import pickle
 import re
 from collections import Counter
 
-import pytest
-
 import dnacomp
+import pytest
 from dnacomp._analysis import grammar as analysis
 from sequences import LAMBDA, LAMBDA_PATH, fasta, genome, random_bases, reverse_complement
 

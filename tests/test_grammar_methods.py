@@ -1,9 +1,8 @@
 import hashlib
 import itertools
 
-import pytest
-
 import dnacomp
+import pytest
 from sequences import (
     LAMBDA,
     corpus_file,
