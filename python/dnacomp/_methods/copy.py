@@ -1,10 +1,80 @@
-"""Reserved."""
+"""Levels 2 to 4: stored tables of context, and from level 3 approximate copies."""
 
 from __future__ import annotations
 
-from .interface import Codec, Coded, Method, Plan
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
 
-METHOD = Method(
-    lambda level, options: Plan(lambda bases, context: Coded(0, bases.packed), 256 << 20),
-)
-CODECS: dict[int, Codec] = {}
+from .._bases import Bases
+from .._errors import damaged
+from .._native import copy
+from .._varint import Cursor, varint
+from . import pack
+from .interface import Codec, Coded, Context, Description, Method, Plan, Tables
+from .twobit import unless_smaller
+
+_TABLES, _COPIES = 12, 13
+_SHARING_BATCH_SIZE = 8 << 20
+_LARGEST_MODEL = 1 << 20
+
+
+def _plan(level: int, options: Mapping[str, Any]) -> Plan:
+    if level <= 2:
+        small = pack.METHOD.plan(level, options)
+        return small._replace(encode=_encode_tables, batch_size=_SHARING_BATCH_SIZE, share=_share)
+    thorough = level >= 4
+    return Plan(partial(_encode_copies, thorough=thorough), (256 if thorough else 128) << 20)
+
+
+def _share(parts: Sequence[Bases], context: Context) -> Tables | None:
+    if len(parts) == 1:
+        return None
+    return Tables(copy.train(parts, context.threads, context.monitor))
+
+
+def _encode_tables(bases: Bases, context: Context) -> Coded:
+    own = b"" if context.tables else copy.train([bases], context.threads, context.monitor)
+    payload = _model(own, context).encode(bases, context.threads, context.monitor)
+    coded = Coded(_TABLES, b"".join((varint(len(own)), own, payload)))
+    # Tables know nothing of repeats, some of which level 1 finds.
+    return min(pack.encode(bases, context), coded, key=lambda coded: len(coded.payload))
+
+
+def _decode_tables(payload: memoryview, count: int, context: Context) -> bytes:
+    cursor = Cursor(payload)
+    model = _model(cursor.take(cursor.number()), context)
+    return model.decode(cursor.rest(), count, context.threads, context.monitor)
+
+
+def _model(own: bytes | memoryview, context: Context) -> copy.Model:
+    if own:
+        return copy.Model(own)
+    if context.tables is None:
+        raise damaged("the tables that a block shares are missing")
+    return context.tables.opened(copy.Model)
+
+
+def _describe_tables(payload: memoryview, count: int, window: int) -> Description:
+    return Description(_LARGEST_MODEL + count // 2, {})
+
+
+def _encode_copies(bases: Bases, context: Context, *, thorough: bool) -> Coded:
+    payload = copy.encode(bases, thorough, context.threads, context.monitor)
+    return unless_smaller(Coded(_COPIES, payload), bases)
+
+
+def _decode_copies(payload: memoryview, count: int, context: Context) -> bytes:
+    return copy.decode(payload, count, context.threads, context.monitor)
+
+
+def _describe_copies(payload: memoryview, count: int, window: int) -> Description:
+    copies, copied = copy.counts(payload, count)
+    return Description(_LARGEST_MODEL + count // 2, {"copies": copies, "copied_bases": copied})
+
+
+METHOD = Method(_plan)
+CODECS = {
+    _TABLES: Codec("copy", _decode_tables, _describe_tables),
+    _COPIES: Codec("copy", _decode_copies, _describe_copies),
+}

@@ -121,6 +121,18 @@ impl<'a> Decoder<'a> {
         (self.offset / self.unit).min(u64::from(total) - 1) as u32
     }
 
+    /// As [`target`](Self::target) with a total of `2^bits`, where `bits` is at most 15.
+    #[inline(always)]
+    pub fn target_scaled(&mut self, bits: u32) -> u32 {
+        self.unit = self.width >> bits;
+        // Dividing 64 bits is slow on many processors. The quotient of the top bits is at most
+        // one too large.
+        let dropped = 32 - self.width.leading_zeros();
+        let rough = (self.offset >> dropped) as u32 / (self.unit >> dropped) as u32;
+        let rough = rough.min((1 << bits) - 1);
+        rough - u32::from(self.unit * u64::from(rough) > self.offset)
+    }
+
     /// Moves past the symbol that owns `start..start + size`, which holds the target.
     #[inline(always)]
     pub fn consume(&mut self, start: u32, size: u32) {

@@ -11,6 +11,12 @@ pub fn write(out: &mut Vec<u8>, mut value: u64) {
     out.push(value as u8);
 }
 
+/// The counterpart of [`Reader::counted_bytes`].
+pub fn write_counted(out: &mut Vec<u8>, bytes: &[u8]) {
+    write(out, bytes.len() as u64);
+    out.extend_from_slice(bytes);
+}
+
 /// Reads varints and bytes off the front of a stream.
 #[derive(Debug, Clone)]
 pub struct Reader<'a>(&'a [u8]);
@@ -43,6 +49,13 @@ impl<'a> Reader<'a> {
     #[inline]
     pub fn bytes(&mut self, count: usize) -> Result<&'a [u8]> {
         self.0.split_off(..count).ok_or(ENDS_EARLY)
+    }
+
+    /// A length, then that many bytes.
+    #[inline]
+    pub fn counted_bytes(&mut self) -> Result<&'a [u8]> {
+        let count = self.length()?;
+        self.bytes(count)
     }
 
     #[inline]

@@ -1,11 +1,103 @@
 #[pyo3::pymodule(submodule)]
 pub mod copy {
-    use dnacomp_copy::pack;
+    use dnacomp_coder::varint::Reader;
+    use dnacomp_copy::{copies, levels, pack, tables};
     use pyo3::prelude::*;
     use pyo3::types::PyBytes;
 
-    use crate::buffer::{Bytes, filled_bytes};
-    use crate::errors::detached;
+    use crate::buffer::{Bytes, PackedBases, copied_bytes, filled_bytes};
+    use crate::errors::{IntoPyResult, detached};
+    use crate::monitor::Monitor;
+
+    /// Stored tables, ready to code with.
+    #[pyclass(frozen, module = "dnacomp._native.copy")]
+    struct Model(tables::Model);
+
+    #[pymethods]
+    impl Model {
+        #[new]
+        fn new(py: Python<'_>, stored: Bytes) -> PyResult<Self> {
+            detached(py, || tables::Model::parse(&stored)).map(Self)
+        }
+
+        fn encode(
+            &self,
+            py: Python<'_>,
+            bases: PackedBases,
+            threads: usize,
+            monitor: &Monitor,
+        ) -> PyResult<Vec<u8>> {
+            detached(py, || {
+                tables::encode(&self.0, bases.as_bases(), threads, monitor)
+            })
+        }
+
+        fn decode<'py>(
+            &self,
+            py: Python<'py>,
+            payload: Bytes,
+            count: usize,
+            threads: usize,
+            monitor: &Monitor,
+        ) -> PyResult<Bound<'py, PyBytes>> {
+            let mut input = Reader::new(&payload);
+            let packed = detached(py, || {
+                tables::decode(&self.0, &mut input, count, threads, monitor)
+            })?;
+            copied_bytes(py, &packed)
+        }
+    }
+
+    #[pyfunction]
+    fn train(
+        py: Python<'_>,
+        parts: Vec<PackedBases>,
+        threads: usize,
+        monitor: &Monitor,
+    ) -> PyResult<Vec<u8>> {
+        let parts: Vec<_> = parts.iter().map(PackedBases::as_bases).collect();
+        detached(py, || {
+            tables::train(&parts, levels::TABLES_ALONE, threads, monitor)
+        })
+    }
+
+    #[pyfunction]
+    fn encode<'py>(
+        py: Python<'py>,
+        bases: PackedBases,
+        thorough: bool,
+        threads: usize,
+        monitor: &Monitor,
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        let effort = if thorough {
+            levels::THOROUGH
+        } else {
+            levels::QUICK
+        };
+        let payload = detached(py, || {
+            copies::encode(bases.as_bases(), effort, threads, monitor)
+        })?;
+        copied_bytes(py, &payload)
+    }
+
+    #[pyfunction]
+    fn decode<'py>(
+        py: Python<'py>,
+        payload: Bytes,
+        count: usize,
+        threads: usize,
+        monitor: &Monitor,
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        let packed = detached(py, || copies::decode(&payload, count, threads, monitor))?;
+        copied_bytes(py, &packed)
+    }
+
+    /// The number of copies, and of the bases in them.
+    #[pyfunction]
+    fn counts(payload: Bytes, count: usize) -> PyResult<(usize, usize)> {
+        let counts = copies::Counts::read(&mut Reader::new(&payload), count).into_py_result()?;
+        Ok((counts.copies, count - counts.literals))
+    }
 
     #[pyfunction]
     fn pack_encode(py: Python<'_>, packed: Bytes) -> PyResult<(Vec<u8>, f64)> {

@@ -83,6 +83,15 @@ pub struct BaseBuffer {
 }
 
 impl BaseBuffer {
+    /// The first `len` bases of `bytes`, with zeros where those run out.
+    pub fn from_bytes(mut bytes: Vec<u8>, len: usize) -> Self {
+        bytes.resize(len.div_ceil(4), 0);
+        if let Some(last) = bytes.last_mut() {
+            *last &= 0xff >> (2 * (len.wrapping_neg() % 4));
+        }
+        Self { bytes, len }
+    }
+
     pub fn with_capacity(bases: usize) -> Result<Self> {
         // The slack is for `push_word`, which writes whole words and then trims.
         Ok(Self {

@@ -1,0 +1,210 @@
+//! Interleaved rANS over two-bit symbols, with static tables of context.
+//!
+//! The symbols come in groups of twelve, and are cut into equal lanes that advance in step. Each
+//! group names the table of its first symbol, and each table names the one for the next symbol.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod portable;
+
+use dnacomp_runtime::{Error, Result, memory};
+
+pub const GROUP_SYMBOLS: usize = 12;
+pub const TABLE_COUNT: usize = 16;
+pub const MOST_LANES: usize = 32;
+pub const FREQUENCY_BITS: u32 = 10;
+
+/// Twelve symbols, the first lowest.
+pub type Group = [u8; 3];
+
+/// A lane's state stays from this up to 2³¹.
+const LOWEST_STATE: u32 = 1 << 15;
+/// The most bytes that one group of every lane can take, and one vector more.
+const ROUND_BYTES: usize = 2 * GROUP_SYMBOLS * MOST_LANES + 16;
+
+/// The frequencies of the four symbols in one context, as three bounds of ten bits.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[repr(transparent)]
+pub struct Distribution(u32);
+
+impl Distribution {
+    /// The frequencies are at least 1 and add up to 1024.
+    #[inline]
+    pub const fn new([first, second, third, _]: [u32; 4]) -> Self {
+        Self(first | (first + second) << 10 | (first + second + third) << 20)
+    }
+
+    #[inline(always)]
+    pub fn frequency(self, symbol: u32) -> u32 {
+        self.interval(symbol).1
+    }
+
+    #[inline(always)]
+    fn interval(self, symbol: u32) -> (u32, u32) {
+        let bounds = (u64::from(self.0) << 10 >> (10 * symbol)) as u32;
+        (bounds & 1023, (bounds >> 10).wrapping_sub(bounds) & 1023)
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Tables {
+    order: u32,
+    distributions: Vec<Distribution>,
+    next: [u8; TABLE_COUNT],
+}
+
+impl Tables {
+    /// `distribution` takes a table and a context: the last `order` symbols, the oldest lowest.
+    /// Three steps along `next` lead back to the same table.
+    pub fn new(
+        order: u32,
+        next: [u8; TABLE_COUNT],
+        distribution: impl Fn(usize, usize) -> Distribution,
+    ) -> Self {
+        let step = |table: usize| usize::from(next[table]);
+        assert!(order <= 8 && (0..TABLE_COUNT).all(|table| step(step(step(table))) == table));
+        let distributions = (0..TABLE_COUNT << (2 * order))
+            .map(|index| distribution(index >> (2 * order), index & ((1 << (2 * order)) - 1)))
+            .collect();
+        Self {
+            order,
+            distributions,
+            next,
+        }
+    }
+
+    pub fn order(&self) -> u32 {
+        self.order
+    }
+
+    #[inline(always)]
+    pub fn next(&self, table: usize) -> usize {
+        usize::from(self.next[table % TABLE_COUNT])
+    }
+
+    #[inline(always)]
+    pub fn get(&self, table: usize, context: usize) -> Distribution {
+        self.distributions[table << (2 * self.order) | context]
+    }
+}
+
+/// The lanes' states, then their words. `firsts` has each group's table; `lanes` divides its length.
+pub fn encode(tables: &Tables, groups: &[Group], firsts: &[u8], lanes: usize) -> Result<Vec<u8>> {
+    assert!(groups.len() == firsts.len() && are_lanes(lanes, firsts));
+    // A symbol takes ten bits at most, and the vector path writes ahead of itself.
+    let mut buffer = memory::zeroed_vec(groups.len() * 16 + ROUND_BYTES)?;
+    let mut states = [LOWEST_STATE; MOST_LANES];
+    let states = &mut states[..lanes];
+    let mut start = None;
+    #[cfg(target_arch = "x86_64")]
+    if dnacomp_runtime::simd::use_avx2() && lanes.is_multiple_of(avx2::LANES) {
+        // SAFETY: `use_avx2` has seen that the CPU has the features the kernel is built for.
+        start = Some(unsafe { avx2::encode(tables, groups, firsts, states, &mut buffer) });
+    }
+    let start =
+        start.unwrap_or_else(|| portable::encode(tables, groups, firsts, states, &mut buffer));
+    let mut out: Vec<u8> = states
+        .iter()
+        .flat_map(|state| state.to_le_bytes())
+        .collect();
+    out.extend_from_slice(&buffer[start..]);
+    Ok(out)
+}
+
+/// Fills `out`, which has one group for each of `firsts`.
+pub fn decode(
+    tables: &Tables,
+    payload: &[u8],
+    firsts: &[u8],
+    lanes: usize,
+    out: &mut [Group],
+) -> Result<()> {
+    const DAMAGED: Error = Error::Corrupt("a rANS stream does not decode");
+    assert!(out.len() == firsts.len() && are_lanes(lanes, firsts));
+    let (head, words) = payload.split_at_checked(4 * lanes).ok_or(DAMAGED)?;
+    let mut states: Vec<u32> = head
+        .as_chunks()
+        .0
+        .iter()
+        .map(|&state| u32::from_le_bytes(state))
+        .collect();
+    if states
+        .iter()
+        .any(|state| !(LOWEST_STATE..1 << 31).contains(state))
+    {
+        return Err(DAMAGED);
+    }
+    let mut padded = memory::vec_with_capacity(words.len() + ROUND_BYTES)?;
+    padded.extend_from_slice(words);
+    padded.resize(words.len() + ROUND_BYTES, 0);
+    let mut used = None;
+    #[cfg(target_arch = "x86_64")]
+    if dnacomp_runtime::simd::use_avx2() && lanes.is_multiple_of(avx2::LANES) {
+        // SAFETY: as in `encode`.
+        used = Some(unsafe { avx2::decode(tables, &padded, firsts, &mut states, out) });
+    }
+    let used = used.unwrap_or_else(|| portable::decode(tables, &padded, firsts, &mut states, out));
+    let is_whole = used == words.len() && states.iter().all(|&state| state == LOWEST_STATE);
+    is_whole.then_some(()).ok_or(DAMAGED)
+}
+
+fn are_lanes(lanes: usize, firsts: &[u8]) -> bool {
+    MOST_LANES.is_multiple_of(lanes) && firsts.len().is_multiple_of(lanes)
+}
+
+#[inline(always)]
+pub fn group_bits([low, middle, high]: Group) -> u32 {
+    u32::from_le_bytes([low, middle, high, 0])
+}
+
+/// The group whose symbols are the top 24 bits of `history`.
+#[inline(always)]
+fn latest_group(history: u32) -> Group {
+    let [_, group @ ..] = history.to_le_bytes();
+    group
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+
+    fn random_tables(rng: &mut Rng) -> Tables {
+        let mut draw = |_| {
+            let mut frequencies = [1; 4];
+            let share = rng.u32(0..=1020) >> rng.u32(0..12);
+            frequencies[rng.usize(0..4)] += share;
+            frequencies[rng.usize(0..4)] += 1020 - share;
+            Distribution::new(frequencies)
+        };
+        let pool: [_; 61] = std::array::from_fn(&mut draw);
+        let next = std::array::from_fn(|table| if table < 6 { table / 3 * 3 + (table + 1) % 3 } else { table } as u8);
+        Tables::new(rng.u32(0..=5), next, |table, context| {
+            pool[(table + 16 * context) % 61]
+        })
+    }
+
+    #[test]
+    fn both_paths_write_and_read_the_same_bytes() {
+        let mut rng = Rng::with_seed(1);
+        for lanes in [1, 4, 8, 16, 32].repeat(30) {
+            let tables = random_tables(&mut rng);
+            let count = lanes * rng.usize(0..60);
+            let groups: Vec<Group> = (0..count).map(|_| [(); 3].map(|()| rng.u8(..))).collect();
+            let firsts: Vec<u8> = (0..count).map(|_| rng.u8(0..16)).collect();
+            let mut payload = encode(&tables, &groups, &firsts, lanes).unwrap();
+
+            let mut states = vec![LOWEST_STATE; lanes];
+            let mut buffer = vec![0; 16 * count + ROUND_BYTES];
+            let start = portable::encode(&tables, &groups, &firsts, &mut states, &mut buffer);
+            assert_eq!(payload[4 * lanes..], buffer[start..]);
+
+            let mut decoded = vec![[0; 3]; count];
+            decode(&tables, &payload, &firsts, lanes, &mut decoded).unwrap();
+            assert_eq!(decoded, groups);
+            payload.truncate(rng.usize(0..payload.len()));
+            assert!(decode(&tables, &payload, &firsts, lanes, &mut decoded).is_err());
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! The list of copies, range coded. A source near that of a recent copy is cheap to name.
+
+use dnacomp_coder::adaptive::{Numbers, Symbols, unzigzag, zigzag};
+use dnacomp_coder::range::{Decoder, Encoder};
+use dnacomp_runtime::{Error, Monitor, Result};
+
+use super::prices::NEAR;
+
+/// This bounds the time between two looks at the monitor.
+const LONGEST: u32 = 1 << 22;
+const RECENT: usize = 13;
+const FAR_FORWARD: usize = 0;
+const FAR_REVERSE: usize = 1;
+/// The source goes on from where the last copy's stopped, as after an insertion.
+const RESUMED: usize = 2;
+const FIRST_RECENT: usize = 3;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Copy {
+    pub start: u32,
+    pub length: u32,
+    /// From the source of its first base to that base.
+    pub distance: u32,
+    /// The source runs backward from there, and is complemented.
+    pub is_reverse: bool,
+    /// It has no differences.
+    pub is_exact: bool,
+}
+
+impl Copy {
+    pub fn is_continued_by(&self, next: &Self) -> bool {
+        self.start + self.length == next.start
+            && self.length + next.length <= LONGEST
+            && (self.is_reverse, self.is_exact) == (next.is_reverse, next.is_exact)
+            && self.distance_at(next.start) == i64::from(next.distance)
+    }
+
+    /// The distance, were the copy to go on to `position`.
+    #[inline(always)]
+    fn distance_at(&self, position: u32) -> i64 {
+        let since = i64::from(position - self.start);
+        i64::from(self.distance) + 2 * since * i64::from(self.is_reverse)
+    }
+}
+
+/// What encoder and decoder both know.
+#[derive(Default)]
+struct State {
+    recent: [Copy; RECENT],
+    end: u32,
+    gaps: [Numbers; 2],
+    modes: [Symbols<16>; 3],
+    distances: Numbers,
+    shifts: [Numbers; 3],
+    exacts: [Symbols<2>; 4],
+    lengths: [Numbers; 4],
+    was_far: bool,
+}
+
+impl State {
+    #[inline(always)]
+    fn gap_class(gap: u32) -> usize {
+        usize::from(gap > 0) + usize::from(gap > 15)
+    }
+
+    #[inline(always)]
+    fn remember(&mut self, copy: Copy, mode: usize) {
+        let replaced = match mode {
+            FAR_FORWARD | FAR_REVERSE => RECENT - 1,
+            _ => mode.saturating_sub(FIRST_RECENT),
+        };
+        self.recent.copy_within(..replaced, 1);
+        self.recent[0] = copy;
+        self.end = copy.start + copy.length;
+        self.was_far = mode < RESUMED;
+    }
+
+    #[inline(always)]
+    fn class(mode: usize, is_exact: bool) -> usize {
+        2 * usize::from(mode < RESUMED) + usize::from(is_exact)
+    }
+
+    /// The mode, and the shift of the distance from that of the recent copy that it names.
+    fn choose_mode(&self, copy: &Copy) -> (usize, i32) {
+        let (last, gap) = (self.recent[0], i64::from(copy.start - self.end));
+        let resumed = (last.is_reverse, last.distance_at(self.end) + gap);
+        if gap > 0 && resumed == (copy.is_reverse, copy.distance.into()) {
+            return (RESUMED, 0);
+        }
+        let shifts = self
+            .recent
+            .iter()
+            .enumerate()
+            .filter(|(_, old)| old.is_reverse == copy.is_reverse);
+        let shifts = shifts
+            .map(|(rank, old)| (rank, i64::from(copy.distance) - old.distance_at(copy.start)));
+        let most = u64::from(NEAR.min(copy.distance / 4 + 2));
+        match shifts.min_by_key(|&(rank, shift)| (shift.unsigned_abs() + 1) * (rank as u64 + 1)) {
+            Some((rank, shift)) if shift.unsigned_abs() < most => {
+                (FIRST_RECENT + rank, shift as i32)
+            }
+            _ => (usize::from(copy.is_reverse), 0),
+        }
+    }
+}
+
+pub fn encode(copies: &[Copy], monitor: &Monitor) -> Result<Vec<u8>> {
+    let (mut encoder, mut state) = (Encoder::default(), State::default());
+    for copy in copies {
+        monitor.check()?;
+        let gap = copy.start - state.end;
+        let class = State::gap_class(gap);
+        let (mode, shift) = state.choose_mode(copy);
+        state.gaps[usize::from(state.was_far)].encode(&mut encoder, gap);
+        state.modes[class].encode(&mut encoder, mode);
+        match mode {
+            FAR_FORWARD | FAR_REVERSE => state.distances.encode(&mut encoder, copy.distance),
+            RESUMED => {}
+            _ => state.shifts[class].encode(&mut encoder, zigzag(shift)),
+        }
+        state.exacts[State::class(mode, state.recent[0].is_exact)]
+            .encode(&mut encoder, copy.is_exact.into());
+        state.lengths[State::class(mode, copy.is_exact)].encode(&mut encoder, copy.length - 1);
+        state.remember(*copy, mode);
+    }
+    Ok(encoder.finish())
+}
+
+/// Gives copies that lie in order within the block, each with its whole source before its start or,
+/// going forward, before the base that needs it.
+pub struct Script<'a> {
+    decoder: Decoder<'a>,
+    state: State,
+    bases: u32,
+    pub remaining: usize,
+}
+
+pub fn decode(bytes: &[u8], copies: usize, bases: usize) -> Script<'_> {
+    Script {
+        decoder: Decoder::new(bytes),
+        state: State::default(),
+        bases: bases as u32,
+        remaining: copies,
+    }
+}
+
+impl Script<'_> {
+    #[inline(always)]
+    pub fn read(&mut self) -> Result<Copy> {
+        const OUTSIDE: Error = Error::Corrupt("a copy lies outside its block");
+        let Self {
+            decoder,
+            state,
+            bases,
+            remaining,
+        } = self;
+        *remaining -= 1;
+        let gap = state.gaps[usize::from(state.was_far)].decode(decoder);
+        let start = state
+            .end
+            .checked_add(gap)
+            .filter(|start| start < bases)
+            .ok_or(OUTSIDE)?;
+        let class = State::gap_class(gap);
+        let mode = state.modes[class].decode(decoder);
+        let (is_reverse, distance) = if mode < RESUMED {
+            (
+                mode == FAR_REVERSE,
+                i64::from(state.distances.decode(decoder)),
+            )
+        } else if mode == RESUMED {
+            (
+                state.recent[0].is_reverse,
+                state.recent[0].distance_at(state.end) + i64::from(gap),
+            )
+        } else {
+            let old = state.recent[mode - FIRST_RECENT];
+            let shift = unzigzag(state.shifts[class].decode(decoder));
+            (old.is_reverse, old.distance_at(start) + i64::from(shift))
+        };
+        let is_exact =
+            state.exacts[State::class(mode, state.recent[0].is_exact)].decode(decoder) == 1;
+        let more = state.lengths[State::class(mode, is_exact)].decode(decoder);
+        let lowest_source = i64::from(start) - distance - i64::from(more) * i64::from(is_reverse);
+        if distance < 1 || lowest_source < 0 || more >= LONGEST.min(*bases - start) {
+            return Err(OUTSIDE);
+        }
+        let copy = Copy {
+            start,
+            length: more + 1,
+            distance: distance as u32,
+            is_reverse,
+            is_exact,
+        };
+        state.remember(copy, mode);
+        Ok(copy)
+    }
+}

@@ -1,0 +1,174 @@
+//! Between a block's bases and its two streams, 28 bases at a time.
+
+use dnacomp_runtime::{Error, Monitor, Result, memory, simd};
+use dnacomp_seq::{BaseBuffer, Bases, reverse_complement_word};
+
+use super::script::{Copy, Script};
+
+/// What eight bytes hold at any alignment.
+const PIECE: usize = 28;
+/// Sources are fetched for this many copies before any is used.
+const BATCH: usize = 32;
+
+/// The literals and the differences.
+pub fn take_apart(
+    bases: Bases<'_>,
+    copies: &[Copy],
+    monitor: &Monitor,
+) -> Result<(BaseBuffer, BaseBuffer)> {
+    let length = |copy: &Copy| copy.length as usize;
+    let copied: usize = copies.iter().map(length).sum();
+    let mut literals = Writer::new(bases.len() - copied)?;
+    let mut differences = Writer::new(
+        copies
+            .iter()
+            .filter(|copy| !copy.is_exact)
+            .map(length)
+            .sum(),
+    )?;
+    let (bytes, mut end) = (bases.as_bytes(), 0);
+    for copy in copies {
+        monitor.check()?;
+        let start = copy.start as usize;
+        literals.extend(bytes, end, start - end);
+        end = start + length(copy);
+        for done in (0..length(copy) * usize::from(!copy.is_exact)).step_by(PIECE) {
+            let count = PIECE.min(length(copy) - done);
+            differences.push(
+                read(bytes, start + done) ^ source_piece(bytes, copy, done, count),
+                count,
+            );
+        }
+    }
+    literals.extend(bytes, end, bases.len() - end);
+    Ok((literals.finish(), differences.finish()))
+}
+
+pub fn put_together(
+    mut script: Script<'_>,
+    literals: Bases<'_>,
+    differences: Bases<'_>,
+    count: usize,
+    monitor: &Monitor,
+) -> Result<Vec<u8>> {
+    let mut out = Writer::new(count)?;
+    let (mut literals_used, mut differences_used) = (0, 0);
+    while script.remaining > 0 {
+        let before = out.len;
+        simd::dispatch(
+            #[inline(always)]
+            || {
+                let mut batch = [Copy::default(); BATCH];
+                let batch = &mut batch[..BATCH.min(script.remaining)];
+                for copy in batch.iter_mut() {
+                    *copy = script.read()?;
+                    simd::prefetch(&out.bytes, (copy.start - copy.distance) as usize / 4);
+                }
+                for copy in &*batch {
+                    monitor.check()?;
+                    let gap = copy.start as usize - out.len;
+                    out.extend(literals.as_bytes(), literals_used, gap);
+                    literals_used += gap;
+                    let differences = if copy.is_exact {
+                        &[]
+                    } else {
+                        differences.as_bytes()
+                    };
+                    out.copy(copy, differences, differences_used);
+                    differences_used += copy.length as usize * usize::from(!copy.is_exact);
+                }
+                Ok(())
+            },
+        )?;
+        monitor.advance(out.len - before)?;
+    }
+    let rest = count - out.len;
+    if (literals_used + rest, differences_used) != (literals.len(), differences.len()) {
+        return Err(Error::Corrupt("a block's copies do not match its streams"));
+    }
+    out.extend(literals.as_bytes(), literals_used, rest);
+    Ok(out.finish().into_bytes())
+}
+
+/// At least [`PIECE`] bases from `position`, with zeros past the end.
+#[inline(always)]
+fn read(bytes: &[u8], position: usize) -> u64 {
+    let rest = bytes.get(position / 4..).unwrap_or_default();
+    let word = match rest.first_chunk() {
+        Some(word) => u64::from_le_bytes(*word),
+        None => rest
+            .iter()
+            .rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+    };
+    word >> (position % 4 * 2)
+}
+
+/// What the source gives for `count` bases of a copy, after its first `done`.
+#[inline(always)]
+fn source_piece(bytes: &[u8], copy: &Copy, done: usize, count: usize) -> u64 {
+    let first = (copy.start - copy.distance) as usize;
+    if copy.is_reverse {
+        reverse_complement_word(read(bytes, first + 1 - done - count)) >> (64 - 2 * count)
+    } else {
+        read(bytes, first + done)
+    }
+}
+
+/// Packed bases that are readable as soon as they are written.
+struct Writer {
+    bytes: Vec<u8>,
+    len: usize,
+    /// The bases in the last, unfinished byte.
+    partial: u64,
+}
+
+impl Writer {
+    fn new(capacity: usize) -> Result<Self> {
+        Ok(Self {
+            bytes: memory::zeroed_vec(capacity / 4 + 8)?,
+            len: 0,
+            partial: 0,
+        })
+    }
+
+    #[inline(always)]
+    fn push(&mut self, piece: u64, count: usize) {
+        let used = self.len % 4;
+        let word = (piece & ((1 << (2 * count)) - 1)) << (2 * used) | self.partial;
+        self.bytes[self.len / 4..][..8].copy_from_slice(&word.to_le_bytes());
+        self.partial = word >> ((used + count) / 4 * 8);
+        self.len += count;
+    }
+
+    #[inline(always)]
+    fn extend(&mut self, bytes: &[u8], start: usize, count: usize) {
+        let mut done = 0;
+        while done < count {
+            self.push(read(bytes, start + done), PIECE.min(count - done));
+            done += PIECE;
+        }
+    }
+
+    #[inline(always)]
+    fn copy(&mut self, copy: &Copy, differences: &[u8], start: usize) {
+        // A forward copy may overlap its source, which a piece must not.
+        let most = if copy.is_reverse {
+            PIECE
+        } else {
+            PIECE.min(copy.distance as usize)
+        };
+        let mut done = 0;
+        while done < copy.length as usize {
+            let count = most.min(copy.length as usize - done);
+            self.push(
+                source_piece(&self.bytes, copy, done, count) ^ read(differences, start + done),
+                count,
+            );
+            done += count;
+        }
+    }
+
+    fn finish(self) -> BaseBuffer {
+        BaseBuffer::from_bytes(self.bytes, self.len)
+    }
+}

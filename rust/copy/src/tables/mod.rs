@@ -1,0 +1,108 @@
+//! Two-bit symbols coded with stored tables of context.
+//!
+//! A class of sequence is one table, or three that take turns as the positions of a codon do. The
+//! encoder trains the tables and chooses one for every group of twelve symbols.
+
+mod fit;
+mod guess;
+mod model;
+mod runs;
+mod segment;
+mod train;
+
+use dnacomp_coder::rans::{self, GROUP_SYMBOLS, Group, MOST_LANES};
+use dnacomp_coder::varint::{self, Reader};
+use dnacomp_runtime::{Error, Monitor, Result, memory, parallel};
+use dnacomp_seq::{BaseBuffer, Bases};
+
+use model::Layout;
+pub use model::Model;
+pub use train::{Effort, train};
+pub(crate) use {guess::Content, train::train_on};
+
+/// Slices are coded apart, so that threads can share the work.
+const SLICE_GROUPS: usize = 1 << 17;
+
+/// The symbols, without the model.
+pub fn encode(
+    model: &Model,
+    symbols: Bases<'_>,
+    threads: usize,
+    monitor: &Monitor,
+) -> Result<Vec<u8>> {
+    let slices = symbols.as_bytes().chunks(SLICE_GROUPS * size_of::<Group>());
+    let coded = parallel::map(threads, slices, |bytes| {
+        monitor.check()?;
+        encode_slice(model, bytes)
+    })?;
+    let mut out = memory::vec_with_capacity(coded.iter().map(Vec::len).sum())?;
+    coded.iter().for_each(|slice| out.extend_from_slice(slice));
+    Ok(out)
+}
+
+/// Reads `count` symbols off the front of `input`, and returns them packed.
+pub fn decode(
+    model: &Model,
+    input: &mut Reader<'_>,
+    count: usize,
+    threads: usize,
+    monitor: &Monitor,
+) -> Result<Vec<u8>> {
+    let groups = count.div_ceil(GROUP_SYMBOLS);
+    let mut slices = Vec::new();
+    for start in (0..groups).step_by(SLICE_GROUPS) {
+        slices.push(Slice::read(input, SLICE_GROUPS.min(groups - start))?);
+    }
+    let mut out: Vec<Group> = memory::zeroed_vec(groups + MOST_LANES)?;
+    let tasks = slices.into_iter().zip(out.chunks_mut(SLICE_GROUPS));
+    parallel::map(threads, tasks, |(slice, out)| {
+        monitor.check()?;
+        let mut firsts = runs::decode(slice.runs, slice.groups)?;
+        firsts.resize(slice.groups.next_multiple_of(slice.lanes), model::PADDING);
+        let out = &mut out[..firsts.len()];
+        rans::decode(&model.tables, slice.words, &firsts, slice.lanes, out)
+    })?;
+    Ok(BaseBuffer::from_bytes(out.into_flattened(), count).into_bytes())
+}
+
+fn encode_slice(model: &Model, bytes: &[u8]) -> Result<Vec<u8>> {
+    let count = bytes.len().div_ceil(size_of::<Group>());
+    // Each lane costs three bytes, and speed grows with them.
+    let lanes: usize = match count {
+        0..500 => 1,
+        500..8000 => 8,
+        _ => MOST_LANES,
+    };
+    let mut groups = vec![Group::default(); count.next_multiple_of(lanes)];
+    groups.as_flattened_mut()[..bytes.len()].copy_from_slice(bytes);
+    let mut firsts = model.segmenter().segment(&groups[..count]).0;
+    let runs = runs::encode(&firsts);
+    firsts.resize(groups.len(), model::PADDING);
+    let words = rans::encode(&model.tables, &groups, &firsts, lanes)?;
+    let mut out = vec![lanes.ilog2() as u8];
+    varint::write_counted(&mut out, &runs);
+    varint::write_counted(&mut out, &words);
+    Ok(out)
+}
+
+struct Slice<'a> {
+    groups: usize,
+    lanes: usize,
+    runs: &'a [u8],
+    words: &'a [u8],
+}
+
+impl<'a> Slice<'a> {
+    fn read(input: &mut Reader<'a>, groups: usize) -> Result<Self> {
+        let lane_bits = u32::from(input.byte()?);
+        if lane_bits > MOST_LANES.ilog2() {
+            return Err(Error::Corrupt("a slice has too many lanes"));
+        }
+        Ok(Self {
+            groups,
+            lanes: 1 << lane_bits,
+            runs: input.counted_bytes()?,
+            words: input.counted_bytes()?,
+        })
+    }
+}

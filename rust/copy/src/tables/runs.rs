@@ -1,0 +1,56 @@
+//! Each group's table, as runs.
+
+use dnacomp_coder::adaptive::{Numbers, Symbols};
+use dnacomp_coder::range::{Decoder, Encoder};
+use dnacomp_coder::rans::TABLE_COUNT;
+use dnacomp_runtime::{Error, Result, simd};
+
+/// Fewer groups than this have too few runs to learn frequencies for each table apart.
+const LEAST_GROUPS_FOR_CONTEXT: usize = 1 << 16;
+
+#[derive(Default)]
+struct Frequencies {
+    tables: [Symbols<TABLE_COUNT>; TABLE_COUNT],
+    lengths: [Numbers; TABLE_COUNT],
+}
+
+fn context(table: usize, groups: usize) -> usize {
+    if groups < LEAST_GROUPS_FOR_CONTEXT {
+        0
+    } else {
+        table
+    }
+}
+
+pub fn encode(firsts: &[u8]) -> Vec<u8> {
+    let (mut encoder, mut frequencies) = (Encoder::default(), Frequencies::default());
+    let mut last = 0;
+    for run in firsts.chunk_by(u8::eq) {
+        let table = usize::from(run[0]);
+        frequencies.tables[last].encode(&mut encoder, table);
+        last = context(table, firsts.len());
+        frequencies.lengths[last].encode(&mut encoder, run.len() as u32 - 1);
+    }
+    encoder.finish()
+}
+
+pub fn decode(bytes: &[u8], groups: usize) -> Result<Vec<u8>> {
+    let (mut decoder, mut frequencies) = (Decoder::new(bytes), Frequencies::default());
+    let mut firsts = Vec::with_capacity(groups + 32);
+    let mut last = 0;
+    simd::dispatch(
+        #[inline(always)]
+        || {
+            while firsts.len() < groups {
+                let table = frequencies.tables[last].decode(&mut decoder);
+                last = context(table, groups);
+                let more = frequencies.lengths[last].decode(&mut decoder) as usize;
+                if more >= groups - firsts.len() {
+                    return Err(Error::Corrupt("a run passes the end of its slice"));
+                }
+                firsts.resize(firsts.len() + more + 1, table as u8);
+            }
+            Ok(firsts)
+        },
+    )
+}

@@ -1,0 +1,184 @@
+//! Training: segment a sample, fit the tables to their segments, and repeat.
+
+use dnacomp_coder::rans::{GROUP_SYMBOLS, Group, group_bits};
+use dnacomp_runtime::{Monitor, Result, parallel};
+use dnacomp_seq::Bases;
+
+use super::Layout;
+use super::fit::fit;
+use super::guess::{Content, guess};
+use super::model::Draft;
+use crate::cost::log2;
+
+/// A sample is made of pieces of this size, spread evenly.
+const PIECE_GROUPS: usize = 480;
+const TRIAL_ORDER: usize = 3;
+/// Threads take this much of a sample at a time.
+const TASK_GROUPS: usize = 100 * PIECE_GROUPS;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Effort {
+    /// Symbols on which layouts are compared. Later rounds look at more.
+    pub first_sample: usize,
+    pub last_sample: usize,
+    /// How many rounds each layout gets, and then the best one again.
+    pub rounds: usize,
+    /// The longest context.
+    pub order: usize,
+}
+
+/// Stored tables for the bases of `parts`.
+pub fn train(
+    parts: &[Bases<'_>],
+    effort: Effort,
+    threads: usize,
+    monitor: &Monitor,
+) -> Result<Vec<u8>> {
+    train_on(parts, Content::Bases, effort, threads, monitor)
+}
+
+pub fn train_on(
+    parts: &[Bases<'_>],
+    content: Content,
+    effort: Effort,
+    threads: usize,
+    monitor: &Monitor,
+) -> Result<Vec<u8>> {
+    let total: usize = parts.iter().map(Bases::len).sum();
+    let highest = match content {
+        Content::Bases => effort.order,
+        Content::Differences => effort.order - 1,
+    };
+    // A higher order would have more contexts than there are symbols to learn from.
+    let order_for = |symbols: usize| highest.min(((symbols / 64).max(1).ilog2() / 2) as usize);
+
+    let groups = sample(parts, effort.first_sample);
+    let trial_order = order_for(groups.len() * GROUP_SYMBOLS).min(TRIAL_ORDER);
+    let trials = parallel::map(threads, layouts(content, total), |layout| {
+        let mut round = Round::fitted(
+            &groups,
+            &guess(&groups, layout, content),
+            layout,
+            trial_order.min(2),
+        );
+        for _ in 0..effort.rounds {
+            round = round.next(&groups, trial_order, 1, monitor)?;
+        }
+        let data_bits = round.draft.model().segmenter().segment(&groups).1;
+        let scale = total as f32 / (groups.len() * GROUP_SYMBOLS).max(1) as f32;
+        Ok(((data_bits + round.stored_bits) * scale, round))
+    })?;
+    let cheapest = trials.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
+    let mut round = cheapest.expect("there is always a layout").1;
+
+    for remaining in (0..effort.rounds).rev() {
+        let size = (effort.last_sample.min(total) >> remaining).max(effort.first_sample);
+        let groups = sample(parts, size);
+        round = round.next(
+            &groups,
+            order_for(groups.len() * GROUP_SYMBOLS),
+            threads,
+            monitor,
+        )?;
+    }
+    Ok(round.draft.to_bytes())
+}
+
+fn layouts(content: Content, symbols: usize) -> Vec<Layout> {
+    let shapes: &[_] = match (content, symbols) {
+        (_, ..3000) => &[(0, 1)],
+        (Content::Bases, ..500_000) => &[(0, 1), (0, 3), (2, 1)],
+        (Content::Bases, _) => &[(0, 8), (2, 6), (4, 3)],
+        (Content::Differences, ..100_000) => &[(0, 1), (0, 3)],
+        (Content::Differences, _) => &[(0, 6), (2, 5)],
+    };
+    shapes
+        .iter()
+        .map(|&(periodic, flat)| Layout { periodic, flat })
+        .collect()
+}
+
+/// About `most` symbols, or all.
+fn sample(parts: &[Bases<'_>], most: usize) -> Vec<Group> {
+    let pieces = || {
+        parts
+            .iter()
+            .flat_map(|part| part.as_bytes().as_chunks().0.chunks(PIECE_GROUPS))
+    };
+    let total = pieces().map(<[Group]>::len).sum::<usize>() as u64;
+    let wanted = ((most / GROUP_SYMBOLS) as u64).min(total);
+    let (mut groups, mut passed) = (Vec::with_capacity(wanted as usize + PIECE_GROUPS), 0);
+    for piece in pieces() {
+        if groups.len() as u64 * total <= passed * wanted {
+            groups.extend_from_slice(piece);
+        }
+        passed += piece.len() as u64;
+    }
+    groups
+}
+
+struct Round {
+    draft: Draft,
+    stored_bits: f32,
+}
+
+impl Round {
+    fn next(
+        &self,
+        groups: &[Group],
+        order: usize,
+        threads: usize,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let model = self.draft.model();
+        let firsts = parallel::map(threads, groups.chunks(TASK_GROUPS), |groups| {
+            monitor.check()?;
+            Ok(model.segmenter().segment(groups).0)
+        })?;
+        Ok(Self::fitted(
+            groups,
+            &firsts.concat(),
+            self.draft.layout,
+            order,
+        ))
+    }
+
+    fn fitted(groups: &[Group], firsts: &[u8], layout: Layout, order: usize) -> Self {
+        let counts = count(groups, firsts, layout, order);
+        let fits = counts
+            .chunks(4 << (2 * order))
+            .map(|counts| fit(counts, order));
+        let (trees, bits): (Vec<_>, Vec<f32>) = fits.unzip();
+        // A switch costs about the length of a run, and the name of a table.
+        let runs = firsts.chunk_by(u8::eq).count();
+        let run_length = (groups.len() + 1) as f32 / (runs + 1) as f32;
+        let switch_bits = log2(run_length * layout.tables() as f32) + 0.5;
+        Self {
+            draft: Draft {
+                layout,
+                switch_bits: (switch_bits as u8).clamp(4, 16),
+                trees,
+            },
+            stored_bits: bits.iter().sum(),
+        }
+    }
+}
+
+/// For each table, the counts of each context with its next symbol.
+fn count(groups: &[Group], firsts: &[u8], layout: Layout, order: usize) -> Vec<u32> {
+    let words = 4 << (2 * order);
+    let mut counts = vec![0; layout.tables() * words];
+    let starts: [_; 16] =
+        std::array::from_fn(|first| [0, 1, 2].map(|phase| layout.turned(first, phase) * words));
+    let mut before = 0;
+    for (&group, &first) in groups.iter().zip(firsts) {
+        let bits = u64::from(group_bits(group));
+        let symbols = (bits << 24 | before) >> (24 - 2 * order);
+        before = bits;
+        let starts = starts[usize::from(first)];
+        for step in 0..GROUP_SYMBOLS {
+            counts[starts[step % 3] + ((symbols >> (2 * step)) as usize & (words - 1))] += 1;
+        }
+    }
+    counts
+}
