@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Mapping
-from typing import Any
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 from .._arguments import optional_size, thread_count
 from .._container.reader import Content, Limits, read_content
 from .._container.writer import ArchiveWriter
-from .._io.source import Source
+from .._io.source import Source, pieces
 from .._levels import choose_settings
 from .._pipeline import Progress
-from .reference import Reference, load_reference
+from .reference import Reference, load_reference, reference_status
+
+if TYPE_CHECKING:
+    from .._container.salvage import Damage
 
 
 class Compressor:
@@ -28,6 +32,7 @@ class Compressor:
         )
         self._threads = thread_count(threads)
         self._reference = load_reference(reference)
+        self.reference_status = reference_status(reference)
 
     def writer(
         self, write: Callable[[bytes], object], progress: Progress | None = None
@@ -53,8 +58,29 @@ class Decompressor:
             optional_size("memory_limit", memory_limit),
         )
         self._reference = load_reference(reference)
+        self.reference_status = reference_status(reference)
 
     def content(
         self, source: Source, progress: Progress | None = None
     ) -> Generator[Content, None, None]:
         return read_content(source, self._threads, self._reference, self._limits, progress)
+
+    def salvage(
+        self, file: BinaryIO, damage: Damage, progress: Progress | None = None
+    ) -> Generator[Content, None, None]:
+        import tempfile
+
+        from .._container.salvage import salvage_content
+
+        with ExitStack() as stack:
+            if not file.seekable():
+                pipe, file = file, stack.enter_context(tempfile.TemporaryFile())
+                file.writelines(pieces(pipe))
+                file.seek(0)
+            yield from salvage_content(
+                file, self._threads, self._reference, self._limits, damage, progress
+            )
+
+    @property
+    def threads(self) -> int:
+        return self._threads

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from .._arguments import PathLike
 from .._levels import DEFAULT_LEVEL
 from .coding import Compressor, Decompressor
 from .reference import Reference
-from .transfer import Transfer, archive_name, content_name
+from .transfer import Transfer
 
 
 def compress_file(
@@ -23,16 +24,21 @@ def compress_file(
     force: bool = False,
     verify: bool = False,
     remove: bool = False,
+    raw: bool = False,
     **options: Any,
 ) -> Path:
     """Compresses `src` into `dst`, by default `src` plus `.dnac`, and returns that path.
 
     The output appears whole or not at all, and replaces a file only with `force`. `verify`
     decodes it first. `remove` verifies, syncs and then deletes `src`. The rest is as `compress`.
+
+    Of a gzip, bzip2, xz or zstd file the content is stored, under a name without that suffix, and
+    the content is what comes back; the `dnacomp` logger says so at level INFO. `raw` stores the
+    compressed bytes instead.
     """
     compressor = Compressor(level, method, threads, reference, options)
-    target = archive_name(Path(src)) if dst is None else Path(dst)
-    Transfer(Path(src), target, force, remove).compress(compressor, verify=verify)
+    target = _transfer(src, dst, force, remove).compress(compressor, verify=verify, raw=raw)
+    assert target is not None
     return target
 
 
@@ -49,9 +55,17 @@ def decompress_file(
 ) -> Path:
     """Restores `src` into `dst`, by default `src` without `.dnac`, and returns that path.
 
+    A `dst` that ends in `.gz` or `.bgz` gets BGZF, unless the content is gzip already.
     `force` and `remove` are as in `compress_file`, the rest as in `decompress`.
     """
     decompressor = Decompressor(threads, reference, max_output_size, memory_limit)
-    target = content_name(Path(src)) if dst is None else Path(dst)
-    Transfer(Path(src), target, force, remove).decompress(decompressor)
+    target = _transfer(src, dst, force, remove).decompress(decompressor)
+    assert target is not None
     return target
+
+
+def _transfer(src: PathLike, dst: PathLike | None, force: bool, remove: bool) -> Transfer:
+    def note(message: str) -> None:
+        logging.getLogger("dnacomp").info("%s: %s", src, message)
+
+    return Transfer(Path(src), None if dst is None else Path(dst), force, remove, note=note)

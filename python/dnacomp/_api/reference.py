@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import gzip
 import io
 import os
-import zlib
 from collections.abc import Iterator
 from typing import BinaryIO, TypeAlias
 
@@ -14,14 +12,15 @@ from .._bases import Bases
 from .._container.frames import MAGIC
 from .._container.reader import Content, Limits, read_content
 from .._errors import CorruptError
-from .._io.source import FileSource, pieces
+from .._io.compressed import Input
+from .._io.source import FileSource
 from .._native import seq
 
 Reference: TypeAlias = PathLike | Buffer
 
 
 def load_reference(reference: Reference | None) -> Bases | None:
-    """The bases of a FASTA file or bare sequence: plain, gzipped or a dnacomp archive."""
+    """The bases of a FASTA file or bare sequence: plain, compressed or a dnacomp archive."""
     if reference is None:
         return None
     collector = seq.BaseCollector()
@@ -29,12 +28,16 @@ def load_reference(reference: Reference | None) -> Bases | None:
         try:
             for piece in _content(file):
                 collector.push(piece)
-        except (gzip.BadGzipFile, zlib.error, EOFError, CorruptError) as error:
+        except CorruptError as error:
             raise CorruptError(f"the reference cannot be read: {error}") from None
     bases = Bases(*collector.finish())
     if not bases.length:
         raise ValueError("reference holds no bases")
     return bases
+
+
+def reference_status(reference: Reference | None) -> os.stat_result | None:
+    return os.stat(reference) if isinstance(reference, str | os.PathLike) else None
 
 
 def _open(reference: Reference) -> BinaryIO:
@@ -48,7 +51,5 @@ def _content(file: BinaryIO) -> Iterator[Content]:
     start = buffered.peek(len(MAGIC))
     if start.startswith(MAGIC):
         yield from read_content(FileSource(buffered), thread_count(None), None, Limits())
-    elif start.startswith(b"\x1f\x8b"):
-        yield from pieces(gzip.GzipFile(fileobj=buffered))
     else:
-        yield from pieces(buffered)
+        yield from Input(buffered)

@@ -9,7 +9,7 @@ from . import decompress
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     decompress.add_reading_arguments(parser)
-    parser.set_defaults(output=None, stdout=True, force=False, rm=False)
+    parser.set_defaults(output=None, stdout=True, force=False, rm=False, salvage=False)
 
 
 run = decompress.run

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import argparse
 import sys
+from pathlib import Path
+from typing import BinaryIO
 
 from .. import _methods
 from .._api.coding import Compressor
-from .._api.transfer import Transfer, archive_name
+from .._api.transfer import Transfer
 from .._levels import COMMON_OPTIONS, DEFAULT_LEVEL, method_name
 from .._methods.options import Integer
 from . import flags
-from .reporting import UsageError, for_each_file, progress_bar
+from .reporting import UsageError
+from .transfers import transfer_all
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,6 +38,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     flags.add_output_flags(parser)
     parser.add_argument("--verify", action="store_true", help="decode what was written")
+    parser.add_argument(
+        "--raw",
+        action="store_true",
+        help="store gzip, bzip2, xz and zstd input as it is, not its content",
+    )
     flags.add_coding_flags(parser)
     by_method = {name: _methods.method(name).options for name in _methods.METHOD_NAMES}
     flags.add_option_flags(parser, {"": COMMON_OPTIONS, **by_method})
@@ -52,13 +60,13 @@ def run(arguments: argparse.Namespace) -> int:
             arguments.level, arguments.method, arguments.threads, arguments.reference, options
         )
 
-    def compress(name: str) -> None:
-        target = flags.output_of(arguments, name, archive_name)
+    def target_of(name: str) -> Path | BinaryIO | None:
+        target = flags.output_of(arguments, name)
         if target is sys.stdout.buffer and target.isatty() and not arguments.force:
             raise UsageError("will not write an archive to a terminal; redirect it, or use -f")
-        with progress_bar(name, quiet=arguments.quiet) as progress:
-            source = flags.input_of(name)
-            transfer = Transfer(source, target, arguments.force, arguments.rm, progress)
-            transfer.compress(compressor, verify=arguments.verify)
+        return target
 
-    return for_each_file(names, compress)
+    def compress(name: str, transfer: Transfer) -> Path | None:
+        return transfer.compress(compressor, verify=arguments.verify, raw=arguments.raw)
+
+    return transfer_all(arguments, names, target_of, compress)

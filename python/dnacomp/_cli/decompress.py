@@ -1,4 +1,4 @@
-"""Restore each FILE.dnac as FILE. Inputs are kept."""
+"""Restore each FILE.dnac as FILE. Inputs are kept. An OUT that ends in .gz gets BGZF."""
 
 from __future__ import annotations
 
@@ -8,14 +8,21 @@ from pathlib import Path
 from typing import BinaryIO
 
 from .._api.coding import Decompressor
-from .._api.transfer import Transfer, content_name
+from .._api.transfer import Transfer
+from .._errors import damaged
 from . import flags
-from .reporting import for_each_file, progress_bar
+from .reporting import UsageError, say_about
+from .transfers import transfer_all
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_reading_arguments(parser)
     flags.add_output_flags(parser)
+    parser.add_argument(
+        "--salvage",
+        action="store_true",
+        help="write the intact blocks of a damaged archive and list the bytes lost",
+    )
 
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,23 +33,35 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     flags.check_output_flags(arguments)
-    return decompress_all(arguments, lambda name: flags.output_of(arguments, name, content_name))
+    if arguments.salvage and arguments.rm:
+        raise UsageError("--salvage keeps its input, so it does not go with --rm")
+    return decompress_all(arguments, lambda name: flags.output_of(arguments, name))
 
 
 def decompress_all(
-    arguments: argparse.Namespace, target_of: Callable[[str], Path | BinaryIO]
+    arguments: argparse.Namespace, target_of: Callable[[str], Path | BinaryIO | None]
 ) -> int:
     decompressor = Decompressor(
         arguments.threads, arguments.reference, arguments.max_output_size, arguments.memory_limit
     )
 
-    def decompress(name: str) -> None:
-        target = target_of(name)
-        # A bar would be drawn into the text.
-        on_screen = not isinstance(target, Path) and target.isatty()
-        with progress_bar(name, quiet=arguments.quiet or on_screen) as progress:
-            source = flags.input_of(name)
-            transfer = Transfer(source, target, arguments.force, arguments.rm, progress)
-            transfer.decompress(decompressor)
+    def decompress(name: str, transfer: Transfer) -> Path | None:
+        return transfer.decompress(decompressor)
 
-    return for_each_file(flags.input_names(arguments), decompress)
+    def salvage(name: str, transfer: Transfer) -> Path | None:
+        from .._container.salvage import Damage
+
+        damage = Damage()
+        path = transfer.decompress(decompressor, damage)
+        if not damage.is_found:
+            return path
+        losses = damage.losses()
+        for archive, start, end in losses:
+            span = f"from {start} to the end" if end is None else f"{start} to {end - 1}"
+            say_about(name, f"lost bytes {span}" + (f" of archive {archive}" * (archive > 1)))
+        raise damaged(
+            "the rest was salvaged" if losses else "every block that it holds was salvaged"
+        )
+
+    action = salvage if arguments.salvage else decompress
+    return transfer_all(arguments, flags.input_names(arguments), target_of, action)

@@ -45,14 +45,11 @@ def check_output_flags(arguments: argparse.Namespace) -> None:
         raise UsageError("--rm needs an output file, not standard output")
 
 
-def output_of(
-    arguments: argparse.Namespace, name: str, default: Callable[[Path], Path]
-) -> Path | BinaryIO:
+def output_of(arguments: argparse.Namespace, name: str) -> Path | BinaryIO | None:
+    """`None` leaves the output to be named after the input."""
     if arguments.output not in (None, "-"):
         return Path(arguments.output)
-    if arguments.stdout or "-" in (name, arguments.output):
-        return sys.stdout.buffer
-    return default(Path(name))
+    return sys.stdout.buffer if arguments.stdout or "-" in (name, arguments.output) else None
 
 
 def add_coding_flags(parser: argparse.ArgumentParser) -> None:

@@ -25,6 +25,10 @@ def say(message: str) -> None:
     print(f"dnacomp: {printable(message)}", file=sys.stderr)
 
 
+def say_about(name: str | None, message: str) -> None:
+    say(message if name is None else f"{'stdin' if name == '-' else name}: {message}")
+
+
 def report_failure(error: BaseException, name: str | None = None) -> None:
     cause = str(error)
     if isinstance(error, FileExistsError):
@@ -35,7 +39,7 @@ def report_failure(error: BaseException, name: str | None = None) -> None:
         cause = "not enough memory"
     if isinstance(error, OSError) and isinstance(error.filename, str | os.PathLike):
         name = os.fspath(error.filename)
-    say(cause if name is None else f"{'stdin' if name == '-' else name}: {cause}")
+    say_about(name, cause)
 
 
 def for_each_file(names: Sequence[str], action: Callable[[str], object]) -> int:

@@ -10,7 +10,7 @@ from . import decompress
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     decompress.add_reading_arguments(parser)
-    parser.set_defaults(force=False, rm=False)
+    parser.set_defaults(force=False, rm=False, salvage=False)
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -3,56 +3,136 @@
 from __future__ import annotations
 
 import errno
+import io
 import os
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+# These name a file that is already open, often by a shell's redirection.
+_OPEN_FILES = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+
+
+class Output:
+    """Its errors name it, where the system's would name nothing."""
+
+    def __init__(self, file: BinaryIO, name: str, *, is_file: bool = False) -> None:
+        self._file = file
+        self._name = name
+        self.is_file = is_file
+        """Whether it is a new regular file, which can be read back and will last."""
+
+    def write(self, data: bytes | memoryview) -> None:
+        with _naming(self._name):
+            # Under `python -u`, standard output may take only part of a write.
+            while (written := self._file.write(data)) != len(data):
+                if written is None:
+                    raise BlockingIOError(errno.EAGAIN, os.strerror(errno.EAGAIN))
+                data = memoryview(data)[written:]
+
+    def flush(self) -> None:
+        with _naming(self._name):
+            self._file.flush()
+
+    def rewound(self) -> BinaryIO:
+        self.flush()
+        self._file.seek(0)
+        return self._file
+
 
 @contextmanager
+def open_output(
+    target: Path | BinaryIO, *, force: bool, like: os.stat_result | None, sync: bool
+) -> Iterator[Output]:
+    """`atomic_output`, or a stream as it is. `like` is the input's status: no output may be it."""
+    name = str(target) if isinstance(target, Path) else "stdout"
+    existing = _status(target) if isinstance(target, Path) else file_status(target)
+    like = like if like is not None and stat.S_ISREG(like.st_mode) else None
+    if existing is not None and like is not None and os.path.samestat(existing, like):
+        raise OSError(errno.EINVAL, "the output is the input file", name)
+    with ExitStack() as stack:
+        if isinstance(target, Path):
+            target = stack.enter_context(atomic_output(target, force=force, like=like, sync=sync))
+            output = Output(target, name, is_file=target.readable())
+        else:
+            output = Output(target, name)
+        yield output
+        output.flush()
+
+
 def atomic_output(
     path: Path, *, force: bool, like: os.stat_result | None = None, sync: bool = False
-) -> Iterator[BinaryIO]:
-    """A file that becomes `path` if the block ends without an exception.
+) -> AbstractContextManager[BinaryIO]:
+    """A readable file that becomes `path` if the block ends without an exception.
 
-    `like` is the input's status: the output takes its permissions and times, and may not be it.
-    A device or a named pipe is written in place.
+    It takes the permissions and times of `like`. A device or a pipe is only written, in place.
     """
     existing = _status(path)
-    if existing is not None:
-        if stat.S_ISDIR(existing.st_mode):
-            raise _os_error(errno.EISDIR, path)
-        if not stat.S_ISREG(existing.st_mode):
-            with path.open("wb") as file:
-                yield file
-            return
-        if like is not None and os.path.samestat(existing, like):
-            raise OSError(errno.EINVAL, "the output is the input file", str(path))
+    if existing is not None and not stat.S_ISREG(existing.st_mode):
+        return _closing(path.open("wb"), str(path))
+    if str(path).startswith(_OPEN_FILES):
+        return _closing(path.open("ab"), str(path))
+    return _new_file(path, force, like, sync)
+
+
+def file_status(file: BinaryIO) -> os.stat_result | None:
+    try:
+        return os.fstat(file.fileno())
+    except io.UnsupportedOperation:
+        return None
+
+
+@contextmanager
+def _new_file(
+    path: Path, force: bool, like: os.stat_result | None, sync: bool
+) -> Iterator[BinaryIO]:
     if not force and os.path.lexists(path):
         raise _os_error(errno.EEXIST, path)
-
-    like = like if like is not None and stat.S_ISREG(like.st_mode) else None
     draft = path.with_name(f".dnacomp-{os.urandom(8).hex()}.part")
     try:
-        # Private until it has the input's permissions.
-        descriptor, nameless = _create(draft, 0o666 if like is None else 0o600, path)
-        with open(descriptor, "w+b") as file:
+        with _naming(str(path)):
+            # Private until it has the input's permissions.
+            descriptor, nameless = _create(draft, 0o666 if like is None else 0o600)
+        with _closing(open(descriptor, "w+b"), str(path)) as file:
             yield file
-            file.flush()
-            if sync:
-                os.fsync(descriptor)
-            if nameless:
-                _give_name(descriptor, draft)
+            with _naming(str(path)):
+                file.flush()
+                if sync:
+                    os.fsync(descriptor)
+                if nameless:
+                    _give_name(descriptor, draft)
         if like is not None:
             _copy_metadata(like, draft)
-        _publish(draft, path, force=force)
-        if sync:
-            _sync_directory(path.parent)
+        with _naming(str(path)):
+            _publish(draft, path, force=force)
     finally:
         with suppress(OSError):
             draft.unlink()
+    if sync:
+        _sync_directory(path.parent)
+
+
+@contextmanager
+def _closing(file: BinaryIO, name: str) -> Iterator[BinaryIO]:
+    """Closing retries a failed write, and that second failure must not hide the first."""
+    try:
+        yield file
+    except BaseException:
+        with suppress(OSError):
+            file.close()
+        raise
+    with _naming(name):
+        file.close()
+
+
+@contextmanager
+def _naming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, name) from None
 
 
 def _status(path: Path) -> os.stat_result | None:
@@ -66,16 +146,13 @@ def _os_error(code: int, path: Path) -> OSError:
     return OSError(code, os.strerror(code), str(path))
 
 
-def _create(draft: Path, mode: int, path: Path) -> tuple[int, bool]:
+def _create(draft: Path, mode: int) -> tuple[int, bool]:
     """A new file, and whether it is still nameless: then not even a kill leaves it behind."""
     if hasattr(os, "O_TMPFILE") and os.path.isdir("/proc/self/fd"):
         with suppress(OSError):
             return os.open(draft.parent, os.O_TMPFILE | os.O_RDWR, mode), True
     flags = os.O_CREAT | os.O_EXCL | os.O_RDWR | getattr(os, "O_BINARY", 0)
-    try:
-        return os.open(draft, flags, mode), False
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
+    return os.open(draft, flags, mode), False
 
 
 def _give_name(descriptor: int, draft: Path) -> None:
@@ -90,6 +167,7 @@ def _copy_metadata(like: os.stat_result, draft: Path) -> None:
     # Some file systems have no owners, modes or times; the content matters more.
     with suppress(OSError, AttributeError):
         os.chown(draft, -1, like.st_gid)
+        os.chown(draft, like.st_uid, -1)
     with suppress(OSError):
         draft.chmod(like.st_mode & 0o777)
     with suppress(OSError):

@@ -1,7 +1,9 @@
 #[pyo3::pymodule(submodule)]
 pub mod zstd {
     use std::io::{self, Write};
+    use std::sync::Mutex;
 
+    use ::zstd::stream::raw::{DParameter, Decoder, InBuffer, Operation, OutBuffer};
     use ::zstd::{Encoder, bulk};
     use dnacomp_runtime::{Error, Result};
     use pyo3::prelude::*;
@@ -13,6 +15,61 @@ pub mod zstd {
 
     /// Input goes in by pieces, so that even level 19 notices a stop soon.
     const PIECE: usize = 128 << 10;
+
+    /// A block of four bytes can stand for 128 KiB, and none for more.
+    const MOST_EXPANSION: usize = 32 << 10;
+
+    /// Decodes one frame of a file in pieces, as `bz2.BZ2Decompressor` does a stream.
+    #[pyclass(module = "dnacomp._native.zstd")]
+    struct FrameDecoder {
+        /// Python's classes must be `Sync`, which zstd's contexts are not.
+        decoder: Mutex<Decoder<'static>>,
+        #[pyo3(get)]
+        unused_data: Vec<u8>,
+        #[pyo3(get)]
+        eof: bool,
+        #[pyo3(get)]
+        needs_input: bool,
+    }
+
+    #[pymethods]
+    impl FrameDecoder {
+        #[new]
+        fn new() -> io::Result<Self> {
+            let mut decoder = Decoder::new()?;
+            // Files made with `zstd --long=31` have the largest window.
+            decoder.set_parameter(DParameter::WindowLogMax(31.min(usize::BITS - 2)))?;
+            Ok(Self {
+                decoder: Mutex::new(decoder),
+                unused_data: Vec::new(),
+                eof: false,
+                needs_input: true,
+            })
+        }
+
+        fn decompress(
+            &mut self,
+            py: Python<'_>,
+            data: Bytes,
+            max_length: usize,
+        ) -> PyResult<Vec<u8>> {
+            detached(py, || {
+                self.unused_data.extend_from_slice(&data);
+                let mut piece = vec![0; max_length];
+                let mut input = InBuffer::around(&self.unused_data);
+                let mut output = OutBuffer::around(&mut piece[..]);
+                let decoder = self.decoder.get_mut().expect("it is never locked");
+                let wanted = (decoder.run(&mut input, &mut output))
+                    .map_err(|error| Error::Invalid(error.to_string()))?;
+                let (read, written) = (input.pos(), output.pos());
+                self.unused_data.drain(..read);
+                self.eof = wanted == 0;
+                self.needs_input = self.unused_data.is_empty() && written < max_length;
+                piece.truncate(written);
+                Ok(piece)
+            })
+        }
+    }
 
     /// One zstd frame.
     #[pyfunction]
@@ -46,7 +103,7 @@ pub mod zstd {
             .ok()
             .flatten();
         let size = declared
-            .filter(|&size| size <= limit as u64)
+            .filter(|&size| size <= limit.min(frame.len().saturating_mul(MOST_EXPANSION)) as u64)
             .map(|size| size as usize);
         filled_bytes(py, size.unwrap_or(0), |out| {
             let written = bulk::decompress_to_buffer(&frame, out).map_err(|_| DAMAGED)?;

@@ -1,0 +1,217 @@
+"""Reads whatever is intact in a damaged archive."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Generator, Iterator
+from contextlib import suppress
+from functools import partial
+from typing import BinaryIO, NamedTuple
+
+from .._bases import Bases
+from .._errors import CorruptError, LimitError
+from .._io.source import FileSource
+from .._levels import MAX_BLOCK_SIZE
+from .._methods.interface import Tables
+from .._native import Monitor
+from .._pipeline import Job, Pipeline, Progress
+from .._varint import LONGEST, Cursor
+from .blocks import Block, parse_block
+from .frames import CHECKSUM_SIZE, HEADER, Frame, Kind, read_frame
+from .reader import Content, Limits, _check_limits
+from .reference import ReferenceId
+from .window import Window
+
+_KIND_BYTE = re.compile(b"[%s]" % re.escape(bytes(Kind)))
+_BLOCK_KINDS = (Kind.STORED, Kind.ZSTD, Kind.SEQUENCE, Kind.READS)
+_HEAD_SIZE = 1 + 3 * LONGEST
+_SCAN_SIZE = 1 << 20
+# Chance bytes often declare long frames, which would take long to check.
+_LONG_FRAME = 1 << 20
+
+
+class Loss(NamedTuple):
+    archive: int
+    """Counts the archives in a row from 1."""
+    start: int
+    end: int | None
+    """Just past the last byte lost; `None` if the archive's end is lost too."""
+
+
+class Damage:
+    """What a salvage has found so far."""
+
+    def __init__(self) -> None:
+        self.is_found = False
+        self._losses: list[Loss] = []
+
+    def add(self, loss: Loss) -> None:
+        self.is_found = True
+        self._losses.append(loss)
+
+    def losses(self) -> list[Loss]:
+        """In order, and joined where they touch."""
+        joined: list[Loss] = []
+        for loss in sorted(self._losses, key=lambda loss: loss[:2]):
+            if joined and (joined[-1].archive, joined[-1].end) == loss[:2]:
+                loss = loss._replace(start=joined.pop().start)
+            joined.append(loss)
+        return joined
+
+
+def salvage_content(
+    file: BinaryIO,
+    threads: int,
+    reference: Bases | None,
+    limits: Limits,
+    damage: Damage,
+    progress: Progress | None = None,
+) -> Generator[Content, None, None]:
+    """The content of each block that still decodes to its checksum. `file` must be seekable."""
+    total = 0
+    with Pipeline[Content](threads, progress) as pipeline:
+        for archive, block, window in _blocks(file, reference, damage):
+            total += block.size
+            _check_limits(block, window, total, limits)
+            in_order = block.has_window or limits.memory is not None
+            decode = partial(_decode, archive, block, window, damage)
+            job = Job(decode, block.size, len(block.payload), in_order)
+            yield from filter(None, pipeline.submit(job, last=False))
+        yield from filter(None, pipeline.drain())
+
+
+def _decode(
+    archive: int, block: Block, window: Window, damage: Damage, threads: int, monitor: Monitor
+) -> Content:
+    try:
+        return block.decode(window, threads, monitor)
+    except CorruptError:
+        damage.add(Loss(archive, block.offset, block.offset + block.size))
+        return b""
+    except MemoryError:
+        raise LimitError("not enough memory to decode a block") from None
+
+
+class _Reading:
+    """The state within one archive."""
+
+    def __init__(self, archive: int) -> None:
+        self.archive = archive
+        self.offset = 0
+        self.tables: Tables | None = None
+        self.window: Window | None = None
+
+
+def _blocks(
+    file: BinaryIO, reference: Bases | None, damage: Damage
+) -> Iterator[tuple[int, Block, Window]]:
+    reading, is_open, is_archive = _Reading(1), False, False
+
+    def reach(offset: int | None) -> None:
+        if offset is None or offset > reading.offset:
+            damage.add(Loss(reading.archive, reading.offset, offset))
+
+    for frame in _Scanner(file, damage).frames():
+        is_archive = True
+        try:
+            offset = _offset_of(frame)
+            if is_open and offset is not None and offset < reading.offset:
+                reach(None)
+                reading = _Reading(reading.archive + 1)
+            is_open = True
+            if frame is None or frame.kind is Kind.INDEX:
+                continue
+            if frame.kind is Kind.END:
+                reach(offset)
+                reading, is_open = _Reading(reading.archive + 1), False
+            elif frame.kind is Kind.TABLES:
+                reading.tables = Tables(frame.body)
+            elif frame.kind is Kind.REFERENCE:
+                reading.window = Window(ReferenceId.parse(frame).require(reference))
+            else:
+                block = parse_block(frame, reading.tables)
+                reach(block.offset)
+                reading.offset = block.offset + block.size
+                # After damage, the frame that asked for the reference may be what was lost.
+                reading.window = reading.window or Window(reference if damage.is_found else None)
+                yield reading.archive, block, reading.window
+        except CorruptError:
+            damage.is_found = True
+    if not is_archive:
+        raise CorruptError("not a dnacomp archive, or no part of it is intact")
+    if is_open:
+        reach(None)
+
+
+def _offset_of(frame: Frame | None) -> int | None:
+    """Where in its archive's content a frame stands, if it says."""
+    if frame is None or frame.kind is Kind.REFERENCE:
+        return 0
+    return Cursor(frame.body).number() if frame.kind in (*_BLOCK_KINDS, Kind.END) else None
+
+
+class _Scanner:
+    def __init__(self, file: BinaryIO, damage: Damage) -> None:
+        self._file = file
+        self._damage = damage
+        self._start = file.tell()
+        self._size = file.seek(0, 2)
+
+    def frames(self) -> Iterator[Frame | None]:
+        """Every frame that passes its checksum, and `None` for each header."""
+        position, needs_header = self._start, True
+        while position < self._size:
+            if self._read(position, len(HEADER)) == HEADER:
+                yield None
+                position, needs_header = position + len(HEADER), False
+            elif frame := self._frame_at(position):
+                self._damage.is_found |= needs_header
+                yield frame
+                position, needs_header = position + frame.span, frame.kind is Kind.END
+            else:
+                self._damage.is_found = True
+                position = self._after_damage(position)
+
+    def _after_damage(self, position: int) -> int:
+        # Most damage to a long frame leaves its length alone.
+        span = self._span(position, self._read(position, _HEAD_SIZE))
+        if span > _LONG_FRAME and self._frame_at(position + span):
+            return position + span
+        for start in range(position + 1, self._size, _SCAN_SIZE):
+            text = self._read(start, _SCAN_SIZE + _HEAD_SIZE)
+            for found in _KIND_BYTE.finditer(text, 0, _SCAN_SIZE):
+                at = found.start()
+                head = text[at : at + _HEAD_SIZE]
+                if self._is_likely(start + at, head) and self._frame_at(start + at):
+                    return start + at
+        return self._size
+
+    def _is_likely(self, position: int, head: bytes) -> bool:
+        span = self._span(position, head)
+        if span > _LONG_FRAME and self._read(position + span, 1) not in bytes(Kind):
+            return False
+        if head[0] in _BLOCK_KINDS:
+            with suppress(CorruptError):
+                cursor = Cursor(memoryview(head)[1:])
+                length, _, size = cursor.number(), cursor.number(), cursor.number()
+                return span > 0 and length - 64 <= size <= MAX_BLOCK_SIZE
+        return 0 < span <= 16 * _LONG_FRAME
+
+    def _span(self, position: int, head: bytes) -> int:
+        """The size that a frame declares, or 0 if the file cannot hold it."""
+        with suppress(CorruptError):
+            cursor = Cursor(memoryview(head)[1:])
+            span = 1 + cursor.number() + cursor.position + CHECKSUM_SIZE
+            return span if position + span <= self._size else 0
+        return 0
+
+    def _frame_at(self, position: int) -> Frame | None:
+        if self._span(position, self._read(position, _HEAD_SIZE)):
+            self._file.seek(position)
+            with suppress(CorruptError):
+                return read_frame(FileSource(self._file))
+        return None
+
+    def _read(self, position: int, count: int) -> bytes:
+        self._file.seek(position)
+        return self._file.read(count)

@@ -1,0 +1,120 @@
+"""Compressed input, and BGZF output."""
+
+import bz2
+import gzip
+import io
+import logging
+import lzma
+import random
+import shutil
+import subprocess
+
+import pytest
+
+import dnacomp
+from dnacomp._io.bgzf import as_gzip
+from dnacomp._io.compressed import Input
+from dnacomp._native import Monitor, zstd
+from sequences import LAMBDA, fasta, random_bases
+
+TEXT = LAMBDA[:3000]
+FORMATS = {
+    ".gz": gzip.compress,
+    ".bgz": lambda text: b"".join(as_gzip([text], 1)),
+    ".bz2": bz2.compress,
+    ".xz": lzma.compress,
+    ".zst": lambda text: zstd.compress(text, 3, Monitor()),
+}
+every_format = pytest.mark.parametrize("suffix", FORMATS)
+
+
+def content(data):
+    return b"".join(Input(io.BytesIO(data)))
+
+
+@every_format
+@pytest.mark.parametrize(
+    "members", [[TEXT], [b""], [TEXT, b"", TEXT[:9]]], ids=["one", "empty", "three"]
+)
+def test_the_content_is_stored_under_the_plain_name(tmp_path, caplog, suffix, members):
+    source = tmp_path / f"x.fa{suffix}"
+    source.write_bytes(b"".join(map(FORMATS[suffix], members)))
+    with caplog.at_level(logging.INFO, "dnacomp"):
+        archive = dnacomp.compress_file(source, level=1, verify=True)
+    assert archive == tmp_path / "x.fa.dnac"
+    assert "content is what comes back" in caplog.text
+    assert dnacomp.decompress_file(archive).read_bytes() == b"".join(members)
+
+
+@every_format
+def test_content_comes_in_pieces_however_well_it_compresses(suffix):
+    size = 3 << 20 if suffix != ".bz2" else (1 << 20) + 1
+    pieces = list(Input(io.BytesIO(FORMATS[suffix](bytes(size)) + bytes(8))))
+    assert b"".join(pieces) == bytes(size)
+    assert max(map(len, pieces)) <= 1 << 20
+
+
+@every_format
+def test_cuts_damaged_members_and_trailing_bytes_are_errors(suffix):
+    member = FORMATS[suffix](TEXT[:300])
+    damaged = [member[:length] for length in range(10, len(member))]
+    damaged += [member + b"trailing text", member + b"?" + member[1:], member + member[:1]]
+    for data in damaged:
+        with pytest.raises(dnacomp.CorruptError, match=r"damaged \w+ input"):
+            content(data)
+
+
+def test_zstd_may_begin_with_a_skippable_frame():
+    assert content(b"\x50\x2a\x4d\x18\x02\0\0\0ab" + FORMATS[".zst"](TEXT)) == TEXT
+
+
+def test_damaged_gzip_leaves_no_archive_and_keeps_the_input(cli, tmp_path):
+    data = bytearray(gzip.compress(TEXT))
+    data[-6] ^= 1
+    (tmp_path / "x.gz").write_bytes(data)
+    assert b"x.gz: damaged gzip input" in cli("compress", "--rm", "x.gz", status=1).stderr
+    assert [file.name for file in tmp_path.iterdir()] == ["x.gz"]
+
+
+def test_the_command_says_what_comes_back(cli):
+    done = cli("compress", "-1", stdin=gzip.compress(TEXT))
+    assert b"content is what comes back" in done.stderr
+    assert dnacomp.decompress(done.stdout) == TEXT
+
+
+def test_raw_and_compress_keep_the_compressed_bytes(cli, tmp_path):
+    data = gzip.compress(TEXT)
+    assert dnacomp.decompress(dnacomp.compress(data)) == data
+    (tmp_path / "x.gz").write_bytes(data)
+    assert not cli("compress", "--raw", "--rm", "x.gz").stderr
+    for target in (None, tmp_path / "other.gz"):
+        assert dnacomp.decompress_file(tmp_path / "x.gz.dnac", target).read_bytes() == data
+
+
+def test_a_plain_file_with_a_gzip_name_comes_back_as_it_was(tmp_path):
+    (tmp_path / "x.gz").write_bytes(TEXT)
+    archive = dnacomp.compress_file(tmp_path / "x.gz", level=1, remove=True)
+    assert dnacomp.decompress_file(archive).read_bytes() == TEXT
+
+
+@every_format
+def test_a_reference_may_be_compressed(suffix):
+    archive = dnacomp.compress(TEXT, reference=FORMATS[suffix](TEXT))
+    assert dnacomp.decompress(archive, reference=TEXT) == TEXT
+
+
+@pytest.mark.parametrize("text", [b"", b"A", random.Random(1).randbytes(8 * 0xFF00 + 1)], ids=len)
+def test_a_gz_name_gets_gzip(tmp_path, text):
+    (tmp_path / "x.dnac").write_bytes(dnacomp.compress(text, 1))
+    data = dnacomp.decompress_file(tmp_path / "x.dnac", tmp_path / "x.gz").read_bytes()
+    assert gzip.decompress(data) == content(data) == text
+
+
+@pytest.mark.skipif(not shutil.which("samtools"), reason="needs samtools")
+def test_samtools_indexes_the_gzip(cli, tmp_path):
+    bases = random_bases(200_000)
+    (tmp_path / "x.dnac").write_bytes(dnacomp.compress(fasta(bases, b"chr"), 1))
+    cli("decompress", "x.dnac", "-o", "x.fa.gz")
+    command = ["samtools", "faidx", tmp_path / "x.fa.gz", "chr:150001-150040"]
+    done = subprocess.run(command, capture_output=True, check=True)
+    assert (done.stdout.split()[1], done.stderr) == (bases[150_000:150_040], b"")
