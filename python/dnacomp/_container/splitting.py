@@ -10,8 +10,15 @@ from .._bases import Bases
 from .._levels import Settings
 from .._native import Monitor, reads, seq
 from .frames import Kind
-from .qualities import encode_qualities
-from .streams import EMPTY, CodedStream, Coding, decode_streams, encode_stream, pack_streams
+from .streams import (
+    EMPTY,
+    CodedStream,
+    Coding,
+    decode_streams,
+    encode_stream,
+    pack_streams,
+    unless_beaten,
+)
 
 Streams = Sequence[bytes | memoryview]
 
@@ -47,6 +54,20 @@ class Splitting(Protocol):
         """Whether trying zstd on the same block would be a waste of time."""
 
 
+def _encode_streams(
+    streams: Sequence[bytes],
+    kinds: Sequence[tuple[str, Coding | None]],
+    settings: Settings,
+    monitor: Monitor,
+) -> list[CodedStream]:
+    coded = []
+    for stream, (_, model) in zip(streams, kinds, strict=True):
+        if not settings.models_streams:
+            model = Coding.NAME_EDITS if model is Coding.NAMES else None
+        coded.append(encode_stream(stream, model, settings, monitor) if stream else EMPTY)
+    return coded
+
+
 class _Fasta:
     kind = Kind.SEQUENCE
     _STREAMS = (_NAMES, *[_LAYOUT] * 3, *_RESIDUES)
@@ -58,12 +79,7 @@ class _Fasta:
     def pack(
         self, streams: Sequence[bytes], settings: Settings, threads: int, monitor: Monitor
     ) -> list[bytes | memoryview]:
-        return pack_streams(
-            encode_stream(
-                stream, model if settings.models_streams else None, settings.zstd_level, monitor
-            )
-            for stream, (_, model) in zip(streams, self._STREAMS, strict=True)
-        )
+        return pack_streams(_encode_streams(streams, self._STREAMS, settings, monitor))
 
     def unpack(
         self, streams: Sequence[CodedStream], block_size: int, threads: int, monitor: Monitor
@@ -97,8 +113,7 @@ class _Fastq:
     _STREAMS = (_NAMES, *[_LAYOUT] * 4, _NAMES, ("other", None), *_RESIDUES)
     stream_labels = (*(label for label, _ in _STREAMS), "qualities")
     _LENGTHS = 1
-    # Names are a large part of FASTQ, so their model starts before the others.
-    _FIRST_LEVEL_OF_NAMES = 3
+    _FIRST_THOROUGH_LEVEL = 7
 
     def split(self, text: memoryview, monitor: Monitor) -> tuple[bytes, int, Sequence[bytes]]:
         packed, length, found = reads.split(text, monitor)
@@ -111,16 +126,18 @@ class _Fastq:
     ) -> list[bytes | memoryview]:
         assert isinstance(streams, _SplitReads)
         *others, qualities = streams
-        coded = []
-        for stream, (_, model) in zip(others, self._STREAMS, strict=True):
-            is_early = model is Coding.NAMES and settings.level >= self._FIRST_LEVEL_OF_NAMES
-            model = model if is_early or settings.models_streams else None
-            coded.append(encode_stream(stream, model, settings.zstd_level, monitor))
-
-        def lengths_and_residues() -> tuple[bytes, bytes]:
-            return streams[self._LENGTHS], reads.residues(streams.bases, streams, len(qualities))
-
-        coded.append(encode_qualities(qualities, lengths_and_residues, settings, threads, monitor))
+        coded = _encode_streams(others, self._STREAMS, settings, monitor)
+        if not qualities:
+            return pack_streams(coded)
+        if settings.models_streams:
+            known = (streams[self._LENGTHS], reads.residues(streams.bases, streams, len(qualities)))
+            # Threads share parts of two to the given power qualities, but each part learns afresh.
+            effort = (True, 25) if settings.level >= self._FIRST_THOROUGH_LEVEL else (False, 24)
+            payload = reads.encode_qualities(qualities, known, effort, threads, monitor)
+            modelled = CodedStream(Coding.QUALITIES, payload)
+        else:
+            modelled = CodedStream(Coding.RANS, reads.encode_rans(qualities, monitor))
+        coded.append(unless_beaten(modelled, qualities, settings, monitor))
         return pack_streams(coded)
 
     def unpack(

@@ -7,15 +7,14 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from .._errors import damaged, too_new
+from .._levels import Settings
 from .._native import Monitor, reads, zstd
 from .._varint import Cursor, varint
 
 _CODING_BITS = 3
-_SHORTEST_WORTH_MODELLING = 6
 _SHORTEST_WORTH_ZSTD = 24
-_QUICK_ZSTD_LEVEL = 1
-# No level of zstd beats the quick one by more than this factor often enough to pay for trying.
-_ZSTD_REACH = 1.6
+# Where a stream was modelled, zstd is judged on a sample first, at its quickest level.
+_SAMPLE_SIZE = 16 << 10
 
 
 class Coding(IntEnum):
@@ -25,6 +24,7 @@ class Coding(IntEnum):
     NUMBERS = 3
     RANS = 4
     QUALITIES = 5
+    NAME_EDITS = 6
 
 
 class CodedStream(NamedTuple):
@@ -37,39 +37,47 @@ EMPTY = CodedStream(Coding.RAW, b"")
 _ENCODERS: dict[Coding, Callable[[bytes, Monitor], bytes | None]] = {
     Coding.NAMES: reads.encode_names,
     Coding.NUMBERS: reads.encode_numbers,
+    Coding.NAME_EDITS: reads.encode_name_edits,
 }
+_SHORTEST_WORTH = {Coding.NAMES: 6, Coding.NUMBERS: 6, Coding.NAME_EDITS: 512}
 _DECODERS: dict[int, Callable[[bytes | memoryview, int, Monitor], bytes | memoryview]] = {
     Coding.RAW: lambda payload, limit, monitor: payload,
     Coding.ZSTD: lambda payload, limit, monitor: zstd.decompress(payload, limit),
     Coding.NAMES: reads.decode_names,
     Coding.NUMBERS: reads.decode_numbers,
     Coding.RANS: reads.decode_rans,
+    Coding.NAME_EDITS: reads.decode_name_edits,
 }
 
 
 def encode_stream(
-    stream: bytes, model: Coding | None, zstd_level: int, monitor: Monitor
+    stream: bytes, model: Coding | None, settings: Settings, monitor: Monitor
 ) -> CodedStream:
     """The smallest of `stream` itself, zstd and the `model`, if there is one."""
-    best = CodedStream(Coding.RAW, stream)
-    if model is None or len(stream) < _SHORTEST_WORTH_MODELLING:
-        return unless_zstd_wins(best, stream, zstd_level, monitor)
-    modelled = _ENCODERS[model](stream, monitor)
-    if modelled is not None and len(modelled) < len(stream):
-        best = CodedStream(model, modelled)
-    if len(zstd.compress(stream, _QUICK_ZSTD_LEVEL, monitor)) > _ZSTD_REACH * len(best.payload):
-        return best
-    return unless_zstd_wins(best, stream, zstd_level, monitor)
+    coded = CodedStream(Coding.RAW, stream)
+    if model is not None and len(stream) >= _SHORTEST_WORTH[model]:
+        payload = _ENCODERS[model](stream, monitor)
+        coded = coded if payload is None else CodedStream(model, payload)
+    return unless_beaten(coded, stream, settings, monitor)
 
 
-def unless_zstd_wins(
-    coded: CodedStream, stream: bytes, level: int, monitor: Monitor
+def unless_beaten(
+    coded: CodedStream, stream: bytes, settings: Settings, monitor: Monitor
 ) -> CodedStream:
-    if len(coded.payload) >= _SHORTEST_WORTH_ZSTD:
-        compressed = zstd.compress(stream, level, monitor)
-        if len(compressed) < len(coded.payload):
-            return CodedStream(Coding.ZSTD, compressed)
-    return coded
+    """`coded`, unless zstd or the stream itself is smaller."""
+    if len(stream) <= len(coded.payload):
+        coded = CodedStream(Coding.RAW, stream)
+    if len(coded.payload) < _SHORTEST_WORTH_ZSTD:
+        return coded
+    if coded.coding != Coding.RAW:
+        # Where zstd wins it is through long repeats, and then the sample is at least close.
+        size, margin = (_SAMPLE_SIZE << 8, 1.1) if settings.models_streams else (_SAMPLE_SIZE, 1.05)
+        sample = memoryview(stream)[:size]
+        rate = len(zstd.compress(sample, 1, monitor)) / len(sample)
+        if rate * len(stream) > margin * len(coded.payload):
+            return coded
+    compressed = zstd.compress(stream, settings.zstd_level, monitor)
+    return CodedStream(Coding.ZSTD, compressed) if len(compressed) < len(coded.payload) else coded
 
 
 def pack_streams(streams: Iterable[CodedStream]) -> list[bytes | memoryview]:

@@ -2,7 +2,7 @@
 pub mod reads {
     use dnacomp_reads::fastq::{self, STREAM_COUNT, Streams};
     use dnacomp_reads::qualities::{self, Reads, Settings};
-    use dnacomp_reads::{names, numbers, rans};
+    use dnacomp_reads::{name_edits, names, numbers, rans};
     use pyo3::prelude::*;
     use pyo3::types::PyBytes;
 
@@ -77,6 +77,25 @@ pub mod reads {
         monitor: &Monitor,
     ) -> PyResult<Vec<u8>> {
         detached(py, || names::decode(&payload, limit, monitor))
+    }
+
+    #[pyfunction]
+    fn encode_name_edits(
+        py: Python<'_>,
+        stream: Bytes,
+        monitor: &Monitor,
+    ) -> PyResult<Option<Vec<u8>>> {
+        detached(py, || name_edits::encode(&stream, monitor))
+    }
+
+    #[pyfunction]
+    fn decode_name_edits(
+        py: Python<'_>,
+        payload: Bytes,
+        limit: usize,
+        monitor: &Monitor,
+    ) -> PyResult<Vec<u8>> {
+        detached(py, || name_edits::decode(&payload, limit, monitor))
     }
 
     #[pyfunction]

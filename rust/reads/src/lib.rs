@@ -3,6 +3,7 @@
 mod binary;
 pub mod fastq;
 mod logits;
+pub mod name_edits;
 pub mod names;
 pub mod numbers;
 pub mod qualities;
