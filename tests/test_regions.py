@@ -6,9 +6,8 @@ import shutil
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
-import pytest
-
 import dnacomp
+import pytest
 from dnacomp._api.coding import Compressor
 from dnacomp._container.blocks import Block
 from dnacomp._container.writer import ArchiveWriter

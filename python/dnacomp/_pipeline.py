@@ -21,6 +21,8 @@ _ALONE_ABOVE = 32 << 20
 _INLINE_UP_TO = 32 << 10
 _POLL_SECONDS = 0.1
 
+seq.reuse_freed_buffers()
+
 
 class Job(NamedTuple, Generic[Result]):
     run: Callable[[int, Monitor], Result]
@@ -31,6 +33,10 @@ class Job(NamedTuple, Generic[Result]):
     """Bytes of input, for progress."""
     in_order: bool = False
     """It must not overlap with other jobs."""
+    is_quick: bool = False
+    """It ends too soon to need watching, so a lone thread may be the caller's own."""
+    abreast: int = 1
+    """How many such jobs may overlap however large they are, since each leaves threads idle."""
 
 
 class _Running(NamedTuple, Generic[Result]):
@@ -52,20 +58,25 @@ class Pipeline(Generic[Result]):
     def submit(self, job: Job[Result], *, last: bool) -> Iterator[Result]:
         """Yields earlier results until there is room, then starts `job`."""
         only = last and not self._running
-        if only and job.size <= _INLINE_UP_TO:
+        if (only and job.size <= _INLINE_UP_TO) or (job.is_quick and self._threads == 1):
+            yield from self.drain()
+            result = job.run(1, Monitor())
             self._finished_span += job.span
-            yield job.run(1, Monitor())
+            self._report()
+            yield result
             return
-        alone = only or job.in_order or job.size > _ALONE_ABOVE
-        while self._running and (alone or self._is_full(job.size)):
+        is_large = job.size > _ALONE_ABOVE
+        alone = only or job.in_order or (is_large and job.abreast == 1)
+        while self._running and (alone or self._is_full(job)):
             yield self._next_result()
         if self._executor is None:
-            seq.reuse_freed_buffers()
             self._executor = futures.ThreadPoolExecutor(self._threads, "dnacomp")
         monitor = Monitor()
         # With more threads than there is memory for jobs, each job takes several.
         share = max(1, round(self._threads * job.size / _BYTES_IN_FLIGHT))
-        future = self._executor.submit(job.run, self._threads if alone else share, monitor)
+        future = self._executor.submit(
+            job.run, self._threads if alone or is_large else share, monitor
+        )
         self._running.append(_Running(future, monitor, job.size, job.span, alone))
 
     def drain(self) -> Iterator[Result]:
@@ -86,11 +97,12 @@ class Pipeline(Generic[Result]):
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _is_full(self, more: int) -> bool:
+    def _is_full(self, more: Job[Result]) -> bool:
+        room = max(_BYTES_IN_FLIGHT, min(more.abreast, self._threads) * more.size)
         return (
             self._running[-1].alone
             or len(self._running) >= 2 * self._threads
-            or more + sum(job.size for job in self._running) > _BYTES_IN_FLIGHT
+            or more.size + sum(job.size for job in self._running) > room
         )
 
     def _next_result(self) -> Result:

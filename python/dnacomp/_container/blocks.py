@@ -18,6 +18,8 @@ from .splitting import SPLITTINGS, Streams
 from .streams import CodedStream, parse_streams
 from .window import Window
 
+_LARGEST_QUICK = 1 << 20
+
 
 class Block(NamedTuple):
     kind: Kind
@@ -34,6 +36,14 @@ class Block(NamedTuple):
     @property
     def has_window(self) -> bool:
         return self.bases is not None and self.bases.earlier is not None
+
+    @property
+    def is_quick(self) -> bool:
+        return self.size <= _LARGEST_QUICK and self.has_quick_codec
+
+    @property
+    def has_quick_codec(self) -> bool:
+        return self.bases is None or self.bases.codec.is_quick
 
     def memory(self, reference_length: int) -> int:
         """About how many bytes decoding it takes."""

@@ -22,6 +22,7 @@ class Cache(Generic[Key, Value]):
         self._most = most
         self._weigh = weigh
         self._values: dict[Key, Value] = {}
+        self._weight = 0
         self.reset_locks()
         _CACHES.add(self)
 
@@ -49,11 +50,11 @@ class Cache(Generic[Key, Value]):
     def keep(self, key: Key, value: Value) -> None:
         with self._lock:
             values = self._values
-            values[key] = value
-            while len(values) > self._most or (
-                len(values) > 1 and sum(map(self._weigh, values.values())) > _MOST_BYTES_KEPT
-            ):
-                del values[next(iter(values))]
+            if key not in values:
+                values[key] = value
+                self._weight += self._weigh(value)
+            while len(values) > self._most or (len(values) > 1 and self._weight > _MOST_BYTES_KEPT):
+                self._weight -= self._weigh(values.pop(next(iter(values))))
 
 
 def _reset_locks() -> None:

@@ -16,6 +16,10 @@ from .index import Listing, list_block
 from .splitting import SPLITTINGS, Splitting, choose_splitting
 from .window import Window
 
+# From here zstd matches lazily, which takes a quarter off the names of short records. FASTA has
+# too little beside its bases for the time to count.
+_LEAST_ZSTD_LEVEL_OF_NAMES = 6
+
 
 class _Entry(NamedTuple):
     kind: Kind
@@ -79,7 +83,7 @@ class BatchEncoder(NamedTuple):
         block, bases, streams = split
         context = context._replace(record_starts=lambda: splitting.record_starts(streams))
         parts = [
-            *splitting.pack(streams, self.settings, self.threads, self.monitor),
+            *splitting.pack(streams, self._stream_settings(splitting), self.threads, self.monitor),
             *pack_bases(bases, len(block), self.settings.plan, context, self.window),
         ]
         best = _Entry(splitting.kind, parts)
@@ -88,6 +92,14 @@ class BatchEncoder(NamedTuple):
         if self.window is not None and best.kind in SPLITTINGS:
             self.window.append(bases)
         return best
+
+    def _stream_settings(self, splitting: Splitting) -> Settings:
+        if (
+            splitting.kind is Kind.SEQUENCE
+            and self.settings.zstd_level < _LEAST_ZSTD_LEVEL_OF_NAMES
+        ):
+            return self.settings._replace(zstd_level=_LEAST_ZSTD_LEVEL_OF_NAMES)
+        return self.settings
 
     def _general_entry(self, block: memoryview) -> _Entry:
         compressed = zstd.compress(block, self.settings.zstd_level, self.monitor)

@@ -10,7 +10,7 @@ from .._errors import CorruptError, damaged, too_new
 from .._io.source import Source
 from .._levels import MAX_BLOCK_SIZE
 from .._native import checksum
-from .._varint import LONGEST, Cursor, varint
+from .._varint import LONGEST, varint
 
 MAGIC = b"\x89DNA"
 VERSION = 1
@@ -56,19 +56,23 @@ def pack_frame(kind: Kind, parts: Iterable[bytes | memoryview]) -> bytes:
 
 def read_frame(source: Source) -> Frame:
     """The frame at the source's position, once its checksum has been found right."""
-    head = _read_exactly(source, 2).tobytes()
-    while head[-1] >= 0x80 and len(head) <= LONGEST:
-        head += _read_exactly(source, 1)
-    length = Cursor(memoryview(head)[1:]).number()
+    kind, byte = _read_exactly(source, 2)
+    length, length_size = byte & 0x7F, 1
+    while byte >= 0x80:
+        if length_size == LONGEST:
+            raise damaged("a number is cut short or too large")
+        (byte,) = _read_exactly(source, 1)
+        length |= (byte & 0x7F) << 7 * length_size
+        length_size += 1
     if length > _MAX_BODY_SIZE:
         raise damaged(f"a frame declares {length} bytes, more than the format allows")
     rest = _read_exactly(source, length + CHECKSUM_SIZE)
     body = rest[:length]
-    if rest[length:] != _frame_checksum(head[0], body):
+    if rest[length:] != _frame_checksum(kind, body):
         raise damaged("a frame fails its checksum")
-    if head[0] not in _KINDS:
-        raise too_new(f"frame kind {head[0]:#x}")
-    return Frame(_KINDS[head[0]], body, len(head) + len(rest))
+    if kind not in _KINDS:
+        raise too_new(f"frame kind {kind:#x}")
+    return Frame(_KINDS[kind], body, 1 + length_size + len(rest))
 
 
 def read_frames(source: Source) -> Iterator[Frame]:

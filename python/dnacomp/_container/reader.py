@@ -22,6 +22,7 @@ Content = bytes | memoryview
 
 # Small blocks go to the threads in batches of about this size.
 _BATCH_SIZE = 2 << 20
+_LARGE_QUICK_BLOCKS_ABREAST = 4
 
 
 class Limits(NamedTuple):
@@ -76,7 +77,7 @@ def read_content(
 ) -> Generator[Content, None, None]:
     """The content of the archives in `source`, block by block."""
     with Pipeline[list[Content]](threads, progress) as pipeline:
-        for job, last in _jobs(source, reference, limits):
+        for job, last in _jobs(source, reference, limits, threads):
             for blocks in pipeline.submit(job, last=last):
                 yield from blocks
         for blocks in pipeline.drain():
@@ -84,7 +85,7 @@ def read_content(
 
 
 def _jobs(
-    source: Source, reference: Bases | None, limits: Limits
+    source: Source, reference: Bases | None, limits: Limits, threads: int
 ) -> Iterator[tuple[Job[list[Content]], bool]]:
     window = Window()
     batch: list[Block] = []
@@ -93,10 +94,14 @@ def _jobs(
         if isinstance(part, Aside):
             span += frame.span
             continue
-        if batch and (size >= _BATCH_SIZE or isinstance(part, End | ReferenceId)):
+        # One thread takes quick blocks singly, so that their memory stays in the cache.
+        is_quick = threads == 1 and len(batch) == 1 and batch[0].is_quick
+        if batch and (is_quick or size >= _BATCH_SIZE or not isinstance(part, Block)):
             # A memory limit holds for one block, so then blocks take turns.
             in_order = limits.memory is not None or any(block.has_window for block in batch)
-            job = Job(partial(_decode_batch, batch, window), size, span, in_order)
+            abreast = _LARGE_QUICK_BLOCKS_ABREAST if batch[-1].has_quick_codec else 1
+            decode = partial(_decode_batch, batch, window)
+            job = Job(decode, size, span, in_order, is_quick, abreast)
             yield job, isinstance(part, End)
             batch, size, span = [], 0, 0
         span += frame.span

@@ -22,7 +22,7 @@ from .window import Window
 Value = TypeVar("Value")
 
 # Few, since reusing a small block's memory saves more than keeping it for a rare hit would.
-_MOST_BLOCKS_KEPT = 16
+_MOST_BLOCKS_KEPT = 8
 _MOST_TABLES_KEPT = 512
 # Work on more content than this leaves the calling thread free to see Ctrl-C.
 _INLINE_UP_TO = 1 << 20
@@ -59,10 +59,8 @@ class Seeker:
                 yield sequence.extract(piece, min(piece + _PIECE_SIZE, last))
 
     def _decoded(self, numbers: list[int]) -> Iterator[regions.Sequence]:
-        while numbers and (kept := self._sequences.find(numbers[0])) is not None:
-            yield kept
-            numbers = numbers[1:]
-        if not numbers:
+        if len(numbers) <= 2 and all(map(self._is_at_hand, numbers)):
+            yield from self._sequences_of(numbers, 1, Monitor())
             return
         size = max(self.catalog.blocks[number].size for number in numbers)
         each = max(1, _JOB_SIZE // size)
@@ -70,6 +68,10 @@ class Seeker:
         works = [partial(self._sequences_of, group) for group in groups]
         for sequences in self._run(works, size * len(groups[0])):
             yield from sequences
+
+    def _is_at_hand(self, number: int) -> bool:
+        size = self.catalog.blocks[number].size
+        return size <= _INLINE_UP_TO or self._sequences.find(number) is not None
 
     def _run(self, works: Sequence[Callable[[int, Monitor], Value]], size: int) -> Iterator[Value]:
         try:

@@ -16,6 +16,34 @@ from .reference import ReferenceId
 from .window import Window
 
 
+class _Pending:
+    """Input that does not fill a batch yet. Large immutable pieces are copied only once."""
+
+    _SMALLEST_HELD = 64 << 10
+
+    def __init__(self) -> None:
+        self._pieces: list[memoryview | bytearray] = []
+        self.size = 0
+
+    def add(self, piece: memoryview) -> None:
+        self.size += len(piece)
+        if len(piece) >= self._SMALLEST_HELD and isinstance(piece.obj, bytes):
+            self._pieces.append(piece)
+        elif self._pieces and isinstance(last := self._pieces[-1], bytearray):
+            last += piece
+        else:
+            self._pieces.append(bytearray(piece))
+
+    def take(self) -> memoryview:
+        pieces, size = self._pieces, self.size
+        self._pieces, self.size = [], 0
+        if len(pieces) == 1:
+            return memoryview(pieces[0])
+        # Popping frees each piece as soon as it is copied.
+        pieces.reverse()
+        return memoryview(seq.gather((pieces.pop() for _ in range(len(pieces))), size))
+
+
 class ArchiveWriter:
     """Leaving the `with` block stops the threads. Only `finish` completes the archive."""
 
@@ -34,27 +62,29 @@ class ArchiveWriter:
         has_window = reference is not None or settings.plan.window_size > 0
         self._window = Window(reference) if has_window else None
         self._pipeline: Pipeline[list[Encoded]] = Pipeline(threads, progress)
-        self._pending = bytearray()
+        self._pending = _Pending()
         self._offset = 0
         self._preamble = HEADER + (b"" if reference is None else ReferenceId.of(reference).pack())
         self._place = LINE_START
         self._index = IndexWriter(len(self._preamble))
 
     def write(self, data: memoryview) -> None:
-        """Copies `data`, so the caller may reuse it."""
+        """The caller may reuse `data` afterwards."""
         while data:
             # One byte past a full batch shows that the batch is not the last.
-            room = self._batch_size + 1 - len(self._pending)
-            self._pending += data[:room]
+            room = self._batch_size + 1 - self._pending.size
+            self._pending.add(data[:room])
             data = data[room:]
-            if len(self._pending) > self._batch_size:
-                self._pending = bytearray(self._submit_full_batches(memoryview(self._pending)))
+            if self._pending.size > self._batch_size:
+                rest = self._submit_full_batches(self._pending.take())
+                # A copy, which does not keep the whole batch alive.
+                self._pending.add(memoryview(bytes(rest)))
 
     def finish(self, data: memoryview | None = None) -> None:
         """Ends the archive. If `data` is all the input, it is not copied."""
-        if data is None or self._pending:
+        if data is None or self._pending.size:
             self.write(data or memoryview(b""))
-            data, self._pending = memoryview(self._pending), bytearray()
+            data = self._pending.take()
         if data := self._submit_full_batches(data):
             self._submit(data, last=True)
         self._emit(self._pipeline.drain())
@@ -85,7 +115,8 @@ class ArchiveWriter:
             encoder = BatchEncoder(self._settings, self._window, threads, monitor)
             return encoder.encode(batch, offset, place)
 
-        job = Job(encode, len(batch), len(batch), in_order=self._window is not None)
+        in_order = self._window is not None
+        job = Job(encode, len(batch), len(batch), in_order, self._settings.plan.is_quick)
         self._emit(self._pipeline.submit(job, last=last))
 
     def _emit(self, batches: Iterable[list[Encoded]]) -> None:

@@ -17,6 +17,7 @@ from .twobit import unless_smaller
 _TABLES, _COPIES = 12, 13
 _SHARING_BATCH_SIZE = 8 << 20
 _LARGEST_MODEL = 1 << 20
+_RATIO_OF_TANDEM_REPEATS = 32
 
 
 def _plan(level: int, options: Mapping[str, Any]) -> Plan:
@@ -38,6 +39,10 @@ def _encode_tables(bases: Bases, context: Context) -> Coded:
     payload = _model(own, context).encode(bases, context.threads, context.monitor)
     coded = Coded(_TABLES, b"".join((varint(len(own)), own, payload)))
     # Tables know nothing of repeats, some of which level 1 finds.
+    return _unless_pack_wins(coded, bases, context)
+
+
+def _unless_pack_wins(coded: Coded, bases: Bases, context: Context) -> Coded:
     return min(pack.encode(bases, context), coded, key=lambda coded: len(coded.payload))
 
 
@@ -61,7 +66,11 @@ def _describe_tables(payload: memoryview, count: int, window: int) -> Descriptio
 
 def _encode_copies(bases: Bases, context: Context, *, thorough: bool) -> Coded:
     payload = copy.encode(bases, thorough, context.threads, context.monitor)
-    return unless_smaller(Coded(_COPIES, payload), bases)
+    coded = Coded(_COPIES, payload)
+    # A tandem repeat without a seed in its unit goes to the tables, whose frequencies have a floor.
+    if len(payload) * _RATIO_OF_TANDEM_REPEATS < len(bases.packed):
+        return _unless_pack_wins(coded, bases, context)
+    return unless_smaller(coded, bases)
 
 
 def _decode_copies(payload: memoryview, count: int, context: Context) -> bytes:
@@ -75,6 +84,6 @@ def _describe_copies(payload: memoryview, count: int, window: int) -> Descriptio
 
 METHOD = Method(_plan)
 CODECS = {
-    _TABLES: Codec("copy", _decode_tables, _describe_tables),
-    _COPIES: Codec("copy", _decode_copies, _describe_copies),
+    _TABLES: Codec("copy", _decode_tables, _describe_tables, is_quick=True),
+    _COPIES: Codec("copy", _decode_copies, _describe_copies, is_quick=True),
 }

@@ -56,6 +56,8 @@ class Plan(NamedTuple):
     """Fits tables to the blocks of a batch, before they are encoded."""
     cuts_reads: bool = True
     """False makes each batch of FASTQ one block, since it has no regions to reach."""
+    is_quick: bool = False
+    """It encodes a batch in a fraction of a second."""
 
 
 class Method(NamedTuple):
@@ -81,3 +83,5 @@ class Codec(NamedTuple):
     describe: Callable[[memoryview, int, int], Description]
     """Takes the payload, the number of bases and the length of the window. It runs before every
     decode, to check the memory limit, so it reads headers only."""
+    is_quick: bool = False
+    """It decodes a megabyte in milliseconds."""

@@ -10,8 +10,8 @@ from .._native import copy, zstd
 from .interface import Codec, Coded, Context, Method, Plan
 from .twobit import describe_plain, unless_smaller
 
-SMALL_BLOCK_SIZE = 256 << 10
-
+# Smaller blocks are quicker to reach, and larger ones to decode in a row.
+_SMALL_BLOCK_SIZE = 192 << 10
 _HUFFMAN, _ZSTD = 8, 9
 _ZSTD_LEVEL = 1
 # With fewer repeats than this, zstd seldom makes up for its weaker entropy coding.
@@ -29,7 +29,10 @@ def encode(bases: Bases, context: Context) -> Coded:
 
 
 def _plan(level: int, options: Mapping[str, Any]) -> Plan:
-    return Plan(encode, SMALL_BLOCK_SIZE, cuts_reads=options.get("block_size") is not None)
+    is_default = options.get("block_size") is None
+    return Plan(
+        encode, _SMALL_BLOCK_SIZE, cuts_reads=not is_default, is_quick=is_default and level <= 2
+    )
 
 
 def _decode_huffman(payload: memoryview, count: int, context: Context) -> bytes:
@@ -42,6 +45,6 @@ def _decode_zstd(payload: memoryview, count: int, context: Context) -> bytes:
 
 METHOD = Method(_plan)
 CODECS = {
-    _HUFFMAN: Codec("pack", _decode_huffman, describe_plain),
-    _ZSTD: Codec("pack", _decode_zstd, describe_plain),
+    _HUFFMAN: Codec("pack", _decode_huffman, describe_plain, is_quick=True),
+    _ZSTD: Codec("pack", _decode_zstd, describe_plain, is_quick=True),
 }

@@ -22,4 +22,4 @@ def describe_plain(payload: memoryview, count: int, window: int) -> Description:
     return Description(0, {})
 
 
-CODECS = {_CODEC_ID: Codec("two-bit", _decode, describe_plain)}
+CODECS = {_CODEC_ID: Codec("two-bit", _decode, describe_plain, is_quick=True)}

@@ -1,6 +1,6 @@
 //! Quick looks at raw input: where to end a block, and whether it holds nucleotides.
 
-use memchr::{memmem, memrchr};
+use memchr::{memrchr, memrchr_iter};
 
 use crate::letters::base_of;
 
@@ -18,14 +18,22 @@ pub fn block_length(text: &[u8]) -> usize {
         return earliest_read + start;
     }
     let tail = &text[earliest..];
-    let line_end = memmem::rfind(tail, b"\n>").or_else(|| memrchr(b'\n', tail));
+    let line_end = line_ends_before(b'>', tail)
+        .next()
+        .or_else(|| memrchr(b'\n', tail));
     line_end.map_or(text.len(), |found| earliest + found + 1)
+}
+
+/// The line feeds that `first` follows, from the last.
+fn line_ends_before(first: u8, text: &[u8]) -> impl Iterator<Item = usize> {
+    memrchr_iter(first, text)
+        .filter_map(|found| found.checked_sub(1).filter(|&end| text[end] == b'\n'))
 }
 
 /// Qualities may begin with `@`, `>` or `+`, so a read is known by its shape: an `@` line, lines
 /// of letters, and a `+` line.
 fn last_read_start(text: &[u8]) -> Option<usize> {
-    memmem::rfind_iter(text, b"\n+").find_map(|plus| {
+    line_ends_before(b'+', text).find_map(|plus| {
         let mut end = plus;
         loop {
             let start = memrchr(b'\n', &text[..end])? + 1;

@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use dnacomp_runtime::simd;
 use memchr::{memchr, memchr2, memrchr2};
 
 use crate::fasta::BYTE_ORDER_MARK;
+use crate::letters::count_visible;
 
 /// Where in a line a block begins. The numbers are those of the index.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -149,28 +149,6 @@ fn next_marker(text: &[u8], mut from: usize, place: Place) -> Option<usize> {
             _ => from += 1,
         }
     }
-}
-
-#[inline(always)]
-fn count_visible(text: &[u8]) -> usize {
-    const LANES: usize = 32;
-    simd::dispatch(
-        #[inline(always)]
-        || {
-            let (rows, rest) = text.as_chunks::<LANES>();
-            let mut total = rest.iter().filter(|byte| byte.is_ascii_graphic()).count();
-            for rows in rows.chunks(usize::from(u8::MAX)) {
-                let mut counts = [0u8; LANES];
-                for row in rows {
-                    for (count, byte) in counts.iter_mut().zip(row) {
-                        *count += u8::from(byte.is_ascii_graphic());
-                    }
-                }
-                total += counts.iter().map(|&count| u32::from(count)).sum::<u32>() as usize;
-            }
-            total
-        },
-    )
 }
 
 fn append_visible(text: &[u8], out: &mut Vec<u8>) {

@@ -146,21 +146,36 @@ fn decode_side_by_side(
             return done;
         }
         for _ in 0..rounds {
-            for (position, part) in positions.iter_mut().zip(parts.iter_mut()) {
-                // SAFETY: a round reads `LONGEST` bits a word at most, and `rounds` leaves eight
-                // bytes to read after that in every stream, and room in the shortest part.
-                let (next, out) = unsafe {
-                    let next = streams.as_ptr().add(*position / 8).cast::<[u8; 8]>();
-                    (*next, part.get_unchecked_mut(done..done + WORDS_AT_ONCE))
-                };
-                // The top bit moves down with every shift, and so counts the bits used.
-                let mut bits = u64::from_le_bytes(next) >> (*position % 8) | 1 << 63;
-                for byte in out {
-                    let entry = u16::from_le_bytes(table[bits as usize % table.len()]);
-                    *byte = (entry >> 8) as u8;
-                    bits = bits.wrapping_shr(entry.into());
+            // Four streams' bits fit the registers, and keep the processor busy.
+            for (positions, parts) in positions
+                .as_chunks_mut::<4>()
+                .0
+                .iter_mut()
+                .zip(parts.as_chunks_mut::<4>().0)
+            {
+                let mut bits = positions.map(|position| {
+                    // SAFETY: a round reads `LONGEST` bits a word at most, and `rounds` leaves
+                    // eight bytes to read after that in every stream.
+                    let next = unsafe { *streams.as_ptr().add(position / 8).cast::<[u8; 8]>() };
+                    // The top bit moves down with every shift, and so counts the bits used.
+                    u64::from_le_bytes(next) >> (position % 8) | 1 << 63
+                });
+                for word in 0..WORDS_AT_ONCE {
+                    for (bits, part) in bits.iter_mut().zip(parts.iter_mut()) {
+                        let entry = u16::from_le_bytes(table[*bits as usize % table.len()]);
+                        *bits = bits.wrapping_shr(entry.into());
+                        // SAFETY: `rounds` leaves room in the shortest part. The write is volatile
+                        // because single bytes are quicker than the vector a compiler would build.
+                        unsafe {
+                            part.as_mut_ptr()
+                                .add(done + word)
+                                .write_volatile((entry >> 8) as u8)
+                        };
+                    }
                 }
-                *position += bits.leading_zeros() as usize;
+                for (position, bits) in positions.iter_mut().zip(bits) {
+                    *position += bits.leading_zeros() as usize;
+                }
             }
             done += WORDS_AT_ONCE;
         }

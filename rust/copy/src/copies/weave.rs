@@ -32,12 +32,10 @@ pub fn take_apart(
         let start = copy.start as usize;
         literals.extend(bytes, end, start - end);
         end = start + length(copy);
-        for done in (0..length(copy) * usize::from(!copy.is_exact)).step_by(PIECE) {
-            let count = PIECE.min(length(copy) - done);
-            differences.push(
-                read(bytes, start + done) ^ source_piece(bytes, copy, done, count),
-                count,
-            );
+        if !copy.is_exact {
+            differences.append(length(copy), PIECE, |_, done, count| {
+                read(bytes, start + done) ^ source_piece(bytes, copy, done, count)
+            });
         }
     }
     literals.extend(bytes, end, bases.len() - end);
@@ -69,12 +67,7 @@ pub fn put_together(
                     let gap = copy.start as usize - out.len;
                     out.extend(literals.as_bytes(), literals_used, gap);
                     literals_used += gap;
-                    let differences = if copy.is_exact {
-                        &[]
-                    } else {
-                        differences.as_bytes()
-                    };
-                    out.copy(copy, differences, differences_used);
+                    out.copy(*copy, differences.as_bytes(), differences_used);
                     differences_used += copy.length as usize * usize::from(!copy.is_exact);
                 }
                 Ok(())
@@ -93,14 +86,20 @@ pub fn put_together(
 /// At least [`PIECE`] bases from `position`, with zeros past the end.
 #[inline(always)]
 fn read(bytes: &[u8], position: usize) -> u64 {
-    let rest = bytes.get(position / 4..).unwrap_or_default();
-    let word = match rest.first_chunk() {
+    let start = position / 4;
+    let word = match bytes.get(start..start + 8).and_then(<[u8]>::first_chunk) {
         Some(word) => u64::from_le_bytes(*word),
-        None => rest
-            .iter()
-            .rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+        None => read_last(bytes, start),
     };
     word >> (position % 4 * 2)
+}
+
+#[cold]
+#[inline(never)]
+fn read_last(bytes: &[u8], start: usize) -> u64 {
+    let rest = bytes.get(start..).unwrap_or_default();
+    rest.iter()
+        .rfold(0, |word, &byte| word << 8 | u64::from(byte))
 }
 
 /// What the source gives for `count` bases of a copy, after its first `done`.
@@ -118,8 +117,6 @@ fn source_piece(bytes: &[u8], copy: &Copy, done: usize, count: usize) -> u64 {
 struct Writer {
     bytes: Vec<u8>,
     len: usize,
-    /// The bases in the last, unfinished byte.
-    partial: u64,
 }
 
 impl Writer {
@@ -127,45 +124,58 @@ impl Writer {
         Ok(Self {
             bytes: memory::zeroed_vec(capacity / 4 + 8)?,
             len: 0,
-            partial: 0,
         })
     }
 
+    /// Appends `count` bases. `piece` takes what is written so far, the number of bases done and
+    /// the number wanted, which is `most` at most.
     #[inline(always)]
-    fn push(&mut self, piece: u64, count: usize) {
-        let used = self.len % 4;
-        let word = (piece & ((1 << (2 * count)) - 1)) << (2 * used) | self.partial;
-        self.bytes[self.len / 4..][..8].copy_from_slice(&word.to_le_bytes());
-        self.partial = word >> ((used + count) / 4 * 8);
+    fn append(&mut self, count: usize, most: usize, piece: impl Fn(&[u8], usize, usize) -> u64) {
+        let (bytes, start) = (&mut self.bytes[..], self.len);
+        let mut partial = u64::from(bytes[start / 4]);
+        let mut done = 0;
+        while done < count {
+            let (position, wanted) = (start + done, most.min(count - done));
+            let fresh = piece(bytes, done, wanted) & ((1 << (2 * wanted)) - 1);
+            let word = fresh << (position % 4 * 2) | partial;
+            bytes[position / 4..position / 4 + 8].copy_from_slice(&word.to_le_bytes());
+            partial = word >> ((position % 4 + wanted) / 4 * 8);
+            done += wanted;
+        }
         self.len += count;
     }
 
     #[inline(always)]
     fn extend(&mut self, bytes: &[u8], start: usize, count: usize) {
-        let mut done = 0;
-        while done < count {
-            self.push(read(bytes, start + done), PIECE.min(count - done));
-            done += PIECE;
-        }
+        self.append(
+            count,
+            PIECE,
+            #[inline(always)]
+            |_, done, _| read(bytes, start + done),
+        );
     }
 
     #[inline(always)]
-    fn copy(&mut self, copy: &Copy, differences: &[u8], start: usize) {
+    fn copy(&mut self, copy: Copy, differences: &[u8], start: usize) {
         // A forward copy may overlap its source, which a piece must not.
         let most = if copy.is_reverse {
             PIECE
         } else {
             PIECE.min(copy.distance as usize)
         };
-        let mut done = 0;
-        while done < copy.length as usize {
-            let count = most.min(copy.length as usize - done);
-            self.push(
-                source_piece(&self.bytes, copy, done, count) ^ read(differences, start + done),
-                count,
-            );
-            done += count;
-        }
+        self.append(
+            copy.length as usize,
+            most,
+            #[inline(always)]
+            |bytes, done, count| {
+                let difference = if copy.is_exact {
+                    0
+                } else {
+                    read(differences, start + done)
+                };
+                source_piece(bytes, &copy, done, count) ^ difference
+            },
+        );
     }
 
     fn finish(self) -> BaseBuffer {

@@ -54,3 +54,15 @@ pub fn unpack_groups(words: &[[u8; 8]], letters: [u8; 4], out: &mut [[u8; 32]]) 
         *group = unsafe { transmute::<__m256i, [u8; 32]>(_mm256_shuffle_epi8(spelling, bases)) };
     }
 }
+
+#[target_feature(enable = "avx2,popcnt")]
+pub fn count_visible(groups: &[[u8; 32]]) -> usize {
+    let mut count = 0;
+    for &group in groups {
+        // Adding one turns DEL negative, as the bytes above it are, and 255 into 0.
+        let raised = _mm256_add_epi8(bytemuck::cast(group), _mm256_set1_epi8(1));
+        let visible = _mm256_cmpgt_epi8(raised, _mm256_set1_epi8(b'!' as i8));
+        count += _mm256_movemask_epi8(visible).count_ones() as usize;
+    }
+    count
+}

@@ -68,6 +68,24 @@ pub fn unpack(bases: Bases<'_>, start: usize, alphabet: Alphabet, out: &mut [u8]
     unpack_groups(words, letters, groups);
 }
 
+/// How many bytes are ASCII from `!` to `~`.
+pub fn count_visible(text: &[u8]) -> usize {
+    #[cfg(target_arch = "x86_64")]
+    if dnacomp_runtime::simd::use_avx2() && text.len() >= 32 {
+        let (groups, rest) = text.as_chunks();
+        // SAFETY: as in `pack_groups`.
+        return unsafe { avx2::count_visible(groups) } + count_visible(rest);
+    }
+    // Sums that fit a byte vectorise best.
+    let count = |piece: &[u8]| {
+        piece
+            .iter()
+            .map(|byte| u8::from(byte.is_ascii_graphic()))
+            .sum::<u8>()
+    };
+    text.chunks(224).map(count).map(usize::from).sum()
+}
+
 fn pack_groups(groups: &[[u8; 32]], letters: [u8; 4], out: &mut [[u8; 8]]) -> usize {
     #[cfg(target_arch = "x86_64")]
     if dnacomp_runtime::simd::use_avx2() {
@@ -119,6 +137,16 @@ fn spell_word(word: u64, letters: [u8; 4], out: &mut [u8]) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_byte_is_visible_or_not_as_in_ascii() {
+        for byte in 0..=255u8 {
+            assert_eq!(
+                count_visible(&[byte; 300]),
+                300 * usize::from(byte.is_ascii_graphic())
+            );
+        }
+    }
 
     #[test]
     fn packing_stops_at_the_first_foreign_byte_and_unpacking_restores_the_rest() {

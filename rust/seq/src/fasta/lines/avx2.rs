@@ -1,0 +1,39 @@
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::{LETTER_BIT, NARROWEST, unwrap_with, wrap_with};
+
+#[target_feature(enable = "avx2")]
+pub fn unwrap(text: &[u8], width: usize, ending: &[u8], out: &mut [u8]) -> usize {
+    unwrap_with(text, width, ending, out, |from, to| {
+        _mm256_testc_si256(copy_line(from, to), _mm256_set1_epi8(LETTER_BIT as i8)) != 0
+    })
+}
+
+#[target_feature(enable = "avx2")]
+pub fn wrap(residues: &[u8], width: usize, ending: &[u8], out: &mut [u8]) -> usize {
+    wrap_with(residues, width, ending, out, |from, to| {
+        _ = copy_line(from, to)
+    })
+}
+
+/// Returns the bits that all the vectors of the line have in common.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn copy_line(from: &[u8], to: &mut [u8]) -> __m256i {
+    let mut copy = |start: usize| {
+        let piece: [u8; NARROWEST] = from[start..][..NARROWEST].try_into().expect("one vector");
+        to[start..][..NARROWEST].copy_from_slice(&piece);
+        cast(piece)
+    };
+    // The last vector overlaps the one before, so there is no ragged end.
+    let last = from.len() - NARROWEST;
+    let mut common = _mm256_and_si256(copy(0), copy(last));
+    let mut start = NARROWEST;
+    while start < last {
+        common = _mm256_and_si256(common, copy(start));
+        start += NARROWEST;
+    }
+    common
+}
