@@ -58,6 +58,7 @@ def test_each_level_finds_what_it_is_for():
     assert bits(random_bases(100_000), 1) < 2.003
     assert bits(SKEWED, 1) < 1.84
     assert bits(strain * 3, 1) < 0.7
+    assert bits(b"ACGT" * 200_001 + b"A", 1) < 0.01
     assert bits(codons, 2) < 0.69
     assert bits(strain + mutated(strain, 0.05), 3) < 1.17
 
@@ -65,7 +66,8 @@ def test_each_level_finds_what_it_is_for():
 def test_small_blocks_share_tables_and_need_them():
     blob = dnacomp.compress(SKEWED, 2)
     assert dnacomp.info(blob).methods == {"copy": 3}
-    assert "tables" not in dnacomp.info(dnacomp.compress(LAMBDA, 2)).streams
+    for text in (LAMBDA, random_bases(400_000)):
+        assert "tables" not in dnacomp.info(dnacomp.compress(text, 2)).streams
     frames = list(read_frames(MemorySource(memoryview(blob))))
     kept = [pack_frame(frame.kind, [frame.body]) for frame in frames if frame.kind != Kind.TABLES]
     assert len(kept) == len(frames) - 1

@@ -16,10 +16,6 @@ from .index import Listing, list_block
 from .splitting import SPLITTINGS, Splitting, choose_splitting
 from .window import Window
 
-# From here zstd matches lazily, which takes a quarter off the names of short records. FASTA has
-# too little beside its bases for the time to count.
-_LEAST_ZSTD_LEVEL_OF_NAMES = 6
-
 
 class _Entry(NamedTuple):
     kind: Kind
@@ -61,18 +57,18 @@ class BatchEncoder(NamedTuple):
         # Lazily, so that a block is still in the processor's cache for its later steps.
         splits: Iterable[_Split] = (self._split(splitting, block) for block in blocks)
         context = Context(self.monitor, self.threads)
-        encoded = []
         if plan.share is not None:
             splits = list(splits)
-            if tables := plan.share([split.bases for split in splits], context):
-                context = context._replace(tables=tables)
-                frame = pack_frame(Kind.TABLES, [tables.payload])
-                encoded.append(Encoded(frame, Listing(Kind.TABLES, len(frame))))
+            context = context._replace(tables=plan.share([part.bases for part in splits], context))
+        encoded = []
         for split in splits:
             entry = self._best_entry(splitting, split, context)
             encoded.append(_encoded(entry, split.block, offset, place))
             offset += len(split.block)
             place = regions.place_after(split.block, place)
+        if context.tables is not None and context.tables.is_needed:
+            frame = pack_frame(Kind.TABLES, [context.tables.payload])
+            encoded.insert(0, Encoded(frame, Listing(Kind.TABLES, len(frame))))
         return encoded
 
     def _split(self, splitting: Splitting, block: memoryview) -> _Split:
@@ -83,7 +79,7 @@ class BatchEncoder(NamedTuple):
         block, bases, streams = split
         context = context._replace(record_starts=lambda: splitting.record_starts(streams))
         parts = [
-            *splitting.pack(streams, self._stream_settings(splitting), self.threads, self.monitor),
+            *splitting.pack(streams, self.settings, self.threads, self.monitor),
             *pack_bases(bases, len(block), self.settings.plan, context, self.window),
         ]
         best = _Entry(splitting.kind, parts)
@@ -92,14 +88,6 @@ class BatchEncoder(NamedTuple):
         if self.window is not None and best.kind in SPLITTINGS:
             self.window.append(bases)
         return best
-
-    def _stream_settings(self, splitting: Splitting) -> Settings:
-        if (
-            splitting.kind is Kind.SEQUENCE
-            and self.settings.zstd_level < _LEAST_ZSTD_LEVEL_OF_NAMES
-        ):
-            return self.settings._replace(zstd_level=_LEAST_ZSTD_LEVEL_OF_NAMES)
-        return self.settings
 
     def _general_entry(self, block: memoryview) -> _Entry:
         compressed = zstd.compress(block, self.settings.zstd_level, self.monitor)

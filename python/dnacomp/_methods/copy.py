@@ -39,7 +39,10 @@ def _encode_tables(bases: Bases, context: Context) -> Coded:
     payload = _model(own, context).encode(bases, context.threads, context.monitor)
     coded = Coded(_TABLES, b"".join((varint(len(own)), own, payload)))
     # Tables know nothing of repeats, some of which level 1 finds.
-    return _unless_pack_wins(coded, bases, context)
+    best = _unless_pack_wins(coded, bases, context)
+    if best is coded and context.tables is not None:
+        context.tables.is_needed = True
+    return best
 
 
 def _unless_pack_wins(coded: Coded, bases: Bases, context: Context) -> Coded:

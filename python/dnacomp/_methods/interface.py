@@ -17,6 +17,8 @@ class Tables:
 
     def __init__(self, payload: bytes | memoryview) -> None:
         self.payload = payload
+        self.is_needed = False
+        """An encoder sets this once a block depends on them."""
         self._opened: dict[object, Any] = {}
 
     def opened(self, opener: Callable[[bytes | memoryview], Opened]) -> Opened:

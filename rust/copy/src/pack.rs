@@ -16,8 +16,14 @@ pub fn encode(packed: &[u8]) -> Result<(Vec<u8>, f64)> {
 /// at the same places.
 fn repeated_share(packed: &[u8], counts: &[usize; 256]) -> f64 {
     const SLOT_BITS: u32 = 11;
+    const FEWEST_SAMPLES: usize = 8;
     const MOST_SAMPLES: usize = 1024;
-    let typical = |&byte: &usize| (counts[byte] == 0, counts[byte].abs_diff(packed.len() / 256));
+    let typical = |&byte: &usize| {
+        (
+            counts[byte] < FEWEST_SAMPLES,
+            counts[byte].abs_diff(packed.len() / 256),
+        )
+    };
     let anchor = (0..256).min_by_key(typical).unwrap_or_default();
     let mut seen = [u64::MAX; 1 << SLOT_BITS];
     let (mut samples, mut repeats) = (0, 0);
