@@ -6,11 +6,9 @@ mod part;
 mod softmax;
 mod vector;
 
-use std::sync::Mutex;
-
 use dnacomp_coder::range::{Decoder, Encoder};
 use dnacomp_coder::varint::{self, Reader};
-use dnacomp_runtime::{Error, Monitor, Result, memory};
+use dnacomp_runtime::{Error, Monitor, Result, memory, parallel};
 
 use alphabet::Alphabet;
 use contexts::{QUICK, THOROUGH};
@@ -45,11 +43,10 @@ pub fn encode(
     let alphabet = Alphabet::of(qualities);
     let contexts = if settings.thorough { THOROUGH } else { QUICK };
     let parts = reads.parts(1 << settings.part_bits)?;
-    let mut coded = vec![Vec::new(); parts.len()];
-    let jobs = (parts.into_iter().zip(&mut coded)).scan(qualities, |rest, (reads, coded)| {
-        Some((reads, rest.split_off(..reads.residues.len())?, coded))
+    let jobs = parts.into_iter().scan(qualities, |rest, reads| {
+        Some((reads, rest.split_off(..reads.residues.len())?))
     });
-    share_out(jobs.collect(), threads, |(reads, qualities, coded)| {
+    let coded = parallel::map(threads, jobs, |(reads, qualities)| {
         let mut encoding = Encoding {
             encoder: Encoder::default(),
             alphabet: &alphabet,
@@ -64,8 +61,7 @@ pub fn encode(
             monitor,
         }
         .code(&mut encoding)?;
-        *coded = encoding.encoder.finish();
-        Ok(())
+        Ok(encoding.encoder.finish())
     })?;
     let mut payload = vec![contexts as u8, settings.part_bits];
     alphabet.write(&mut payload);
@@ -103,7 +99,7 @@ pub fn decode(
         };
         jobs.push((reads, decoding));
     }
-    share_out(jobs, threads, |(reads, mut decoding)| {
+    parallel::map(threads, jobs, |(reads, mut decoding)| {
         let ranks = alphabet.rank_count();
         Part {
             reads,
@@ -114,28 +110,6 @@ pub fn decode(
         .code(&mut decoding)
     })?;
     Ok(qualities)
-}
-
-/// Runs every job, on up to `threads` threads with this one.
-fn share_out<J: Send>(
-    jobs: Vec<J>,
-    threads: usize,
-    run: impl Fn(J) -> Result<()> + Sync,
-) -> Result<()> {
-    let helpers = threads.min(jobs.len()).saturating_sub(1);
-    let jobs = Mutex::new(jobs.into_iter());
-    let work = || std::iter::from_fn(|| jobs.lock().ok()?.next()).try_for_each(&run);
-    std::thread::scope(|scope| {
-        // If the system refuses a thread, the others do its share.
-        let helpers: Vec<_> = (0..helpers)
-            .filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, work).ok())
-            .collect();
-        let own = work();
-        let joined = helpers.into_iter().map(|helper| helper.join());
-        joined.fold(own, |all, one| {
-            all.and(one.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-        })
-    })
 }
 
 #[cfg(test)]

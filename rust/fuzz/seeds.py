@@ -1,0 +1,96 @@
+"""Writes each target's first corpus, from what the installed dnacomp makes of sample files."""
+
+import hashlib
+import sys
+from pathlib import Path
+
+import dnacomp
+from dnacomp._bases import Bases
+from dnacomp._container.blocks import Block
+from dnacomp._container.reader import read_parts
+from dnacomp._io.source import MemorySource
+from dnacomp._methods import METHOD_NAMES, codec
+from dnacomp._native import Monitor, reads, seq
+from dnacomp._varint import varint
+
+HERE = Path(__file__).resolve().parent
+sys.path.insert(0, str(HERE.parents[1] / "tests"))
+
+from fastq_samples import fastq  # noqa: E402
+from fastq_samples import reads as sample_reads  # noqa: E402
+from sequences import LAMBDA, fasta_like, genome  # noqa: E402
+
+_TARGET_OF_CODEC = {8: "pack", 12: "tables", 13: "copies"}
+_TARGET_OF_METHOD = {"sequitur": "grammar", "gtac": "grammar"}
+_SETTINGS = [
+    *({"method": method} for method in METHOD_NAMES),
+    *({"level": level} for level in (2, 4, 7, 9)),
+    {"method": "fcm", "codon": True},
+    {"method": "mj", "compressor": 1},
+    {"method": "sbvrl", "lz77": False},
+]
+
+
+def save(target, *parts):
+    data = b"".join(parts)
+    if (HERE / "targets" / f"{target}.rs").exists():
+        (HERE / "corpus" / target).mkdir(parents=True, exist_ok=True)
+        (HERE / "corpus" / target / hashlib.sha1(data).hexdigest()).write_bytes(data)
+
+
+def field(data):
+    return varint(len(data)) + data
+
+
+def save_split(kind, split, text):
+    packed, count, streams = split(text, Monitor())
+    save(f"{kind}_split", text)
+    save("records", text)
+    save(f"{kind}_join", varint(len(text)), varint(count), packed, *map(field, streams))
+    for stream in streams:
+        save("stream_encoders", stream)
+        for coding in ("names", "name_edits", "numbers", "rans"):
+            save(coding, getattr(reads, f"encode_{coding}")(stream, Monitor()) or b"")
+    return Bases(packed, count), streams
+
+
+def save_reads(text):
+    bases, streams = save_split("fastq", reads.split, text)
+    known = (streams[1], reads.residues(bases, streams, len(text)))
+    for thorough in (False, True):
+        payload = reads.encode_qualities(streams[-1], known, (thorough, 16), 1, Monitor())
+        save("qualities", *map(field, known), payload)
+
+
+def save_payloads(text, **settings):
+    for _, block in read_parts(MemorySource(memoryview(dnacomp.compress(text, **settings)))):
+        if isinstance(block, Block) and block.bases is not None:
+            count, _, used, payload = block.bases
+            by_id = [name for number, name in _TARGET_OF_CODEC.items() if codec(number) is used]
+            save(
+                by_id[0] if by_id else _TARGET_OF_METHOD.get(used.name, used.name),
+                varint(count),
+                payload,
+            )
+
+
+def main():
+    for seed in range(20):
+        save_split("fasta", seq.split, fasta_like(seed)[:2000])
+    records = sample_reads(12, 30)
+    plain = fastq(records)
+    save_reads(plain)
+    save_reads(b"\xef\xbb\xbf" + plain.replace(b"\n", b" \r\n", 9).replace(b"GA", b"n\nu")[:-9])
+    save_reads(b"@83ccd09b-02bf-4623-b1e5-2233a3fb1d35 007 length=4\nAC\nGT\n+x\nII\n@I\n" * 3)
+    save_reads(fastq((name, bases * 4, bytes(range(33, 153))) for name, bases, _ in records[:3]))
+    for text in (
+        genome(300).replace(b"G", b"A") * 6,
+        genome(9000).replace(b"C", b"T"),
+        LAMBDA[:5000] * 2,
+    ):
+        for settings in _SETTINGS:
+            save_payloads(text, **settings)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,73 @@
+//! What the fuzz targets share. Decoders get their payloads directly, behind every checksum.
+
+use std::ops::RangeInclusive;
+
+use dnacomp_coder::varint::Reader;
+use dnacomp_reads::fastq::{self, Streams};
+use dnacomp_runtime::{Error, Result};
+use dnacomp_seq::Bases;
+
+/// Sizes and counts stay small, so that a slow run is a finding.
+pub const LARGEST_COUNT: usize = 1 << 15;
+
+/// The fuzzer's bytes, as numbers and as fields that begin with their lengths.
+pub struct Input<'a>(Reader<'a>);
+
+impl<'a> Input<'a> {
+    pub fn within(&mut self, range: RangeInclusive<usize>) -> Result<usize> {
+        let number = self.0.length()?;
+        range
+            .contains(&number)
+            .then_some(number)
+            .ok_or(Error::Corrupt("out of range"))
+    }
+
+    pub fn count(&mut self) -> Result<usize> {
+        self.within(0..=LARGEST_COUNT)
+    }
+
+    pub fn field(&mut self) -> Result<&'a [u8]> {
+        let length = self.0.length()?;
+        self.0.bytes(length)
+    }
+
+    pub fn fields<const N: usize>(&mut self) -> Result<[&'a [u8]; N]> {
+        let mut fields = [&[][..]; N];
+        for field in &mut fields {
+            *field = self.field()?;
+        }
+        Ok(fields)
+    }
+
+    /// A count, then that many packed bases.
+    pub fn bases(&mut self) -> Result<Bases<'a>> {
+        let count = self.count()?;
+        Bases::new(self.0.bytes(count.div_ceil(4))?, count)
+    }
+
+    pub fn rest(&self) -> &'a [u8] {
+        self.0.rest()
+    }
+}
+
+/// A decoder may succeed or find the payload corrupt. Anything else is a finding.
+pub fn survive<'a, T>(data: &'a [u8], decode: impl FnOnce(&mut Input<'a>) -> Result<T>) {
+    match decode(&mut Input(Reader::new(data))) {
+        Ok(_) | Err(Error::Corrupt(_)) => {}
+        Err(other) => panic!("not reported as damage: {other:?}"),
+    }
+}
+
+/// The side streams of a block of `size` bytes, which must be within the format's bound.
+pub fn slices<const N: usize>(streams: &[Vec<u8>; N], size: usize) -> [&[u8]; N] {
+    assert!(streams.iter().map(Vec::len).sum::<usize>() <= 4 * size + 64);
+    streams.each_ref().map(Vec::as_slice)
+}
+
+pub fn join_reads(bases: Bases<'_>, streams: &Streams<&[u8]>, size: usize) -> Result<Vec<u8>> {
+    let mut residues = vec![0; fastq::residue_count(streams, size / 2)?];
+    fastq::join_residues(bases, streams, &mut residues)?;
+    let mut text = vec![0; size];
+    fastq::join(&residues, streams, &mut text)?;
+    Ok(text)
+}
