@@ -76,7 +76,9 @@ def forms(folder: Path) -> None:
         text = input_path(name).read_bytes()
         for level in (1, 5):
             clean = len(dnacomp.compress(text, level))
-            costs = (len(dnacomp.compress(edit(text), level)) / clean - 1 for edit in edits.values())
+            costs = (
+                len(dnacomp.compress(edit(text), level)) / clean - 1 for edit in edits.values()
+            )
             row = "".join(f"{cost:>+17.2%}" for cost in costs)
             print(f"{name:<12}level {level} {row}", flush=True)
 
@@ -95,7 +97,10 @@ def scaling(folder: Path) -> None:
                     run_measured([*_COMMAND, "test", archive]),
                 )
                 row = "".join(f"{seconds:>9.2f} s{peak / 1e6:>6.0f} MB" for seconds, peak in usages)
-                print(f"{record.__name__[-5:]}, level {level}, {count:>9,} records   {row}", flush=True)
+                print(
+                    f"{record.__name__[-5:]}, level {level}, {count:>9,} records   {row}",
+                    flush=True,
+                )
 
 
 def _tiny_fasta(number: int, bases: bytes) -> bytes:

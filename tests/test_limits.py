@@ -54,7 +54,7 @@ def absurd_archives():
     yield "total", forged([(Kind.END, varint(1 << 63))])
     yield "zstd", block(Kind.ZSTD, GIB, huge_zstd)
     yield "zstd-stream", block(Kind.SEQUENCE, GIB, b"\x01", stream(1, huge_zstd), no_bases)
-    for coding in (2, 3, 4):
+    for coding in (2, 3, 4, 6):
         payload = stream(coding, varint(3 * GIB))
         yield f"stream-{coding}", block(Kind.READS, GIB, b"\x01", payload, no_bases)
     yield "reads", inflated(dnacomp.compress(fastq(reads(50))))

@@ -164,11 +164,20 @@ OTHER_FILES = {
 }
 
 
-@pytest.mark.parametrize("level", [1])
+@pytest.mark.parametrize("level", [1, 5])
 @pytest.mark.parametrize("kind", OTHER_FILES)
 def test_other_files_are_as_small_as_zstd_makes_them(kind, level):
     text = OTHER_FILES[kind]
     assert exact_size(text, level) <= 1.02 * len(zstd.compress(text, 3, Monitor()))
+
+
+def test_long_files_of_other_data_keep_their_repeats_however_they_are_written():
+    text = random.Random(8).randbytes(1 << 20) * 9
+    archive = io.BytesIO()
+    with dnacomp.open(archive, "wb", 1) as file:
+        file.writelines(text[start : start + 999_999] for start in range(0, len(text), 999_999))
+    assert archive.getvalue() == dnacomp.compress(text, 1)
+    assert exact_size(text, 1) <= 1.02 * len(zstd.compress(text, 3, Monitor()))
 
 
 @pytest.mark.parametrize("level", [1, 3, 5, 9])

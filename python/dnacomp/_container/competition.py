@@ -16,6 +16,10 @@ from .index import Listing, list_block
 from .splitting import SPLITTINGS, Splitting, choose_splitting
 from .window import Window
 
+_DEFAULT_ZSTD_LEVEL = 3
+# Here every level is quick, and a few bytes saved make up for the container's.
+_TINY_BLOCK_SIZE = 8 << 10
+
 
 class _Entry(NamedTuple):
     kind: Kind
@@ -90,7 +94,12 @@ class BatchEncoder(NamedTuple):
         return best
 
     def _general_entry(self, block: memoryview) -> _Entry:
-        compressed = zstd.compress(block, self.settings.zstd_level, self.monitor)
+        # A higher level is not always smaller: on protein, short matches do not pay.
+        levels = {self.settings.zstd_level, _DEFAULT_ZSTD_LEVEL}
+        if len(block) <= _TINY_BLOCK_SIZE < self.settings.plan.block_size:
+            levels |= {1, 19}
+        attempts = (zstd.compress(block, level, self.monitor) for level in sorted(levels))
+        compressed = min(attempts, key=len)
         if len(compressed) < len(block):
             return _Entry(Kind.ZSTD, [compressed])
         return _Entry(Kind.STORED, [block])

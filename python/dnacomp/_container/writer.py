@@ -13,7 +13,13 @@ from .competition import BatchEncoder, Encoded
 from .frames import HEADER
 from .index import LINE_START, IndexWriter
 from .reference import ReferenceId
+from .splitting import choose_splitting
 from .window import Window
+
+# So much of a batch shows whether it holds nucleotides.
+_PROBE_SIZE = 4 << 20
+# For other data. Smaller batches would cost zstd its repeats, and larger ones only take memory.
+_GENERAL_BATCH_SIZE = 32 << 20
 
 
 class _Pending:
@@ -58,7 +64,9 @@ class ArchiveWriter:
         self._write = write
         self._settings = settings
         block_size = settings.plan.block_size
-        self._batch_size = max(1, settings.plan.batch_size // block_size) * block_size
+        self._planned_size = max(1, settings.plan.batch_size // block_size) * block_size
+        self._batch_size: int | None = None
+        """The next batch's, once enough of it has been seen."""
         has_window = reference is not None or settings.plan.window_size > 0
         self._window = Window(reference) if has_window else None
         self._pipeline: Pipeline[list[Encoded]] = Pipeline(threads, progress)
@@ -72,10 +80,10 @@ class ArchiveWriter:
         """The caller may reuse `data` afterwards."""
         while data:
             # One byte past a full batch shows that the batch is not the last.
-            room = self._batch_size + 1 - self._pending.size
+            room = self._needed + 1 - self._pending.size
             self._pending.add(data[:room])
             data = data[room:]
-            if self._pending.size > self._batch_size:
+            if self._pending.size > self._needed:
                 rest = self._submit_full_batches(self._pending.take())
                 # A copy, which does not keep the whole batch alive.
                 self._pending.add(memoryview(bytes(rest)))
@@ -99,11 +107,21 @@ class ArchiveWriter:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
+    @property
+    def _needed(self) -> int:
+        """How much input must be exceeded for the next step."""
+        return self._batch_size or min(_PROBE_SIZE, self._planned_size)
+
     def _submit_full_batches(self, data: memoryview) -> memoryview:
-        while len(data) > self._batch_size:
-            length = seq.block_length(data[: self._batch_size])
+        while len(data) > self._needed:
+            head = data[: self._needed]
+            if self._batch_size is None:
+                is_general = choose_splitting(head) is None
+                self._batch_size = _GENERAL_BATCH_SIZE if is_general else self._planned_size
+                continue
+            length = seq.block_length(head)
             self._submit(data[:length], last=False)
-            data = data[length:]
+            data, self._batch_size = data[length:], None
         return data
 
     def _submit(self, batch: memoryview, *, last: bool) -> None:
