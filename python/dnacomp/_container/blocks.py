@@ -10,7 +10,8 @@ from .._bases import Bases
 from .._errors import damaged
 from .._levels import MAX_BLOCK_SIZE
 from .._methods.interface import Context, Tables
-from .._native import Monitor, zstd
+from .._methods.pack import HUFFMAN_CODEC
+from .._native import Monitor, copy, zstd
 from .._varint import Cursor
 from .coded_bases import CodedBases, parse_bases
 from .frames import CHECKSUM_SIZE, Frame, Kind, checksum_bytes
@@ -57,7 +58,10 @@ class Block(NamedTuple):
             content = SPLITTINGS[self.kind].join(bases, streams, self.size)
         elif self.kind is Kind.ZSTD:
             content = zstd.decompress(self.payload, self.size)
-        if len(content) != self.size or checksum_bytes(content) != self.checksum:
+        return self.checked(content, checksum_bytes(content))
+
+    def checked(self, content: bytes | memoryview, checksum: bytes) -> bytes | memoryview:
+        if len(content) != self.size or checksum != self.checksum:
             raise damaged("a block's content fails its checksum")
         return content
 
@@ -78,6 +82,31 @@ class Block(NamedTuple):
         streams = splitting.unpack(self.streams, self.size, threads, monitor)
         length = self.bases.length
         return splitting.join(Bases(bytes((length + 3) // 4), length), streams, self.size)
+
+
+def decode_blocks(
+    blocks: Sequence[Block], window: Window, threads: int, monitor: Monitor
+) -> list[bytes | memoryview]:
+    """As `Block.decode` on each in turn.
+
+    A block of level 1 takes less time than threads take to pass the GIL back and forth, so these
+    are decoded, joined and summed in one native call.
+    """
+    fasta = SPLITTINGS[Kind.SEQUENCE]
+    packed = {
+        number: (bases.payload, bases.length, fasta.unpack(streams, size, 1, monitor), size)
+        for number, (kind, _, size, _, _, streams, bases, _) in enumerate(blocks)
+        if bases is not None
+        and bases.codec is HUFFMAN_CODEC
+        and bases.earlier is None
+        and kind is fasta.kind
+        and size <= _LARGEST_QUICK
+    }
+    texts = dict(zip(packed, copy.pack_decode_texts([*packed.values()]), strict=True))
+    return [
+        block.checked(*texts[number]) if number in texts else block.decode(window, threads, monitor)
+        for number, block in enumerate(blocks)
+    ]
 
 
 def parse_block(frame: Frame, tables: Tables | None = None) -> Block:

@@ -13,7 +13,7 @@ from .._methods.interface import Tables
 from .._native import Monitor
 from .._pipeline import Job, Pipeline, Progress
 from .._varint import Cursor
-from .blocks import Block, parse_block
+from .blocks import Block, decode_blocks, parse_block
 from .frames import Frame, Kind, read_frames
 from .reference import ReferenceId
 from .window import Window
@@ -129,6 +129,6 @@ def _decode_batch(
     blocks: list[Block], window: Window, threads: int, monitor: Monitor
 ) -> list[Content]:
     try:
-        return [block.decode(window, threads, monitor) for block in blocks]
+        return decode_blocks(blocks, window, threads, monitor)
     except MemoryError:
         raise LimitError("not enough memory to decode a block") from None

@@ -13,7 +13,7 @@ from .._io.source import Store
 from .._methods.interface import Tables
 from .._native import Monitor, regions
 from .._pipeline import Job, Pipeline
-from .blocks import Block
+from .blocks import Block, decode_blocks
 from .cache import Cache
 from .catalog import Catalog, Spot
 from .frames import Kind
@@ -97,7 +97,7 @@ class Seeker:
     def _decode(self, number: int, threads: int, monitor: Monitor) -> regions.Sequence:
         block = self._block(number)
         window = self._window(number, block, threads, monitor)
-        text = block.decode(window, threads, monitor)
+        (text,) = decode_blocks([block], window, threads, monitor)
         if block.has_window:
             self._bases.keep(number, window.latest)
         sequence = regions.Sequence(text, self.catalog.blocks[number].place)

@@ -44,7 +44,8 @@ def _decode_zstd(payload: memoryview, count: int, context: Context) -> bytes:
 
 
 METHOD = Method(_plan)
+HUFFMAN_CODEC = Codec("pack", _decode_huffman, describe_plain, is_quick=True)
 CODECS = {
-    _HUFFMAN: Codec("pack", _decode_huffman, describe_plain, is_quick=True),
+    _HUFFMAN: HUFFMAN_CODEC,
     _ZSTD: Codec("pack", _decode_zstd, describe_plain, is_quick=True),
 }

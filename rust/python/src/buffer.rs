@@ -68,13 +68,24 @@ pub fn filled_bytes<'py>(
     size: usize,
     fill: impl FnOnce(&mut [u8]) -> Result<()> + Send,
 ) -> PyResult<Bound<'py, PyBytes>> {
-    written_bytes(py, size, |out| {
-        detached(py, || {
-            out.fill(MaybeUninit::new(0));
-            // SAFETY: every byte has just been written.
-            fill(unsafe { out.assume_init_mut() })
-        })
-    })
+    written_bytes(py, size, |out| detached(py, || fill(zeroed(out))))
+}
+
+/// As [`filled_bytes`] for several, numbered from 0, with one hand-over of the GIL.
+pub fn all_filled_bytes<'py, T: Send>(
+    py: Python<'py>,
+    sizes: impl Iterator<Item = usize>,
+    mut fill: impl FnMut(usize, &mut [u8]) -> Result<T> + Send,
+) -> PyResult<Vec<(Bound<'py, PyBytes>, T)>> {
+    // SAFETY: the objects outlive the slices, and are returned only once all are written.
+    let blanks = sizes.map(|size| unsafe { blank_bytes(py, size) });
+    let (objects, outs): (Vec<_>, Vec<_>) = blanks.collect::<PyResult<_>>()?;
+    let results: Vec<T> = detached(py, || {
+        let outs = outs.into_iter().enumerate();
+        outs.map(|(number, out)| fill(number, zeroed(out)))
+            .collect()
+    })?;
+    Ok(objects.into_iter().zip(results).collect())
 }
 
 /// A copy of `data`. Unlike a returned vector, a large one gets huge pages and leaves the GIL free.
@@ -117,8 +128,20 @@ fn written_bytes<'py>(
     size: usize,
     write: impl FnOnce(&mut [MaybeUninit<u8>]) -> PyResult<()>,
 ) -> PyResult<Bound<'py, PyBytes>> {
-    // SAFETY: without a source, CPython allocates `size` bytes for its caller to write, and no one
-    // else sees the object before it is returned.
+    // SAFETY: the object outlives the slice, and is returned only once it is written.
+    let (bytes, out) = unsafe { blank_bytes(py, size)? };
+    write(out)?;
+    Ok(bytes)
+}
+
+/// # Safety
+///
+/// The slice must not outlive the object, and Python must not see the object before it is written.
+unsafe fn blank_bytes<'py>(
+    py: Python<'py>,
+    size: usize,
+) -> PyResult<(Bound<'py, PyBytes>, &'py mut [MaybeUninit<u8>])> {
+    // SAFETY: without a source, CPython allocates `size` bytes for its caller to write.
     let (bytes, out) = unsafe {
         let object = ffi::PyBytes_FromStringAndSize(std::ptr::null(), size.try_into()?);
         let bytes = Bound::from_owned_ptr_or_err(py, object)?.cast_into_unchecked();
@@ -126,6 +149,11 @@ fn written_bytes<'py>(
         (bytes, std::slice::from_raw_parts_mut(start, size))
     };
     memory::prefer_huge_pages(out);
-    write(out)?;
-    Ok(bytes)
+    Ok((bytes, out))
+}
+
+fn zeroed(out: &mut [MaybeUninit<u8>]) -> &mut [u8] {
+    out.fill(MaybeUninit::new(0));
+    // SAFETY: every byte has just been written.
+    unsafe { out.assume_init_mut() }
 }

@@ -2,10 +2,13 @@
 pub mod copy {
     use dnacomp_coder::varint::Reader;
     use dnacomp_copy::{copies, levels, pack, tables};
+    use dnacomp_seq::Bases;
+    use dnacomp_seq::fasta::{self, STREAM_COUNT, Streams};
     use pyo3::prelude::*;
     use pyo3::types::PyBytes;
+    use twox_hash::XxHash3_64;
 
-    use crate::buffer::{Bytes, PackedBases, copied_bytes, filled_bytes};
+    use crate::buffer::{Bytes, PackedBases, all_filled_bytes, copied_bytes, filled_bytes};
     use crate::errors::{IntoPyResult, detached};
     use crate::monitor::Monitor;
 
@@ -102,6 +105,23 @@ pub mod copy {
     #[pyfunction]
     fn pack_encode(py: Python<'_>, packed: Bytes) -> PyResult<(Vec<u8>, f64)> {
         detached(py, || pack::encode(&packed))
+    }
+
+    /// For each payload, count of bases, side streams and size: the text and its checksum.
+    #[pyfunction]
+    fn pack_decode_texts(
+        py: Python<'_>,
+        blocks: Vec<(Bytes, usize, [Bytes; STREAM_COUNT], usize)>,
+    ) -> PyResult<Vec<(Bound<'_, PyBytes>, [u8; 4])>> {
+        let mut packed = Vec::new();
+        all_filled_bytes(py, blocks.iter().map(|block| block.3), |number, out| {
+            let (payload, count, streams, size) = &blocks[number];
+            packed.resize(count.min(size).div_ceil(4), 0);
+            pack::decode(payload, &mut packed)?;
+            let streams = Streams::from_array(streams.each_ref().map(|stream| &stream[..]));
+            fasta::join(Bases::new(&packed, *count)?, &streams, out)?;
+            Ok((XxHash3_64::oneshot(out) as u32).to_le_bytes())
+        })
     }
 
     #[pyfunction]
