@@ -56,7 +56,7 @@ class Archive:
             raise TypeError(f"name must be a str, not {type(name).__name__}")
         start = 0 if start is None else integer("start", start, 0)
         end = None if end is None else integer("end", end, start)
-        return b"".join(records.pieces(records.locate(name, start, end))).decode("ascii")
+        return records.read(records.locate(name, start, end)).decode("ascii")
 
     def close(self) -> None:
         if (records := self._opened) is not None:

@@ -38,6 +38,9 @@ class Records:
         number = self.numbers[name]
         return range(self._bounds[number], self._bounds[number + 1])[start:end]
 
+    def read(self, region: range) -> bytes:
+        return self._seeker.read(region.start, region.stop)
+
     def pieces(self, region: range, *, backward: bool = False) -> Iterator[bytes]:
         return self._seeker.pieces(region.start, region.stop, backward=backward)
 

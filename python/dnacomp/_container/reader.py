@@ -22,6 +22,8 @@ Content = bytes | memoryview
 
 # Small blocks go to the threads in batches of about this size.
 _BATCH_SIZE = 2 << 20
+# A lone thread takes fewer quick blocks at a time, so that their memory stays in the cache.
+_QUICK_BATCH_SIZE = 1 << 20
 _LARGE_QUICK_BLOCKS_ABREAST = 4
 
 
@@ -90,26 +92,27 @@ def _jobs(
     window = Window()
     batch: list[Block] = []
     size = span = total = 0
+    is_quick = threads == 1
     for frame, part in read_parts(source):
         if isinstance(part, Aside):
             span += frame.span
             continue
-        # One thread takes quick blocks singly, so that their memory stays in the cache.
-        is_quick = threads == 1 and len(batch) == 1 and batch[0].is_quick
-        if batch and (is_quick or size >= _BATCH_SIZE or not isinstance(part, Block)):
+        is_full = size >= (_QUICK_BATCH_SIZE if is_quick else _BATCH_SIZE)
+        if batch and (is_full or not isinstance(part, Block)):
             # A memory limit holds for one block, so then blocks take turns.
             in_order = limits.memory is not None or any(block.has_window for block in batch)
             abreast = _LARGE_QUICK_BLOCKS_ABREAST if batch[-1].has_quick_codec else 1
             decode = partial(_decode_batch, batch, window)
             job = Job(decode, size, span, in_order, is_quick, abreast)
             yield job, isinstance(part, End)
-            batch, size, span = [], 0, 0
+            batch, size, span, is_quick = [], 0, 0, threads == 1
         span += frame.span
         if isinstance(part, Block):
             size += part.size
             total += part.size
             _check_limits(part, window, total, limits)
             batch.append(part)
+            is_quick = is_quick and part.is_quick
         else:
             window = Window(part.require(reference) if isinstance(part, ReferenceId) else None)
 

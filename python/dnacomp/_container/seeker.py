@@ -45,11 +45,21 @@ class Seeker:
         self._bases: Cache[int, Bases] = Cache(1024, lambda bases: len(bases.packed))
         self._tables: Cache[Spot, Tables] = Cache(_MOST_TABLES_KEPT, lambda tables: 0)
 
+    def read(self, start: int, end: int) -> bytes:
+        """The characters from `start` to `end`."""
+        bounds = self.catalog.block_bounds
+        number = bisect_right(bounds, start) - 1
+        if start < end <= bounds[number + 1] and (sequence := self._at_hand(number)) is not None:
+            return sequence.extract(start - bounds[number], end - bounds[number])
+        return b"".join(self.pieces(start, end))
+
     def pieces(self, start: int, end: int, *, backward: bool = False) -> Iterator[bytes]:
-        """The characters from `start` to `end`, in pieces that each run forward."""
+        """As `read`, in pieces that each run forward."""
+        if start >= end:
+            return
         bounds = self.catalog.block_bounds
         span = range(bisect_right(bounds, start) - 1, bisect_left(bounds, end))
-        numbers = [number for number in span if bounds[number] < bounds[number + 1] and start < end]
+        numbers = [number for number in span if bounds[number] < bounds[number + 1]]
         if backward:
             numbers.reverse()
         for number, sequence in zip(numbers, self._decoded(numbers), strict=True):
@@ -59,8 +69,8 @@ class Seeker:
                 yield sequence.extract(piece, min(piece + _PIECE_SIZE, last))
 
     def _decoded(self, numbers: list[int]) -> Iterator[regions.Sequence]:
-        if len(numbers) <= 2 and all(map(self._is_at_hand, numbers)):
-            yield from self._sequences_of(numbers, 1, Monitor())
+        if len(numbers) == 1 and (sequence := self._at_hand(numbers[0])) is not None:
+            yield sequence
             return
         size = max(self.catalog.blocks[number].size for number in numbers)
         each = max(1, _JOB_SIZE // size)
@@ -69,9 +79,12 @@ class Seeker:
         for sequences in self._run(works, size * len(groups[0])):
             yield from sequences
 
-    def _is_at_hand(self, number: int) -> bool:
-        size = self.catalog.blocks[number].size
-        return size <= _INLINE_UP_TO or self._sequences.find(number) is not None
+    def _at_hand(self, number: int) -> regions.Sequence | None:
+        """The block, if it is kept or too small to be worth a thread or a wait."""
+        sequence = self._sequences.find(number)
+        if sequence is None and self.catalog.blocks[number].size <= _INLINE_UP_TO:
+            self._sequences.keep(number, sequence := self._decode(number, 1, Monitor()))
+        return sequence
 
     def _run(self, works: Sequence[Callable[[int, Monitor], Value]], size: int) -> Iterator[Value]:
         try:
