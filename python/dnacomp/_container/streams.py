@@ -14,7 +14,7 @@ from .._varint import Cursor, varint
 _CODING_BITS = 3
 _SHORTEST_WORTH_ZSTD = 24
 # Where a stream was modelled, zstd is judged on a sample first, at its quickest level.
-_SAMPLE_SIZE = 16 << 10
+_SAMPLE_SIZE = 32 << 10
 
 
 class Coding(IntEnum):
@@ -69,12 +69,11 @@ def unless_beaten(
         coded = CodedStream(Coding.RAW, stream)
     if len(coded.payload) < _SHORTEST_WORTH_ZSTD:
         return coded
-    if coded.coding != Coding.RAW:
-        # Where zstd wins it is through long repeats, and then the sample is at least close.
-        size, margin = (_SAMPLE_SIZE << 8, 1.1) if settings.models_streams else (_SAMPLE_SIZE, 1.05)
-        sample = memoryview(stream)[:size]
+    sample = memoryview(stream)[: _SAMPLE_SIZE * (16 if settings.models_streams else 1)]
+    if coded.coding != Coding.RAW and len(sample) < len(stream):
+        # Where zstd wins it is through long repeats, and by a wide margin.
         rate = len(zstd.compress(sample, 1, monitor)) / len(sample)
-        if rate * len(stream) > margin * len(coded.payload):
+        if rate * len(stream) > 0.85 * len(coded.payload):
             return coded
     compressed = zstd.compress(stream, settings.zstd_level, monitor)
     return CodedStream(Coding.ZSTD, compressed) if len(compressed) < len(coded.payload) else coded
