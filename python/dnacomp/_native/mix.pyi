@@ -1,0 +1,18 @@
+from collections.abc import Sequence
+from typing import TypeAlias
+
+from typing_extensions import Buffer
+
+from .._bases import Bases
+from . import Monitor
+
+MAX_HISTORY: int
+
+# The window, the record starts, the number of threads and the monitor.
+_Surroundings: TypeAlias = tuple[Sequence[Bases], Buffer, int, Monitor]
+
+def encode(bases: Bases, params: dict[str, int], surroundings: _Surroundings) -> bytes: ...
+def decode(payload: Buffer, count: int, surroundings: _Surroundings) -> bytes: ...
+def parameters(payload: Buffer) -> dict[str, int]: ...
+def memory(params: dict[str, int], history: int) -> int: ...
+def survey(bases: Bases) -> tuple[float, float]: ...

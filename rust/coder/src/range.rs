@@ -7,34 +7,67 @@
 
 const RENORMALISE_BELOW: u64 = 1 << 32;
 
-#[derive(Debug, Clone)]
-pub struct Encoder {
-    low: u64,
+#[derive(Debug, Clone, Copy)]
+struct Interval {
+    /// Bit 64 is a carry that the words already written have yet to take.
+    low: u128,
     width: u64,
-    words: Vec<u32>,
 }
 
-impl Default for Encoder {
+impl Default for Interval {
     fn default() -> Self {
         Self {
             low: 0,
             width: u64::MAX,
-            words: Vec::new(),
         }
     }
+}
+
+impl Interval {
+    #[inline(always)]
+    fn narrow(&mut self, unit: u64, start: u32, size: u32, words: &mut Vec<u32>) {
+        debug_assert!(size > 0);
+        self.low += u128::from(unit * u64::from(start));
+        self.width = unit * u64::from(size);
+        if self.width < RENORMALISE_BELOW {
+            push_word(words, (self.low >> 32) as u64);
+            self.low = u128::from((self.low as u64) << 32);
+            self.width <<= 32;
+        }
+    }
+}
+
+/// Appends the low half of `word`. Its bit 32 is a carry.
+#[inline(never)]
+fn push_word(words: &mut Vec<u32>, word: u64) {
+    let mut carry = word >> 32 != 0;
+    for earlier in words.iter_mut().rev() {
+        (*earlier, carry) = earlier.overflowing_add(u32::from(carry));
+        if !carry {
+            break;
+        }
+    }
+    words.push(word as u32);
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Encoder {
+    interval: Interval,
+    words: Vec<u32>,
 }
 
 impl Encoder {
     /// Codes the symbol that owns `start..start + size` of `0..total`.
     #[inline]
     pub fn encode(&mut self, start: u32, size: u32, total: u32) {
-        self.narrow(self.width / u64::from(total), start, size);
+        let unit = self.interval.width / u64::from(total);
+        self.interval.narrow(unit, start, size, &mut self.words);
     }
 
     /// As [`encode`](Self::encode) with a total of `2^bits`, which needs no division.
     #[inline(always)]
     pub fn encode_scaled(&mut self, start: u32, size: u32, bits: u32) {
-        self.narrow(self.width >> bits, start, size);
+        self.encode_all_scaled(&[start], &[size], bits);
     }
 
     /// Codes the low `bits` (at most 24) of `value`, all values equally likely.
@@ -43,44 +76,26 @@ impl Encoder {
         self.encode_scaled(value & ((1 << bits) - 1), 1, bits);
     }
 
+    /// As [`encode_scaled`](Self::encode_scaled) for several symbols, with the state in registers.
     #[inline(always)]
-    fn narrow(&mut self, unit: u64, start: u32, size: u32) {
-        debug_assert!(size > 0);
-        let (low, carried) = self.low.overflowing_add(unit * u64::from(start));
-        if carried {
-            self.carry();
+    pub fn encode_all_scaled(&mut self, starts: &[u32], sizes: &[u32], bits: u32) {
+        let mut interval = self.interval;
+        for (&start, &size) in starts.iter().zip(sizes) {
+            interval.narrow(interval.width >> bits, start, size, &mut self.words);
         }
-        self.low = low;
-        self.width = unit * u64::from(size);
-        if self.width < RENORMALISE_BELOW {
-            self.words.push((self.low >> 32) as u32);
-            self.low <<= 32;
-            self.width <<= 32;
-        }
-    }
-
-    #[inline]
-    fn carry(&mut self) {
-        for word in self.words.iter_mut().rev() {
-            *word = word.wrapping_add(1);
-            if *word != 0 {
-                break;
-            }
-        }
+        self.interval = interval;
     }
 
     /// The shortest bytes that, followed by zeros, lie in the final interval.
     pub fn finish(mut self) -> Vec<u8> {
-        let low = u128::from(self.low);
+        let Interval { low, width } = self.interval;
         let point = (0..=64)
             .rev()
             .map(|zeros| low.next_multiple_of(1 << zeros))
-            .find(|&point| point < low + u128::from(self.width))
+            .find(|&point| point < low + u128::from(width))
             .unwrap_or(low);
-        if point >> 64 != 0 {
-            self.carry();
-        }
-        self.words.extend([(point >> 32) as u32, point as u32]);
+        push_word(&mut self.words, (point >> 32) as u64);
+        self.words.push(point as u32);
         let mut bytes: Vec<u8> = self
             .words
             .iter()

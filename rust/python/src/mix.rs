@@ -1,2 +1,90 @@
 #[pyo3::pymodule(submodule)]
-pub mod mix {}
+pub mod mix {
+    use std::collections::HashMap;
+
+    use dnacomp_mix::{Context, Params, Survey};
+    use dnacomp_runtime::Result;
+    use pyo3::prelude::*;
+
+    use crate::buffer::{Bytes, PackedBases};
+    use crate::errors::{IntoPyResult, detached};
+    use crate::monitor::Monitor;
+
+    #[pymodule_export]
+    const MAX_HISTORY: usize = dnacomp_mix::MAX_HISTORY;
+
+    /// The window, the record starts, the number of threads and the monitor.
+    #[derive(FromPyObject)]
+    struct Surroundings(Vec<PackedBases>, Bytes, usize, Py<Monitor>);
+
+    impl Surroundings {
+        fn run<T: Send>(
+            &self,
+            py: Python<'_>,
+            work: impl FnOnce(Context<'_>) -> Result<T> + Send,
+        ) -> PyResult<T> {
+            let Self(window, starts, threads, monitor) = self;
+            detached(py, || {
+                work(Context {
+                    window: &window.iter().map(PackedBases::as_bases).collect::<Vec<_>>(),
+                    record_starts: &starts
+                        .as_chunks()
+                        .0
+                        .iter()
+                        .copied()
+                        .map(u32::from_le_bytes)
+                        .collect::<Vec<_>>(),
+                    threads: *threads,
+                    monitor: monitor.get(),
+                })
+            })
+        }
+    }
+
+    fn checked(values: &HashMap<String, usize>) -> PyResult<Params> {
+        Params::new(|name| values.get(name).copied()).into_py_result()
+    }
+
+    #[pyfunction]
+    fn encode(
+        py: Python<'_>,
+        bases: PackedBases,
+        params: HashMap<String, usize>,
+        surroundings: Surroundings,
+    ) -> PyResult<Vec<u8>> {
+        let params = checked(&params)?;
+        surroundings.run(py, |context| {
+            dnacomp_mix::encode(bases.as_bases(), &params, context)
+        })
+    }
+
+    #[pyfunction]
+    fn decode(
+        py: Python<'_>,
+        payload: Bytes,
+        count: usize,
+        surroundings: Surroundings,
+    ) -> PyResult<Vec<u8>> {
+        surroundings.run(py, |context| dnacomp_mix::decode(&payload, count, context))
+    }
+
+    #[pyfunction]
+    fn parameters(payload: Bytes) -> PyResult<HashMap<&'static str, usize>> {
+        Ok(Params::parse(&payload)
+            .into_py_result()?
+            .0
+            .values()
+            .collect())
+    }
+
+    #[pyfunction]
+    fn memory(params: HashMap<String, usize>, history: u64) -> PyResult<usize> {
+        Ok(checked(&params)?.memory(history as usize))
+    }
+
+    #[pyfunction]
+    fn survey(bases: PackedBases) -> (f64, f64) {
+        let Survey { gc, coding } = Survey::of(bases.as_bases());
+        (gc, coding)
+    }
+}

@@ -1,0 +1,103 @@
+"""Context mixing: the method of levels 5 to 9."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from ..._bases import Bases
+from ..._native import Monitor, mix
+from ..interface import Codec, Coded, Context, Description, Method, Plan
+from ..options import Option, Size
+from ..twobit import unless_smaller
+from .contest import best_parameters, best_payload
+from .presets import PRESETS, Block, Parameters, parameters_for
+
+_CODEC_ID = 1
+_BLOCK_SIZE = 256 << 20
+_LEAST_MEMORY = 64 << 20
+# While it is coded, a block is held as text twice over, and as bases and payload besides.
+_BYTES_PER_BLOCK_BYTE = 3
+# Two bits a base, held by the container and again by the engine.
+_BASES_PER_WINDOW_BYTE = 2
+# Shorter than this, a model learns less than its parameters take to store.
+_FEWEST_BASES = 64
+# Records shorter than this on average are reads or genes, whose starts matter.
+_SHORT_RECORD = 2000
+
+_OPTIONS = (
+    Option(
+        "memory",
+        Size(_LEAST_MEMORY),
+        None,
+        "about the most memory that coding and decoding may take, such as 2G",
+    ),
+    Option(
+        "history",
+        Size(0, mix.MAX_HISTORY),
+        None,
+        "how many bases of earlier blocks a block may copy from (default: at levels 6 to 9 "
+        "what the memory allows, unless a block size is given)",
+    ),
+)
+
+
+def _plan(level: int, options: Mapping[str, Any]) -> Plan:
+    level = max(level, min(PRESETS))
+    memory = options["memory"] or PRESETS[level].memory
+    block_size = options["block_size"] or min(_BLOCK_SIZE, memory // (2 * _BYTES_PER_BLOCK_BYTE))
+    history = options["history"]
+    if history is None:
+        # Whoever chooses a block size wants blocks that decode alone.
+        chained = level > min(PRESETS) and options["block_size"] is None
+        history = min(mix.MAX_HISTORY, memory // 6 * _BASES_PER_WINDOW_BYTE) if chained else 0
+    return Plan(partial(_encode, level, memory), block_size, history)
+
+
+def _encode(level: int, memory: int, bases: Bases, context: Context) -> Coded:
+    if bases.length < _FEWEST_BASES:
+        return unless_smaller(Coded(_CODEC_ID, bases.packed), bases)
+    starts = context.record_starts()
+    window = sum(part.length for part in context.window)
+    held = _BYTES_PER_BLOCK_BYTE * bases.length + window // _BASES_PER_WINDOW_BYTE
+    gc, coding = mix.survey(bases)
+    short_records = len(starts) > 4 and len(starts) // 4 * _SHORT_RECORD > bases.length
+    block = Block(bases.length, window, gc, coding, short_records, max(memory - held, memory // 4))
+    parameters = parameters_for(level, block)
+
+    def encode(parameters: Parameters) -> bytes:
+        return mix.encode(bases, parameters, _surroundings(context, starts))
+
+    if not PRESETS[level].competes:
+        payload = encode(parameters)
+    elif block.is_small:
+        payload = best_payload(parameters, encode)
+    else:
+        payload = encode(best_parameters(parameters, block, bases, context.monitor))
+    return unless_smaller(Coded(_CODEC_ID, payload), bases)
+
+
+def _surroundings(context: Context, starts: bytes) -> tuple[Sequence[Bases], bytes, int, Monitor]:
+    return context.window, starts, context.threads, context.monitor
+
+
+def _decode(payload: memoryview, count: int, context: Context) -> bytes:
+    starts = context.record_starts() if mix.parameters(payload)["records"] else b""
+    return mix.decode(payload, count, _surroundings(context, starts))
+
+
+def _describe(payload: memoryview, count: int, window: int) -> Description:
+    parameters = mix.parameters(payload)
+    details = {
+        "threads": parameters["groups"],
+        "candidates": parameters["candidates"],
+        "gene_classes": parameters["frame_classes"],
+        "hidden_units": 8 * parameters["hidden"],
+        "window": window,
+    }
+    return Description(mix.memory(parameters, min(window + count, mix.MAX_HISTORY)), details)
+
+
+METHOD = Method(_plan, _OPTIONS, takes_reference=True)
+CODECS = {_CODEC_ID: Codec("mix", _decode, _describe)}

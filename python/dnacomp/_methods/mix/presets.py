@@ -1,0 +1,157 @@
+"""The engine's parameters for a level and a block. `docs/format/mix.md` says what each does."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+Parameters = dict[str, int]
+
+_GB = 10**9
+# With fewer periodic windows than this, the reading-frame model is not worth its time.
+_CODING_FROM = 0.1
+
+
+class Preset(NamedTuple):
+    memory: int
+    bases_per_group: int
+    """Each group learns its weights anew, so a heavier model wants more bases in each."""
+    candidates: int
+    realigned: int
+    seed_period_bits: int
+    seed_sampling: int
+    seed_ways: int
+    shorter_seeds: int = 0
+    """By how many bases a seed may fall short of being unique."""
+    long_seeds: bool = False
+    count_tables: int = 0
+    rich: int = 1
+    hidden: int = 0
+    frame_classes: int = 1
+    always_frames: bool = False
+    competes: bool = False
+
+
+# fmt: off
+PRESETS = {
+    5: Preset(18 * _GB // 10, 2_000_000, 2, 1, 2, 2, 0, rich=0),
+    6: Preset(3 * _GB, 2_000_000, 4, 4, 2, 2, 1, 1),
+    7: Preset(4 * _GB, 2_000_000, 8, 8, 1, 1, 2, 1, long_seeds=True, count_tables=1),
+    8: Preset(8 * _GB, 4_000_000, 12, 12, 1, 1, 3, 2, long_seeds=True, count_tables=1, hidden=2,
+              always_frames=True),
+    9: Preset(11 * _GB, 8_000_000, 24, 24, 0, 0, 3, 2, long_seeds=True, count_tables=2, hidden=4,
+              frame_classes=2, always_frames=True, competes=True),
+}
+# fmt: on
+
+
+class Block(NamedTuple):
+    """What is known of a block before it is coded."""
+
+    length: int
+    window: int
+    gc: float
+    coding: float
+    short_records: bool
+    table_memory: int
+
+    @property
+    def history(self) -> int:
+        return self.window + self.length
+
+    @property
+    def is_small(self) -> bool:
+        return self.history < 500_000
+
+
+def parameters_for(level: int, block: Block) -> Parameters:
+    preset = PRESETS[level]
+    frames = preset.always_frames or block.coding >= _CODING_FROM
+    # Contexts grow with the bases that there are to learn them from.
+    scale = _log2(block.length) // 2
+    count_tables = max(preset.count_tables, int(block.short_records and level > min(PRESETS)))
+    short_order, long_order = _count_orders(block, count_tables)
+    return {
+        **_lanes(preset, block),
+        **_indexes(preset, block, 2 * (4**short_order + 4**long_order)),
+        "frame_classes": preset.frame_classes if frames else 0,
+        "frame_order": _clamp(scale - 6, 2, 4),
+        "gc_content": _clamp(int(20 * block.gc) - 2, 0, 15),
+        "gene_structure": 2,
+        "context_order": _clamp(scale - 5, 1, 5),
+        "short_count_order": short_order,
+        "long_count_order": long_order,
+        "candidates": preset.candidates,
+        "rate_bits": 5,
+        "realigned": preset.realigned,
+        "seed_period_bits": preset.seed_period_bits,
+        "rich": preset.rich,
+        "hidden": preset.hidden,
+        "pace": 4,
+        "records": int(block.short_records),
+    }
+
+
+def _lanes(preset: Preset, block: Block) -> Parameters:
+    # Two groups come early, for two cores; then their number grows as the root of the length.
+    shares = block.length // preset.bases_per_group
+    groups = 1 if shares < 2 else min(32, 1 << (_log2(shares) + 1) // 2)
+    lanes = 1 if preset.competes and block.is_small else 8
+    lane_bits = _log2(max(1, block.length // (groups * lanes)))
+    # Lanes cannot copy from one another within an epoch, but each epoch makes the threads wait.
+    epoch_bits = _clamp(lane_bits - 9, 8, 13) - preset.rich - bool(preset.hidden)
+    if groups == 1:
+        epoch_bits = _clamp(lane_bits - 11, 5, 8)
+    return {"groups": groups, "lanes": lanes, "epoch_bits": epoch_bits}
+
+
+def _count_orders(block: Block, tables: int) -> tuple[int, int]:
+    fitting = _log2(block.table_memory // 16) // 2
+    order = min(_clamp(_log2(block.history) // 2 + 1, 6, 11), fitting - 1)
+    longer = min(_clamp(_log2(block.history) // 2 + 1, order + 1, 14), fitting)
+    return order if tables > 0 else 0, longer if tables > 1 else 0
+
+
+def _indexes(preset: Preset, block: Block, taken: int) -> Parameters:
+    entries = min(1 << 31, (block.table_memory - taken) // 4)
+    # The long seeds get up to a third, and the rest goes to the main index.
+    long_sampling, long_bits = _fit(block.history, 3, 1, entries // 3)
+    entries -= preset.long_seeds << (long_bits + 2)
+    sampling, bits = _fit(block.history, preset.seed_sampling, preset.seed_ways, entries)
+    length = _unique_length(block) - preset.shorter_seeds
+    return {
+        "seed_k": _clamp(length, 8, 23),
+        "seed_sampling": sampling,
+        "seed_bits": bits,
+        "seed_ways": preset.seed_ways,
+        "local_bits": min(bits, 10 + 2 * preset.rich),
+        "long_k": _clamp(length + 8, 18, 31) if preset.long_seeds else 0,
+        "long_sampling": long_sampling,
+        "long_bits": long_bits,
+        "long_ways": 1,
+    }
+
+
+def _fit(history: int, sampling: int, ways: int, most_entries: int) -> tuple[int, int]:
+    """Sampling and bucket bits with an entry for every seed: a full index samples more thinly."""
+    entry_bits = min(_log2(2 * history - 1) - sampling, _log2(most_entries))
+    sampling = _clamp(_log2(history) - entry_bits, sampling, 7)
+    return sampling, _clamp(entry_bits - ways - 1, 4, 30)
+
+
+def _unique_length(block: Block) -> int:
+    """The length at which a k-mer is expected about once in two histories of this composition."""
+    gc = min(max(block.gc, 0.15), 0.85)
+    chance = (gc * gc + (1 - gc) * (1 - gc)) / 2
+    length, expected = 0, 2.0 * block.history
+    while expected > 1:
+        length, expected = length + 1, expected * chance
+    return length
+
+
+def _log2(number: int) -> int:
+    """Rounded down. Integers only, so that every platform makes the same choices."""
+    return number.bit_length() - 1
+
+
+def _clamp(number: int, lowest: int, highest: int) -> int:
+    return min(max(number, lowest), highest)

@@ -1,0 +1,89 @@
+//! Where a group's bases come from. The same model drives the encoder and the decoder.
+
+use dnacomp_coder::range;
+use dnacomp_seq::Bases;
+
+use crate::model::Logits;
+use crate::vector::{LANES, U8};
+
+const PRECISION: u32 = 20;
+const TOTAL: u32 = 1 << PRECISION;
+
+/// Where the shares of C, G and T begin. Every base gets at least one part in `TOTAL`.
+#[inline(always)]
+fn bounds<const A: bool>(chances: Logits<A>) -> [U8<A>; 3] {
+    const SCALE: f32 = (TOTAL - 8) as f32;
+    let [a, c, g, _] = chances.0;
+    [
+        (a * SCALE).truncate() + 1,
+        ((a + c) * SCALE).truncate() + 2,
+        ((a + c + g) * SCALE).truncate() + 3,
+    ]
+}
+
+pub trait Channel: Send {
+    /// The bases of the first `lanes` lanes at `step`, and zero in the others.
+    fn code<const A: bool>(&mut self, chances: Logits<A>, step: u32, lanes: usize) -> U8<A>;
+}
+
+pub struct Encoding<'a> {
+    bases: Bases<'a>,
+    firsts: [usize; LANES],
+    upcoming: [u32; LANES],
+    pub encoder: range::Encoder,
+}
+
+impl<'a> Encoding<'a> {
+    /// `firsts` says where in `bases` each lane begins.
+    pub fn new(bases: Bases<'a>, firsts: [usize; LANES]) -> Self {
+        Self {
+            bases,
+            firsts,
+            upcoming: [0; LANES],
+            encoder: range::Encoder::default(),
+        }
+    }
+}
+
+impl Channel for Encoding<'_> {
+    #[inline(always)]
+    fn code<const A: bool>(&mut self, chances: Logits<A>, step: u32, lanes: usize) -> U8<A> {
+        if step.is_multiple_of(16) {
+            for (upcoming, first) in self.upcoming.iter_mut().zip(self.firsts) {
+                *upcoming = self.bases.word(first + step as usize) as u32;
+            }
+        }
+        let bases = U8::<A>::new(self.upcoming) >> (step % 16 * 2)
+            & 3
+            & U8::lane_numbers().below(lanes as u32);
+        let [c, g, t] = bounds(chances);
+        let (odd, high) = ((bases & 1).is(1), bases.above(1));
+        let starts = high.select(odd.select(t, g), odd & c);
+        let sizes = high.select(odd.select(U8::splat(TOTAL), t), odd.select(g, c)) - starts;
+        if lanes == LANES {
+            self.encoder.encode_all_scaled(&*starts, &*sizes, PRECISION);
+        } else {
+            self.encoder
+                .encode_all_scaled(&starts[..lanes], &sizes[..lanes], PRECISION);
+        }
+        bases
+    }
+}
+
+pub struct Decoding<'a>(pub range::Decoder<'a>);
+
+impl Channel for Decoding<'_> {
+    #[inline(always)]
+    fn code<const A: bool>(&mut self, chances: Logits<A>, _step: u32, lanes: usize) -> U8<A> {
+        let [c, g, t] = bounds(chances);
+        // A local copy stays in registers.
+        let mut decoder = self.0.clone();
+        let mut bases = 0;
+        for lane in 0..lanes.min(LANES) {
+            bases |= decoder.decode_scaled(&[0, c[lane], g[lane], t[lane], TOTAL], PRECISION)
+                << (2 * lane);
+        }
+        self.0 = decoder;
+        U8::splat(bases as u32) >> (U8::lane_numbers() << 1) & 3
+    }
+}

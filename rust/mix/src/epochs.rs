@@ -1,0 +1,97 @@
+//! Runs the groups in epochs: all code a stretch against the shared state, then all add to it.
+
+use dnacomp_runtime::{Monitor, Result, simd};
+use dnacomp_seq::Bases;
+
+use crate::channel::Channel;
+use crate::geometry::Geometry;
+use crate::group::Group;
+use crate::history::History;
+use crate::params::Params;
+use crate::shared::Shared;
+use crate::workers::Workers;
+
+/// What surrounds a block. The decoder needs the same window and record starts as the encoder.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    /// Bases that the block may copy from.
+    pub window: &'a [Bases<'a>],
+    /// Where records begin, in rising order.
+    pub record_starts: &'a [u32],
+    pub threads: usize,
+    pub monitor: &'a Monitor,
+}
+
+impl Context<'_> {
+    pub(crate) fn window_length(&self) -> usize {
+        self.window.iter().map(Bases::len).sum()
+    }
+}
+
+/// Codes a block through one channel for each group, and hands them back with the full history.
+pub fn run<C: Channel>(
+    params: &Params,
+    geometry: &Geometry,
+    context: Context<'_>,
+    channels: Vec<C>,
+) -> Result<(Vec<C>, History)> {
+    Workers::run(context.threads.min(params.groups), |workers| {
+        if cfg!(target_arch = "x86_64") && simd::use_avx2() {
+            run_on_path::<C, true>(params, geometry, context, channels, workers)
+        } else {
+            run_on_path::<C, false>(params, geometry, context, channels, workers)
+        }
+    })
+}
+
+fn run_on_path<C: Channel, const A: bool>(
+    params: &Params,
+    geometry: &Geometry,
+    context: Context<'_>,
+    channels: Vec<C>,
+    workers: &Workers,
+) -> Result<(Vec<C>, History)> {
+    let mut shared = Shared::new(params, geometry, context.window)?;
+    shared.prime::<A>(context.window_length(), workers, context.monitor)?;
+    let record_starts = if params.records == 1 {
+        context.record_starts
+    } else {
+        &[]
+    };
+    let mut groups = (channels.into_iter().enumerate())
+        .map(|(number, channel)| {
+            Group::<C, A>::new(params, geometry, number, record_starts, channel)
+        })
+        .collect::<Result<Vec<_>>>()?;
+
+    for first in (0..geometry.lane_length).step_by(geometry.epoch) {
+        let steps = first..first + geometry.epoch;
+        let snapshot = shared.snapshot();
+        workers.each(&mut groups, |group| {
+            if context
+                .monitor
+                .advance(group.bases_within(&steps).iter().sum())
+                .is_ok()
+            {
+                group.advance(steps.clone(), &snapshot);
+            }
+        });
+        context.monitor.check()?;
+        for group in &groups {
+            shared
+                .history
+                .publish(&group.tails, group.bases_within(&steps));
+        }
+        shared.add(
+            &groups
+                .iter()
+                .map(|group| &group.additions)
+                .collect::<Vec<_>>(),
+            workers,
+        );
+    }
+    Ok((
+        groups.into_iter().map(|group| group.channel).collect(),
+        shared.history,
+    ))
+}

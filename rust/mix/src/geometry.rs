@@ -1,0 +1,60 @@
+//! Where the lanes lie in the history.
+
+use dnacomp_runtime::{Error, Result};
+
+use crate::params::Params;
+
+/// Blank bases before the history, so that a look behind any position stays in range.
+pub const MARGIN: usize = 128;
+
+/// The most bases that a window and its block may hold together.
+pub const MAX_HISTORY: usize = (1 << 32) - (1 << 20);
+
+#[derive(Debug, Clone, Copy)]
+pub struct Geometry {
+    /// The position of the block's first base, after the margin and the window.
+    pub start: usize,
+    pub count: usize,
+    pub lane_length: usize,
+    pub lanes_per_group: usize,
+    pub epoch: usize,
+}
+
+impl Geometry {
+    pub fn new(params: &Params, window: usize, count: usize) -> Result<Self> {
+        if window.saturating_add(count) > MAX_HISTORY {
+            return Err(Error::Invalid(format!(
+                "the reference and a block may hold {MAX_HISTORY} bases at most"
+            )));
+        }
+        if !params.suits(window + count) {
+            return Err(Error::Invalid(
+                "the tables are too large for so few bases".into(),
+            ));
+        }
+        // The last lane is shorter by 0.382, the golden section, so that similar genomes in a row
+        // do not line up with the lanes: lanes that reach a gene together cannot copy it.
+        let lanes = params.groups * params.lanes;
+        let thousandths = if lanes == 1 { 1000 } else { 1000 * lanes - 382 };
+        Ok(Self {
+            start: (MARGIN + window).next_multiple_of(32),
+            count,
+            lane_length: (count * 1000).div_ceil(thousandths).next_multiple_of(32),
+            lanes_per_group: params.lanes,
+            epoch: 1 << params.epoch_bits,
+        })
+    }
+
+    pub fn end(&self) -> usize {
+        self.start + self.count
+    }
+
+    /// Which of the block's bases a lane codes.
+    pub fn lane(&self, group: usize, lane: usize) -> std::ops::Range<usize> {
+        if lane >= self.lanes_per_group {
+            return self.count..self.count;
+        }
+        let first = (group * self.lanes_per_group + lane) * self.lane_length;
+        first.min(self.count)..(first + self.lane_length).min(self.count)
+    }
+}

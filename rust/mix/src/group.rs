@@ -1,0 +1,127 @@
+//! Eight lanes that are coded side by side, with one set of weights and one range coder.
+
+use std::array::from_fn;
+use std::ops::Range;
+
+use dnacomp_runtime::Result;
+use dnacomp_runtime::memory::Table;
+
+use crate::channel::Channel;
+use crate::geometry::Geometry;
+use crate::history::{Tails, View};
+use crate::model::counts::CountTable;
+use crate::model::tables::{Layout, Tables};
+use crate::model::{Evidence, Model};
+use crate::params::Params;
+use crate::recent::Recent;
+use crate::records::Records;
+use crate::repeats::search::{Lanes, Search};
+use crate::shared::{Additions, Snapshot};
+use crate::vector::{F4, LANES, U8, outlined};
+
+pub struct Group<'a, C, const A: bool> {
+    pub channel: C,
+    pub tails: Tails,
+    pub additions: Additions,
+    params: Params,
+    /// Each lane's position in the history at step 0, and its number of bases.
+    starts: U8<A>,
+    lengths: U8<A>,
+    recent: Recent<A>,
+    records: Records<'a, A>,
+    search: Search<A>,
+    model: Model<A>,
+    arena: Table<F4<A>>,
+}
+
+impl<'a, C: Channel, const A: bool> Group<'a, C, A> {
+    pub fn new(
+        params: &Params,
+        geometry: &Geometry,
+        number: usize,
+        record_starts: &'a [u32],
+        channel: C,
+    ) -> Result<Self> {
+        let lanes: [_; LANES] = from_fn(|lane| geometry.lane(number, lane));
+        let starts = from_fn(|lane| (geometry.start + lanes[lane].start) as u32);
+        let mut layout = Layout::new();
+        Ok(Self {
+            channel,
+            tails: Tails::new(starts, geometry.epoch),
+            additions: Additions::default(),
+            params: *params,
+            starts: U8::new(starts),
+            lengths: U8::new(lanes.map(|lane| lane.len() as u32)),
+            recent: Recent::new(),
+            records: Records::new(record_starts, geometry, number),
+            search: Search::new(params, geometry),
+            model: Model::new(params, &mut layout),
+            arena: layout.allocate()?,
+        })
+    }
+
+    /// How many bases each lane has within `steps`.
+    pub fn bases_within(&self, steps: &Range<usize>) -> [usize; LANES] {
+        self.lengths
+            .map(|length| (length as usize).clamp(steps.start, steps.end) - steps.start)
+    }
+
+    /// Codes one epoch.
+    pub fn advance(&mut self, steps: Range<usize>, shared: &Snapshot<'_>) {
+        let params = self.params;
+        // Told that its costly parts are off, the compiler makes a leaner loop of the same code.
+        if A && params == params.light() {
+            outlined!(self.code_steps(&params.light(), steps, shared));
+        } else {
+            outlined!(self.code_steps(&params, steps, shared));
+        }
+    }
+
+    #[inline(always)]
+    fn code_steps(&mut self, params: &Params, steps: Range<usize>, shared: &Snapshot<'_>) {
+        self.additions.clear();
+        if steps.start > 0 {
+            self.tails.next_epoch();
+        }
+        let mut tables = Tables::new(&mut self.arena);
+        let recent = &mut self.recent;
+        // The first lane is the longest, and the last bases reach the tails eight at a time.
+        let end = steps
+            .end
+            .min((self.lengths[0] as usize).next_multiple_of(8));
+        for step in steps.start as u32..end as u32 {
+            let active = self.lengths.above(step);
+            let lanes = active.bits().count_ones() as usize;
+            let chances = self.model.predict(
+                params,
+                Evidence {
+                    recent,
+                    ranks: &self.search.candidates.ranks[..params.candidates],
+                    counts: &shared.counts,
+                },
+                &mut tables,
+            );
+            recent.push(self.channel.code(chances, step, lanes));
+            if recent.step.is_multiple_of(8) {
+                self.tails.store(recent.step, !recent.reverse[0] >> 16);
+            }
+            self.model.learn(params, recent, active, &mut tables);
+
+            for (order, seen) in params.count_orders().zip(&mut self.additions.counts) {
+                CountTable::note(order, recent, lanes, seen);
+            }
+            let view = View::new(shared.history, &self.tails);
+            let positions = self.starts + recent.step;
+            let state = Lanes {
+                recent,
+                positions,
+                active: active.bits(),
+                view,
+            };
+            self.search
+                .advance(params, &state, &shared.indexes, &mut self.additions.seeds);
+            self.records
+                .advance(recent, positions, &mut self.search.candidates, view);
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! The experts that look only at the last few bases.
+
+use super::Logits;
+use super::counts::CountTable;
+use super::frame::STATES;
+use super::tables::{Layout, Region, Sum, Tables};
+use crate::params::Params;
+use crate::recent::Recent;
+use crate::vector::U8;
+
+pub struct ContextExperts {
+    by_state: Region,
+    long: Region,
+    by_counts: Region,
+    pace: f32,
+}
+
+impl ContextExperts {
+    pub fn new(params: &Params, layout: &mut Layout) -> Self {
+        let states = if params.frame_classes > 0 { STATES } else { 1 };
+        Self {
+            by_state: layout.region(states << (2 * params.context_order)),
+            long: layout.region(params.rich << (2 * params.context_order + 4)),
+            by_counts: layout.region(params.count_orders().count() << 16),
+            pace: [0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8][params.pace],
+        }
+    }
+
+    /// Logits learned for each short context, in the likeliest `states` of the reading frame.
+    #[inline(always)]
+    pub fn short<const A: bool>(
+        &self,
+        params: &Params,
+        recent: &Recent<A>,
+        states: U8<A>,
+        tables: &mut Tables<'_, A>,
+    ) -> Logits<A> {
+        let order = params.context_order;
+        let mut sum = Sum::zero();
+        let contexts = states << (2 * order as u32) | recent.context(order);
+        tables.look_up(self.by_state.at(contexts), self.pace * 0.006, &mut sum);
+        if params.rich == 1 {
+            tables.look_up(
+                self.long.at(recent.context(order + 2)),
+                self.pace * 0.004,
+                &mut sum,
+            );
+        }
+        sum.logits()
+    }
+
+    /// Logits learned for each state of the counts of a long context.
+    #[inline(always)]
+    pub fn counted<const A: bool>(
+        &self,
+        params: &Params,
+        recent: &Recent<A>,
+        counts: &[&[u16]],
+        tables: &mut Tables<'_, A>,
+    ) -> Logits<A> {
+        let mut sum = Sum::zero();
+        for (number, (counts, order)) in (0..).zip(counts.iter().zip(params.count_orders())) {
+            let seen = CountTable::read(counts, order, recent);
+            tables.look_up(self.by_counts.at(seen + (number << 16)), 0.008, &mut sum);
+        }
+        sum.logits()
+    }
+}

@@ -1,0 +1,193 @@
+//! The experts that look at the repeat candidates.
+
+use super::frame::STATES;
+use super::tables::{Layout, Region, Sum, Tables, place_of};
+use super::{Evidence, Logits};
+use crate::params::Params;
+use crate::repeats::candidates::{RATE_ONE, Rank};
+use crate::vector::{F8, U8};
+
+/// Ranks below these only vote.
+const RANKS_WITH_TABLES: usize = 3;
+
+pub struct CopyExperts {
+    by_rank: Region,
+    by_context: Region,
+    by_pair: Region,
+    by_votes: Region,
+    by_phase: Region,
+    by_codon: Region,
+    by_misses: Region,
+}
+
+/// What the candidates say about the next base.
+#[derive(Clone, Copy)]
+pub struct Opinion<const A: bool> {
+    pub learned: Logits<A>,
+    /// Logits that follow from the miss rates alone, so they need no learning.
+    pub expected: Logits<A>,
+    /// The log of the candidates' votes, each weighted by its record; only in a rich model.
+    pub votes: Logits<A>,
+    /// 0 to 3, for few to many candidates.
+    pub crowd: U8<A>,
+}
+
+/// A miss rate as a fraction.
+#[inline(always)]
+pub fn fraction<const A: bool>(rate: U8<A>) -> F8<A> {
+    rate.to_float() * (1.0 / RATE_ONE as f32)
+}
+
+/// A miss rate on a scale from 0 to 15 that is finer at the low end.
+#[inline(always)]
+pub fn grade<const A: bool>(rate: U8<A>) -> U8<A> {
+    (rate.to_float() * (320.0 / RATE_ONE as f32))
+        .sqrt()
+        .truncate()
+        .at_most(15)
+}
+
+impl CopyExperts {
+    pub fn new(params: &Params, layout: &mut Layout) -> Self {
+        let states = if params.frame_classes > 0 { STATES } else { 1 };
+        let rich = params.rich;
+        Self {
+            by_rank: layout.region(params.candidates.min(RANKS_WITH_TABLES) << 12),
+            by_context: layout.region(states << 8),
+            by_pair: layout.region(rich << 16),
+            by_votes: layout.region(rich << 14),
+            by_phase: layout.region((rich * states) << 10),
+            by_codon: layout.region((rich * states) << 12),
+            by_misses: layout.region(rich << 14),
+        }
+    }
+
+    #[inline(always)]
+    pub fn predict<const A: bool>(
+        &self,
+        params: &Params,
+        evidence: Evidence<'_, A>,
+        states: U8<A>,
+        tables: &mut Tables<'_, A>,
+    ) -> Opinion<A> {
+        let (best, second, rich) = (evidence.best(), evidence.second(), params.rich == 1);
+        let mut opinion = Opinion::of(params, evidence.ranks);
+        let mut sum = Sum::zero();
+        for (place, rank) in (0..RANKS_WITH_TABLES as u32).zip(evidence.ranks) {
+            // The best is judged by the second, and the others by the best.
+            let other = if place == 0 { second } else { best };
+            let agrees = rank.predicted().equals(other.predicted()) & other.is_live();
+            let older_misses = (rank.misses & 0xff8).count_ones().at_most(3);
+            let pattern = agrees & 32 | older_misses << 3 | rank.misses & 7;
+            let contexts = place_of([
+                (U8::splat(place), 2),
+                (grade(rank.rate), 4),
+                (pattern, 6),
+                (rank.predicted(), 2),
+            ]);
+            let rate = if rich { 0.009 } else { 0.04 };
+            tables.look_up(self.by_rank.at(contexts) & rank.is_live(), rate, &mut sum);
+        }
+        if rich {
+            for places in self.rich_places(evidence, states, opinion.votes) {
+                tables.look_up(places & best.is_live(), 0.005, &mut sum);
+            }
+        } else if params.frame_classes > 0 {
+            let contexts = place_of([
+                (states, 3),
+                (grade(best.rate) >> 2, 2),
+                (best.predicted(), 2),
+                (evidence.recent.context(2), 4),
+            ]);
+            tables.look_up(
+                self.by_context.at(contexts) & best.is_live(),
+                0.01,
+                &mut sum,
+            );
+        }
+        opinion.learned = sum.logits();
+        opinion
+    }
+
+    #[inline(always)]
+    fn rich_places<const A: bool>(
+        &self,
+        evidence: Evidence<'_, A>,
+        states: U8<A>,
+        votes: Logits<A>,
+    ) -> [U8<A>; 5] {
+        let (recent, best, second) = (evidence.recent, evidence.best(), evidence.second());
+        let (pair, coarse_grade) = (evidence.best_two(), grade(best.rate) >> 2);
+        let mut tally = U8::zero();
+        for votes in votes.0 {
+            tally = tally << 3 | (votes * 1.2).truncate().at_most(7);
+        }
+        let lately = (best.misses & 0xfffe).count_ones();
+        // In genes, most substitutions fall on every third base.
+        let in_phase = (best.misses & 0x2492_4924).count_ones().at_most(7);
+        let off_phase = (best.misses & 0x1b6d_b6db).count_ones().at_most(7);
+        let kind = best.reverse & 2 | recent.age.below(32) & 1;
+        [
+            self.by_pair.at(place_of([
+                (grade(best.slow_rate), 4),
+                (grade(second.rate), 4),
+                (lately, 4),
+                (pair, 4),
+            ])),
+            self.by_votes
+                .at(place_of([(tally, 12), (recent.context(1), 2)])),
+            self.by_phase.at(place_of([
+                (states, 3),
+                (in_phase, 3),
+                (off_phase, 3),
+                (pair, 4),
+            ])),
+            self.by_codon.at(place_of([
+                (states, 3),
+                (coarse_grade, 2),
+                (recent.context(2), 4),
+                (best.misses & 3, 2),
+                (best.upcoming & 15, 4),
+            ])),
+            self.by_misses.at(place_of([
+                (best.misses & 0xff, 8),
+                (kind, 2),
+                (coarse_grade, 2),
+                (best.predicted(), 2),
+            ])),
+        ]
+    }
+}
+
+impl<const A: bool> Opinion<A> {
+    /// All but what is learned.
+    #[inline(always)]
+    fn of(params: &Params, ranks: &[Rank<A>]) -> Self {
+        let zero = Logits::zero();
+        let (mut expected, mut votes, mut crowd) = (zero, zero, U8::zero());
+        for (place, rank) in ranks.iter().enumerate() {
+            let (live, rate) = (rank.is_live(), fraction(rank.rate));
+            if matches!(place, 1 | 2 | 5) {
+                crowd = crowd - live;
+            }
+            let trust = if place == 0 {
+                0.7
+            } else {
+                0.6 / (1 + place) as f32
+            };
+            let odds = (rate + 0.004).rough_log2() * -trust;
+            expected = expected + Logits::at(rank.predicted(), odds.only(live));
+            if params.rich == 1 {
+                let margin = F8::splat(0.75) - rate;
+                let weight = (margin * margin).only(live);
+                votes = votes + Logits::at(rank.predicted(), weight * weight);
+            }
+        }
+        Self {
+            learned: zero,
+            expected,
+            votes: (votes * 16.0 + 1.0).rough_log2(),
+            crowd,
+        }
+    }
+}

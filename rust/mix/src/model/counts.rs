@@ -1,0 +1,82 @@
+//! How often each base has followed a long context, on either strand: four 4-bit counts a context.
+
+use dnacomp_runtime::Result;
+use dnacomp_runtime::memory::Table;
+
+use crate::recent::Recent;
+use crate::vector::{LANES, U8, pick, prefetch};
+use crate::workers::scatter;
+
+pub struct CountTable {
+    pub order: usize,
+    pub counts: Table<u16>,
+}
+
+impl CountTable {
+    pub fn new(order: usize) -> Result<Self> {
+        Ok(Self {
+            order,
+            counts: Table::zeroed(1 << (2 * order))?,
+        })
+    }
+
+    #[inline(always)]
+    pub fn read<const A: bool>(counts: &[u16], order: usize, recent: &Recent<A>) -> U8<A> {
+        let contexts = recent.context(order);
+        // The sixteen contexts that can come two steps from now lie side by side.
+        for context in *(recent.context(order.max(2) - 2) << 4) {
+            prefetch(counts, context as usize);
+        }
+        pick(counts, contexts).gather()
+    }
+
+    /// Notes the newest context and base of the first `lanes` lanes, and their reverse complements.
+    #[inline(always)]
+    pub fn note<const A: bool>(
+        order: usize,
+        recent: &Recent<A>,
+        lanes: usize,
+        seen: &mut Vec<u32>,
+    ) {
+        for words in [
+            recent.context(order + 1),
+            recent.reverse[0] >> (30 - 2 * order as u32),
+        ] {
+            seen.extend_from_slice(&*words);
+            seen.truncate(seen.len() - (LANES - lanes));
+        }
+    }
+
+    /// At most `count` parts, which can be filled at the same time.
+    pub fn parts(&mut self, count: usize) -> impl Iterator<Item = CountPart<'_>> {
+        let size = self.counts.len().div_ceil(count);
+        let parts = self.counts.chunks_mut(size).enumerate();
+        parts.map(move |(number, counts)| CountPart {
+            counts,
+            first: number * size,
+        })
+    }
+}
+
+pub struct CountPart<'a> {
+    counts: &'a mut [u16],
+    first: usize,
+}
+
+impl CountPart<'_> {
+    /// Counts those words that fall into this part. A full count halves all four.
+    pub fn count(&mut self, seen: &[u32]) {
+        scatter(
+            seen,
+            self.counts,
+            self.first,
+            |word| word as usize / 4,
+            |word, cells| {
+                let (counts, shift) = (cells[0], word % 4 * 4);
+                let full = counts >> shift & 15 == 15;
+                cells[0] = std::hint::select_unpredictable(full, counts >> 1 & 0x7777, counts)
+                    + (1 << shift);
+            },
+        );
+    }
+}

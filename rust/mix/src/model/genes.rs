@@ -1,0 +1,100 @@
+//! What the reading-frame model knows before it has seen a base: the genetic code's starts and
+//! stops, and the rough shape of a codon.
+
+use dnacomp_seq::reverse_complement_word;
+
+use super::frame::STATES;
+use crate::params::Params;
+use crate::vector::{F8, U8};
+
+/// The states that a triplet can join: after a forward codon, after a reverse one, and neither.
+const FORWARD: usize = 0;
+const REVERSE: usize = 3;
+const BETWEEN_GENES: usize = 6;
+
+const fn codon(letters: &[u8; 3]) -> usize {
+    const fn base(letter: u8) -> usize {
+        ((letter >> 1 ^ letter >> 2) & 3) as usize
+    }
+    base(letters[0]) << 4 | base(letters[1]) << 2 | base(letters[2])
+}
+
+const STOPS: [usize; 3] = [codon(b"TAA"), codon(b"TAG"), codon(b"TGA")];
+
+/// The reverse complement of a word of `length` bases.
+pub fn mirrored(word: usize, length: usize) -> usize {
+    (reverse_complement_word(word as u64) >> (64 - 2 * length)) as usize
+}
+
+/// What the last three bases do to the states, once those have moved on by one position.
+#[derive(Clone, Copy)]
+pub struct Transition<const A: bool> {
+    pub kept: F8<A>,
+    pub sources: U8<A>,
+    pub gained: F8<A>,
+    /// The chance of entering any state at any time.
+    pub floor: F8<A>,
+}
+
+impl<const A: bool> Transition<A> {
+    pub fn new(triplet: usize, params: &Params) -> Self {
+        let (classes, strength) = (params.frame_classes, params.gene_structure as f32 / 3.0);
+        let switch = 0.001 * (1.0 - 0.5 * strength);
+        let reversed = mirrored(triplet, 3);
+        let start = |triplet| match triplet {
+            _ if triplet == codon(b"ATG") => 1.0,
+            _ if triplet == codon(b"GTG") => 0.15,
+            _ if triplet == codon(b"TTG") => 0.045,
+            _ => 0.0,
+        };
+        let (from, to, chance) = if STOPS.contains(&triplet) {
+            (FORWARD, BETWEEN_GENES, 0.95)
+        } else if STOPS.contains(&reversed) {
+            (BETWEEN_GENES, REVERSE, 0.07)
+        } else if start(triplet) > 0.0 {
+            (BETWEEN_GENES, FORWARD, 0.2 * start(triplet))
+        } else {
+            (REVERSE, BETWEEN_GENES, 0.1 * start(reversed))
+        };
+        let mut transition = Self {
+            kept: F8::new([1.0 - switch; 8]),
+            sources: U8::zero(),
+            gained: F8::zero(),
+            floor: F8::new([switch / (STATES * classes) as f32; STATES]),
+        };
+        let moved = (1.0 - switch) * chance * strength;
+        transition.kept[from] -= moved;
+        // What moves is shared among the classes, so each gene chooses its class anew.
+        transition.gained[to] = moved / classes as f32;
+        transition.sources[to] = from as u32;
+        transition
+    }
+}
+
+/// Starting counts that tell the states apart. In any genome stop codons are rare in frame, codons
+/// tend to begin with a purine, and G is scarce in the middle. Classes differ in G and C.
+pub fn prior<const A: bool>(triplet: usize, class: usize, params: &Params) -> F8<A> {
+    const BY_POSITION: [[f32; 4]; 3] = [
+        [1.05, 0.9, 1.4, 0.65],
+        [1.15, 0.95, 0.75, 1.15],
+        [0.9, 1.05, 0.95, 1.1],
+    ];
+    let base = triplet % 4;
+    let strong = if matches!(base, 1 | 2) { 1.0 } else { -1.0 };
+    let spread = 0.1 * ((2 * class + 1) as f32 / params.frame_classes as f32 - 1.0);
+    let lean = (params.gc_content as f32 - 7.5) / 10.0 + spread;
+    let rare = |triplet| if STOPS.contains(&triplet) { 0.05 } else { 1.0 };
+    let [first, second, third] = BY_POSITION.map(|weights| weights[base]);
+    let [back_first, back_second, back_third] = BY_POSITION.map(|weights| weights[3 - base]);
+    let weights = [
+        first,
+        second,
+        third * rare(triplet),
+        back_third,
+        back_second,
+        back_first * rare(mirrored(triplet, 3)),
+        1.0 - 0.05 * strong,
+        1.0,
+    ];
+    F8::new(weights.map(|weight| weight * (1.0 + lean * strong) * 2.5))
+}

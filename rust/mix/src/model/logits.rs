@@ -1,0 +1,113 @@
+//! One number for each of the four bases, in each lane.
+
+use crate::vector::{F8, U8};
+
+#[derive(Clone, Copy)]
+pub struct Logits<const A: bool>(pub [F8<A>; 4]);
+
+impl<const A: bool> Logits<A> {
+    #[inline(always)]
+    pub fn zero() -> Self {
+        Self([F8::zero(); 4])
+    }
+
+    /// `value` at each lane's base, and zero at the others.
+    #[inline(always)]
+    pub fn at(bases: U8<A>, value: F8<A>) -> Self {
+        Self([
+            value.only(bases.is(0)),
+            value.only(bases.is(1)),
+            value.only(bases.is(2)),
+            value.only(bases.is(3)),
+        ])
+    }
+
+    /// Each lane's number for its base.
+    #[inline(always)]
+    pub fn pick(self, bases: U8<A>) -> F8<A> {
+        let [a, c, g, t] = self.0;
+        let odd = (bases & 1).is(1);
+        F8::from_bits(bases.above(1).select(
+            odd.select(t.to_bits(), g.to_bits()),
+            odd.select(c.to_bits(), a.to_bits()),
+        ))
+    }
+
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> F8<A> {
+        (self.0[0] * other.0[0] + self.0[1] * other.0[1])
+            + (self.0[2] * other.0[2] + self.0[3] * other.0[3])
+    }
+
+    #[inline(always)]
+    pub fn sum(self) -> F8<A> {
+        (self.0[0] + self.0[1]) + (self.0[2] + self.0[3])
+    }
+
+    #[inline(always)]
+    pub fn rough_log2(self) -> Self {
+        let [a, c, g, t] = self.0;
+        Self([
+            a.rough_log2(),
+            c.rough_log2(),
+            g.rough_log2(),
+            t.rough_log2(),
+        ])
+    }
+
+    /// The chances that these base-2 logits stand for.
+    #[inline(always)]
+    pub fn softmax(self, precise: bool) -> Self {
+        let mut powers = self;
+        for power in &mut powers.0 {
+            *power = if precise {
+                power.exp2()
+            } else {
+                power.rough_exp2()
+            };
+        }
+        powers * (F8::splat(1.0) / powers.sum())
+    }
+
+    /// Of chances: by how much each falls short of what came. Zero in lanes that have ended.
+    #[inline(always)]
+    pub fn error(self, bases: U8<A>, active: U8<A>) -> Self {
+        let mut error = Self::at(bases, F8::splat(1.0));
+        for base in 0..4 {
+            error.0[base] = (error.0[base] - self.0[base]).only(active);
+        }
+        error
+    }
+}
+
+impl<const A: bool> std::ops::Add for Logits<A> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        let ([a, c, g, t], other) = (self.0, other.0);
+        Self([a + other[0], c + other[1], g + other[2], t + other[3]])
+    }
+}
+
+impl<const A: bool> std::ops::Add<f32> for Logits<A> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, term: f32) -> Self {
+        self + Self([F8::splat(term); 4])
+    }
+}
+
+impl<Factor: Copy, const A: bool> std::ops::Mul<Factor> for Logits<A>
+where
+    F8<A>: std::ops::Mul<Factor, Output = F8<A>>,
+{
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, factor: Factor) -> Self {
+        let [a, c, g, t] = self.0;
+        Self([a * factor, c * factor, g * factor, t * factor])
+    }
+}

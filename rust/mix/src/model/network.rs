@@ -1,0 +1,140 @@
+//! A network with one hidden layer that corrects the summed logits. The lanes form its batch.
+
+use super::Logits;
+use crate::params::Params;
+use crate::vector::{F4, F8, LANES, U8, across_lanes, pick, pick_mut, sum_each};
+
+const INPUTS: usize = 48;
+/// Besides its inputs, the hidden layer adds one learned row from each of these tables.
+const EMBEDDINGS: usize = 4;
+const EMBEDDING_ROWS: usize = 1024;
+/// The learning rate falls from this to a quarter of it, half of the way after `SETTLED` bases.
+const RATE: f32 = 0.005;
+const SETTLED: f32 = 1e6;
+
+/// The weights and activations of eight hidden units.
+#[derive(Clone)]
+struct Slice<const A: bool> {
+    input_weights: [F8<A>; INPUTS],
+    output_weights: [F8<A>; 4],
+    activations: [F8<A>; LANES],
+}
+
+pub struct Network<const A: bool> {
+    slices: Vec<Slice<A>>,
+    embeddings: Vec<F8<A>>,
+    inputs: [F8<A>; INPUTS],
+    rows: [U8<A>; EMBEDDINGS],
+    lanes: usize,
+    seen: usize,
+}
+
+impl<const A: bool> Network<A> {
+    pub fn new(params: &Params) -> Self {
+        let mut state = 1u32;
+        let mut noise = |scale: f32| {
+            F8::new([(); 8].map(|()| {
+                state = state.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+                ((state >> 16) as f32 / 65536.0 - 0.5) * scale
+            }))
+        };
+        let slice = |_| Slice {
+            input_weights: [(); INPUTS].map(|()| noise(0.4)),
+            output_weights: [(); 4].map(|()| noise(0.1)),
+            activations: [F8::zero(); LANES],
+        };
+        Self {
+            slices: (0..params.hidden).map(slice).collect(),
+            embeddings: vec![F8::zero(); EMBEDDINGS * EMBEDDING_ROWS * params.hidden],
+            lanes: params.lanes,
+            seen: 0,
+            inputs: [F8::zero(); INPUTS],
+            rows: [U8::zero(); EMBEDDINGS],
+        }
+    }
+
+    #[inline(always)]
+    pub fn predict(&mut self, inputs: [F8<A>; INPUTS], rows: [U8<A>; EMBEDDINGS]) -> Logits<A> {
+        (self.inputs, self.rows) = (inputs, rows);
+        if self.lanes == 1 {
+            self.predict_for::<1>()
+        } else {
+            self.predict_for::<LANES>()
+        }
+    }
+
+    #[inline(always)]
+    pub fn learn(&mut self, error: Logits<A>) {
+        self.seen += self.lanes;
+        let rate = RATE * (0.25 + 0.75 * SETTLED / (SETTLED + self.seen as f32));
+        if self.lanes == 1 {
+            self.learn_for::<1>(error, rate)
+        } else {
+            self.learn_for::<LANES>(error, rate)
+        }
+    }
+
+    #[inline(always)]
+    fn predict_for<const BATCH: usize>(&mut self) -> Logits<A> {
+        let vectors = self.slices.len();
+        for (table, rows) in self.rows.iter_mut().enumerate() {
+            *rows = (*rows + (table * EMBEDDING_ROWS) as u32) * vectors as u32;
+        }
+        let mut terms = [[F8::zero(); 4]; LANES];
+        for (number, slice) in self.slices.iter_mut().enumerate() {
+            let mut sums = [F8::zero(); BATCH];
+            for rows in &self.rows {
+                let rows = pick(&self.embeddings, *rows + number as u32);
+                for lane in 0..BATCH {
+                    sums[lane] += rows[lane];
+                }
+            }
+            for (&weights, input) in slice.input_weights.iter().zip(&self.inputs) {
+                for lane in 0..BATCH {
+                    sums[lane] += weights * input[lane];
+                }
+            }
+            for lane in 0..BATCH {
+                slice.activations[lane] = sums[lane].at_least(0.0).at_most(64.0);
+                for (term, &weights) in terms[lane].iter_mut().zip(&slice.output_weights) {
+                    *term += weights * slice.activations[lane];
+                }
+            }
+        }
+        let mut sums = [F4::zero(); LANES];
+        for lane in 0..BATCH {
+            sums[lane] = sum_each(terms[lane]);
+        }
+        Logits(across_lanes(&sums))
+    }
+
+    #[inline(always)]
+    fn learn_for<const BATCH: usize>(&mut self, error: Logits<A>, rate: f32) {
+        let error = (error * rate).0;
+        for (number, slice) in self.slices.iter_mut().enumerate() {
+            let mut steps = [F8::zero(); BATCH];
+            let weights = slice.output_weights;
+            for lane in 0..BATCH {
+                for base in 0..4 {
+                    steps[lane] += weights[base] * error[base][lane];
+                    slice.output_weights[base] +=
+                        slice.activations[lane] * (error[base][lane] * 2.0);
+                }
+                steps[lane] = steps[lane].only(slice.activations[lane].above(0.0));
+            }
+            for (weights, input) in slice.input_weights.iter_mut().zip(&self.inputs) {
+                let mut moved = *weights;
+                for lane in 0..BATCH {
+                    moved += steps[lane] * input[lane];
+                }
+                *weights = moved;
+            }
+            for rows in &self.rows {
+                let mut rows = pick_mut(&mut self.embeddings, *rows + number as u32);
+                for lane in 0..BATCH {
+                    rows[lane] += steps[lane] * 2.0;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! What the network is shown. The factors bring its inputs to about the same size.
+
+use super::copies::{Opinion, fraction, grade};
+use super::tables::place_of;
+use super::{Evidence, Logits, Model};
+use crate::vector::{F8, U8};
+
+impl<const A: bool> Model<A> {
+    /// Adds the network's correction to `logits`.
+    #[inline(always)]
+    pub(super) fn refine(
+        &mut self,
+        evidence: Evidence<'_, A>,
+        logits: Logits<A>,
+        opinion: &Opinion<A>,
+        states: U8<A>,
+    ) {
+        let Some(network) = &mut self.network else {
+            return;
+        };
+        let (best, second) = (evidence.best(), evidence.second());
+        let (live, one) = (best.is_live(), F8::splat(1.0));
+        let (mut steady, mut count) = (Logits::zero(), F8::zero());
+        for rank in evidence.ranks {
+            let is_steady = rank.is_live() & (rank.misses & 0xff).count_ones().below(2);
+            steady = steady + Logits::at(rank.predicted(), one.only(is_steady));
+            count += one.only(rank.is_live());
+        }
+        let frame = match &self.frame {
+            Some(frame) => frame.summary(),
+            None => [F8::zero(); 4],
+        };
+        let inputs = [
+            ((logits + Logits([logits.sum() * -0.25; 4])) * 0.25).0,
+            self.weighted[0].0,
+            (self.weighted[1] * 2.0).0,
+            (self.weighted[2] * 2.0).0,
+            (opinion.votes * 0.4 + -0.8).0,
+            ((steady + 1.0).rough_log2() * 0.5).0,
+            Logits::at(best.predicted(), one - fraction(best.rate)).0,
+            Logits::at(second.predicted(), one - fraction(second.rate)).0,
+            [
+                fraction(best.slow_rate).sqrt().only(live) * 2.0,
+                count / evidence.ranks.len() as f32,
+                (fraction(best.rate) * 2.0).at_most(1.0),
+                ((best.misses | !live) & 0xff).count_ones().to_float() * 0.2,
+            ],
+            self.summed.0,
+            frame,
+            (self.drift * 8.0).0,
+        ];
+        let rows = [
+            place_of([(states, 3), (evidence.recent.context(3), 6)]),
+            (place_of([(best.misses & 63, 6), (best.predicted(), 2)]) + 1) & live,
+            evidence.recent.context(5),
+            place_of([
+                (grade(best.rate), 4),
+                (grade(second.rate) >> 2, 2),
+                (evidence.best_two() & live, 4),
+            ]),
+        ];
+        self.refined = (logits + network.predict(bytemuck::must_cast(inputs), rows)).softmax(true);
+    }
+}

@@ -1,0 +1,169 @@
+//! Tables of logits, all in one arena. Each step reads one entry per table and lane, and later
+//! moves those entries along the error.
+//!
+//! An entry's logits sum to zero, so it stores three. The fourth number adds up the squared errors
+//! that the entry has seen, which can slow its learning as it settles.
+
+use dnacomp_runtime::Result;
+use dnacomp_runtime::memory::Table;
+
+use super::Logits;
+use crate::vector::{F4, F8, U8, from_quads, pick, pick_mut, to_quads};
+
+/// Where a table begins in the arena.
+#[derive(Debug, Clone, Copy)]
+pub struct Region(u32);
+
+impl Region {
+    #[inline(always)]
+    pub fn at<const A: bool>(self, contexts: U8<A>) -> U8<A> {
+        contexts + self.0
+    }
+}
+
+/// A context made of fields, each with its width in bits, the first highest.
+#[inline(always)]
+pub fn place_of<const N: usize, const A: bool>(fields: [(U8<A>, u32); N]) -> U8<A> {
+    let mut place = U8::zero();
+    for (field, width) in fields {
+        place = place << width | field;
+    }
+    place
+}
+
+/// Hands out regions. Entry 0 is kept blank, for lanes that have nothing to look up.
+pub struct Layout(u32);
+
+impl Layout {
+    pub fn new() -> Self {
+        Self(4)
+    }
+
+    pub fn region(&mut self, entries: usize) -> Region {
+        let region = Region(self.0);
+        self.0 += entries as u32;
+        region
+    }
+
+    pub fn allocate<const A: bool>(self) -> Result<Table<F4<A>>> {
+        Table::zeroed(self.0 as usize)
+    }
+}
+
+const MOST_LOOKUPS: usize = 16;
+/// A settling entry learns at its table's rate × `SETTLING_GAIN` / √(`HEAD_START` + errors seen).
+const SETTLING_GAIN: f32 = 17.0;
+const HEAD_START: f32 = 20.0;
+
+/// The arena, with the entries that the current step has read and their learning rates.
+pub struct Tables<'a, const A: bool> {
+    entries: &'a mut [F4<A>],
+    places: [U8<A>; MOST_LOOKUPS],
+    rates: [f32; MOST_LOOKUPS],
+    count: usize,
+}
+
+/// A sum of entries: vector `i` holds lanes `i` and `i + 4`.
+#[derive(Clone, Copy)]
+pub struct Sum<const A: bool>([F8<A>; 4]);
+
+impl<const A: bool> Sum<A> {
+    #[inline(always)]
+    pub fn zero() -> Self {
+        Self([F8::zero(); 4])
+    }
+
+    #[inline(always)]
+    pub fn logits(self) -> Logits<A> {
+        let [a, c, g, _] = from_quads(self.0);
+        Logits([a, c, g, F8::zero() - (a + c + g)])
+    }
+}
+
+impl<'a, const A: bool> Tables<'a, A> {
+    #[inline(always)]
+    pub fn new(entries: &'a mut [F4<A>]) -> Self {
+        Self {
+            entries,
+            places: [U8::zero(); MOST_LOOKUPS],
+            rates: [0.0; MOST_LOOKUPS],
+            count: 0,
+        }
+    }
+
+    #[inline(always)]
+    fn pairs(&self, places: U8<A>) -> [F8<A>; 4] {
+        let entries = pick(self.entries, places);
+        [
+            F8::from_halves(entries[0], entries[4]),
+            F8::from_halves(entries[1], entries[5]),
+            F8::from_halves(entries[2], entries[6]),
+            F8::from_halves(entries[3], entries[7]),
+        ]
+    }
+
+    /// One lane after the other, since lanes may share an entry.
+    #[inline(always)]
+    fn add_pairs(&mut self, places: U8<A>, steps: [F8<A>; 4]) {
+        let mut entries = pick_mut(self.entries, places);
+        for (lane, pair) in steps.into_iter().enumerate() {
+            for (lane, step) in [lane, lane + 4].into_iter().zip(pair.halves()) {
+                let entry = &mut entries[lane];
+                *entry = *entry + step;
+            }
+        }
+    }
+
+    /// Adds one table's entries to `sum`. They will learn at `rate`.
+    #[inline(always)]
+    pub fn look_up(&mut self, places: U8<A>, rate: f32, sum: &mut Sum<A>) {
+        self.places[self.count % MOST_LOOKUPS] = places;
+        self.rates[self.count % MOST_LOOKUPS] = rate;
+        self.count += 1;
+        for (total, pair) in sum.0.iter_mut().zip(self.pairs(places)) {
+            *total += pair;
+        }
+    }
+
+    /// Moves every entry of this step along `error`, at its fixed rate or at a settling one.
+    #[inline(always)]
+    pub fn learn(&mut self, error: Logits<A>, settling: bool) {
+        let count = std::mem::take(&mut self.count).min(MOST_LOOKUPS);
+        let [a, c, g, _] = error.0;
+        if settling {
+            let errors = to_quads([a, c, g, error.dot(error)]);
+            let is_logit = U8::new([!0, !0, !0, 0, !0, !0, !0, 0]);
+            let tally = F8::splat(1.0).only(!is_logit);
+            for lookup in 0..count {
+                let rate = F8::splat(self.rates[lookup] * SETTLING_GAIN).only(is_logit);
+                let mut steps = self.pairs(self.places[lookup]);
+                for (step, &error) in steps.iter_mut().zip(&errors) {
+                    let seen = step.last_of_halves().at_most(1e6) + HEAD_START;
+                    *step = error * (rate * seen.rough_inverse_sqrt() + tally);
+                }
+                self.add_pairs(self.places[lookup], steps);
+            }
+        } else {
+            let [a, b, c, d] = to_quads([a, c, g, F8::zero()]);
+            for lookup in 0..count {
+                let rate = self.rates[lookup];
+                self.add_pairs(
+                    self.places[lookup],
+                    [a * rate, b * rate, c * rate, d * rate],
+                );
+            }
+        }
+        self.entries[0] = F4::zero();
+    }
+
+    /// Entries that hold four plain numbers.
+    #[inline(always)]
+    pub fn numbers(&self, places: U8<A>) -> [F8<A>; 4] {
+        from_quads(self.pairs(places))
+    }
+
+    #[inline(always)]
+    pub fn add_to_numbers(&mut self, places: U8<A>, steps: [F8<A>; 4]) {
+        self.add_pairs(places, to_quads(steps));
+    }
+}

@@ -1,0 +1,97 @@
+//! The last 32 bases of each lane, on both strands.
+
+use crate::vector::U8;
+
+/// Ages stop here: so far into a record, its start no longer matters.
+pub const OLD: u32 = 255;
+
+#[derive(Clone, Copy)]
+pub struct Recent<const A: bool> {
+    /// The last 16 bases, the newest lowest, and the 16 before them.
+    pub forward: [U8<A>; 2],
+    /// Their reverse complements: the newest base is highest.
+    pub reverse: [U8<A>; 2],
+    /// Bases since the lane or the record began.
+    pub age: U8<A>,
+    /// Bases since the lane began.
+    pub step: u32,
+}
+
+/// The last `k` bases, hashed so that both strands give the same key.
+pub struct Seed<const A: bool> {
+    pub key: U8<A>,
+    /// Further bits, independent of the key's high ones.
+    pub check: U8<A>,
+    /// 0 or 1, and the other on the other strand.
+    pub strand: U8<A>,
+}
+
+impl<const A: bool> Recent<A> {
+    pub fn new() -> Self {
+        Self {
+            forward: [U8::zero(); 2],
+            reverse: [U8::new([u32::MAX; 8]); 2],
+            age: U8::zero(),
+            step: 0,
+        }
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, bases: U8<A>) {
+        self.forward = [
+            self.forward[0] << 2 | bases,
+            self.forward[1] << 2 | self.forward[0] >> 30,
+        ];
+        self.reverse = [
+            self.reverse[0] >> 2 | !bases << 30,
+            self.reverse[1] >> 2 | self.reverse[0] << 30,
+        ];
+        self.age = (self.age + 1).at_most(OLD);
+        self.step += 1;
+    }
+
+    /// The last `order` bases as a number; `order` is at most 15.
+    #[inline(always)]
+    pub fn context(&self, order: usize) -> U8<A> {
+        self.forward[0] & ((1 << (2 * order)) - 1)
+    }
+
+    /// A lane's last 32 bases in the order of the history, the oldest lowest.
+    #[inline(always)]
+    pub fn word(&self, lane: usize) -> u64 {
+        !(u64::from(self.reverse[0][lane]) << 32 | u64::from(self.reverse[1][lane]))
+    }
+
+    /// The reverse complement of [`word`](Self::word).
+    #[inline(always)]
+    pub fn mirrored_word(&self, lane: usize) -> u64 {
+        !(u64::from(self.forward[1][lane]) << 32 | u64::from(self.forward[0][lane]))
+    }
+
+    #[inline(always)]
+    pub fn seed(&self, k: u32) -> Seed<A> {
+        let (forward, reverse) = if k <= 16 {
+            (
+                self.forward[0] & u32::MAX >> (32 - 2 * k),
+                self.reverse[0] >> (32 - 2 * k),
+            )
+        } else {
+            const FOLD: u32 = 0x2545_f491;
+            let spare = 64 - 2 * k;
+            let reverse_low = self.reverse[1] >> spare | self.reverse[0] << (32 - spare);
+            (
+                self.forward[0] + (self.forward[1] & u32::MAX >> spare) * FOLD,
+                reverse_low + (self.reverse[0] >> spare) * FOLD,
+            )
+        };
+        let lower = forward.min(reverse);
+        // The constant keeps runs of A from a key of zero, which every sampling would take.
+        let key = (lower ^ 0x5bd1_e995) * 0x9e37_79b1;
+        let check = ((key ^ key >> 15) + (forward ^ reverse)) * 0x85eb_ca6b;
+        Seed {
+            key,
+            check,
+            strand: lower.equals(forward) >> 31,
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! Where the lanes of a group meet the start of a record.
+
+use crate::geometry::Geometry;
+use crate::history::View;
+use crate::recent::Recent;
+use crate::repeats::candidates::{Alignment, Candidates, RATE_ONE, REFILL_PERIOD};
+use crate::vector::{LANES, SetBits, U8};
+
+pub struct Records<'a, const A: bool> {
+    /// For each lane, the starts that lie ahead, counted in the block's bases.
+    ahead: [&'a [u32]; LANES],
+    firsts: [u32; LANES],
+    /// The step at which each lane's next record begins, and at which its last one did.
+    next: U8<A>,
+    previous: [u32; LANES],
+}
+
+impl<'a, const A: bool> Records<'a, A> {
+    pub fn new(starts: &'a [u32], geometry: &Geometry, group: usize) -> Self {
+        let firsts: [u32; LANES] =
+            std::array::from_fn(|lane| geometry.lane(group, lane).start as u32);
+        let ahead = firsts.map(|first| &starts[starts.partition_point(|&start| start <= first)..]);
+        let mut records = Self {
+            ahead,
+            firsts,
+            next: U8::zero(),
+            previous: [0; LANES],
+        };
+        (0..LANES).for_each(|lane| records.look_ahead(lane, 0));
+        records
+    }
+
+    fn look_ahead(&mut self, lane: usize, step: u32) {
+        let (ahead, first) = (&mut self.ahead[lane], self.firsts[lane]);
+        while let [start, rest @ ..] = ahead
+            && *start <= first + step
+        {
+            *ahead = rest;
+        }
+        self.next[lane] = ahead.first().map_or(u32::MAX, |start| start - first);
+    }
+
+    /// In a lane that is at the start of a record, the previous record becomes the only candidate.
+    #[inline(always)]
+    pub fn advance(
+        &mut self,
+        recent: &mut Recent<A>,
+        positions: U8<A>,
+        candidates: &mut Candidates<A>,
+        view: View<'_>,
+    ) {
+        let step = recent.step;
+        let starting = self.next.is(step);
+        if starting.bits() == 0 {
+            return;
+        }
+        recent.age = recent.age & !starting;
+        candidates.clear(starting);
+        for lane in SetBits(starting.bits()) {
+            let length = step - std::mem::replace(&mut self.previous[lane], step);
+            if length >= REFILL_PERIOD {
+                let anchor = positions[lane].wrapping_sub(length + step);
+                candidates.insert(
+                    lane,
+                    Alignment { anchor, reverse: 0 },
+                    u32::MAX << 8,
+                    RATE_ONE * 2 / 5,
+                    step,
+                    view,
+                );
+            }
+            self.look_ahead(lane, step);
+        }
+    }
+}

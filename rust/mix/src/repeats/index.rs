@@ -1,0 +1,120 @@
+//! An index of sampled k-mers. A bucket has one half for each strand, newest position first, so
+//! one cache line answers for both. Bits that a position does not need hold more of the hash.
+
+use dnacomp_runtime::Result;
+use dnacomp_runtime::memory::Table;
+
+use crate::geometry::Geometry;
+use crate::params::IndexShape;
+use crate::recent::Recent;
+use crate::vector::U8;
+use crate::workers::scatter;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Insertion {
+    /// Twice the bucket, plus the strand.
+    pub half: u32,
+    /// The check bits, and the position after the k-mer.
+    pub entry: u32,
+}
+
+/// The insertion that each lane would make, and whether its k-mer is one of the sampled.
+pub struct Seeds<const A: bool> {
+    pub sampled: U8<A>,
+    pub halves: U8<A>,
+    pub entries: U8<A>,
+}
+
+/// How k-mers map to entries.
+#[derive(Debug, Clone, Copy)]
+pub struct Scheme {
+    pub shape: IndexShape,
+    pub position_mask: u32,
+}
+
+impl Scheme {
+    pub fn new(shape: IndexShape, geometry: &Geometry) -> Self {
+        Self {
+            shape,
+            position_mask: u32::MAX >> (geometry.end() as u32).leading_zeros(),
+        }
+    }
+
+    /// The seeds that end just before `positions`.
+    #[inline(always)]
+    pub fn seeds<const A: bool>(&self, recent: &Recent<A>, positions: U8<A>) -> Seeds<A> {
+        let IndexShape {
+            k, sampling, bits, ..
+        } = self.shape;
+        let seed = recent.seed(k);
+        Seeds {
+            sampled: (seed.check >> (32 - sampling)).is(0) & recent.age.above(k - 1),
+            halves: seed.key >> (32 - bits) << 1 | seed.strand,
+            entries: seed.check << sampling & !self.position_mask | positions,
+        }
+    }
+}
+
+pub struct Index {
+    pub scheme: Scheme,
+    pub entries: Table<u32>,
+}
+
+impl Index {
+    pub fn new(shape: IndexShape, geometry: &Geometry) -> Result<Self> {
+        Ok(Self {
+            scheme: Scheme::new(shape, geometry),
+            entries: Table::zeroed(shape.entries())?,
+        })
+    }
+
+    /// At most `count` parts, which can be filled at the same time.
+    pub fn parts(&mut self, count: usize) -> impl Iterator<Item = IndexPart<'_>> {
+        let ways = self.scheme.shape.ways;
+        let size = self
+            .entries
+            .len()
+            .div_ceil(count)
+            .next_multiple_of(1 << ways);
+        let parts = self.entries.chunks_mut(size).enumerate();
+        parts.map(move |(number, entries)| IndexPart {
+            entries,
+            first: number * size,
+            ways,
+        })
+    }
+}
+
+pub struct IndexPart<'a> {
+    entries: &'a mut [u32],
+    first: usize,
+    ways: u32,
+}
+
+impl IndexPart<'_> {
+    /// Makes those insertions that fall into this part.
+    pub fn insert(&mut self, insertions: &[Insertion]) {
+        match self.ways {
+            0 => self.insert_with::<1>(insertions),
+            1 => self.insert_with::<2>(insertions),
+            2 => self.insert_with::<4>(insertions),
+            3 => self.insert_with::<8>(insertions),
+            4 => self.insert_with::<16>(insertions),
+            _ => self.insert_with::<32>(insertions),
+        }
+    }
+
+    fn insert_with<const WAYS: usize>(&mut self, insertions: &[Insertion]) {
+        let slot = |insertion: Insertion| insertion.half as usize * WAYS;
+        scatter(
+            insertions,
+            self.entries,
+            self.first,
+            slot,
+            |insertion, half| {
+                half.copy_within(..WAYS - 1, 1);
+                half[0] = insertion.entry;
+            },
+        );
+    }
+}

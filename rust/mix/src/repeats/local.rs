@@ -1,0 +1,71 @@
+//! Each lane's index of its own recent seeds. It finds tandem repeats and hairpins, whose sources
+//! are too new for the shared index.
+
+use super::candidates::REFILL_PERIOD;
+use super::index::Scheme;
+use super::seeker::Batch;
+use crate::vector::{LANES, U8, pick_mut};
+
+/// An entry holds 15 check bits, the strand, and the low 16 bits of the step.
+const STEP_MASK: u32 = 0xffff;
+const STRAND_SHIFT: u32 = 16;
+const CHECK_SHIFT: u32 = 17;
+
+/// Candidates read a whole refill ahead, so a shorter period is taken several times over. Nibble
+/// `n` is the first multiple of `n + 1` that is long enough.
+const MULTIPLES: u32 = 0x0eca_8988;
+
+pub struct LocalIndex {
+    entries: Vec<u32>,
+    bits: u32,
+}
+
+/// What a batch of seeds found.
+pub struct Found<const A: bool> {
+    pub anchors: U8<A>,
+    pub reverse: U8<A>,
+    pub present: U8<A>,
+}
+
+impl LocalIndex {
+    pub fn new(bits: usize) -> Self {
+        Self {
+            entries: vec![0; (LANES << bits) + 1],
+            bits: bits as u32,
+        }
+    }
+
+    /// Stores the seeds, and returns where they were last. `starts` are their lanes' positions at step 0.
+    #[inline(always)]
+    pub fn exchange<const A: bool>(
+        &mut self,
+        batch: &Batch<A>,
+        scheme: &Scheme,
+        starts: U8<A>,
+    ) -> Found<A> {
+        let hash = (batch.halves >> 1 ^ batch.entries & !scheme.position_mask) * 0x9e37_79b1;
+        // Unused places of the batch go to the spare entry at the end.
+        let slots =
+            batch.lanes << self.bits | (batch.halves >> 1) & ((1 << self.bits) - 1) | !batch.used;
+        let fresh = hash >> CHECK_SHIFT << CHECK_SHIFT
+            | (batch.halves & 1) << STRAND_SHIFT
+            | batch.steps & STEP_MASK;
+        let mut entries = pick_mut(&mut self.entries, slots);
+        let mut old = [0; LANES];
+        for (place, old) in old.iter_mut().enumerate() {
+            *old = std::mem::replace(&mut entries[place], fresh[place]);
+        }
+        let old = U8::new(old);
+        let reverse = !((old ^ fresh) >> STRAND_SHIFT).is(0);
+        let distance = (fresh - old) & STEP_MASK;
+        let multiple = U8::<A>::splat(MULTIPLES) >> ((distance - 1) << 2) & 15;
+        Found {
+            anchors: reverse.select(
+                starts + (batch.steps << 1) - distance - (scheme.shape.k + 1),
+                starts - distance.below(REFILL_PERIOD).select(multiple, distance),
+            ),
+            reverse,
+            present: ((old ^ fresh) >> CHECK_SHIFT).is(0) & !distance.is(0) & batch.used,
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! After a burst of misses, looks nearby for where a repeat goes on past an insertion or deletion.
+
+use super::candidates::{Alignment, Candidates, RATE_ONE, REFILL_PERIOD};
+use super::search::Lanes;
+use crate::history::View;
+use crate::recent::Recent;
+use crate::vector::{LANES, SetBits, U8, nonzero_bases};
+
+/// How far the source may move, either way.
+const REACH: u32 = 8;
+/// The newest bases that must agree after the move.
+const SHORTEST_AGREEMENT: u32 = 5;
+/// A move scores two for each base that agrees, less about half its size, and must beat this.
+const SCORE_TO_BEAT: u32 = 8;
+/// What the miss rate falls by for each miss that the move explains.
+const RELIEF: u32 = RATE_ONE / 25;
+
+impl<const A: bool> Candidates<A> {
+    /// Unless `thorough`, only candidates that were doing well before the burst are tried.
+    #[inline(always)]
+    pub fn realign(&mut self, ranks: usize, period: u32, thorough: bool, lanes: &Lanes<'_, A>) {
+        let since_last_look = (1 << period) - 1;
+        for place in 0..self.ranks.len().min(ranks) {
+            let rank = &self.ranks[place];
+            let burst =
+                (rank.misses & 0xff).count_ones().above(3) & !(rank.misses & since_last_look).is(0);
+            let was_good = (rank.misses >> 8)
+                .count_ones()
+                .below(if thorough { 25 } else { 11 });
+            for lane in SetBits((burst & was_good & rank.is_live()).bits() & lanes.active) {
+                self.realign_one(
+                    place,
+                    lane % LANES,
+                    lanes.recent,
+                    lanes.positions[lane % LANES],
+                    lanes.view,
+                );
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn realign_one(
+        &mut self,
+        place: usize,
+        lane: usize,
+        recent: &Recent<A>,
+        position: u32,
+        view: View<'_>,
+    ) {
+        let old = self.ranks[place].alignment(lane);
+        // The source from 24 bases back to 8 ahead; shifted left, its top lines up with the lane's.
+        let source = old.ahead(lane, recent.step.wrapping_sub(32 - REACH), view);
+        let own = recent.word(lane);
+        let ends = U8::<A>::splat((own >> 32) as u32);
+        let shifts = U8::<A>::lane_numbers() << 1;
+        let ahead = U8::<A>::splat((source >> 32) as u32) << shifts;
+        let behind = U8::<A>::splat((source >> 14) as u32) << shifts;
+        let agreeing = ((ahead ^ ends) >> (32 - 2 * SHORTEST_AGREEMENT))
+            .is(0)
+            .bits()
+            | ((behind ^ ends) >> (32 - 2 * SHORTEST_AGREEMENT))
+                .is(0)
+                .bits()
+                << (REACH + 1);
+        let mut best = (SCORE_TO_BEAT, 0, 0);
+        for shift in SetBits(agreeing) {
+            let shift = shift as u32;
+            let length = nonzero_bases::<A>(source << (2 * shift) ^ own)
+                .leading_zeros()
+                .min(16);
+            let score = 2 * length - (REACH.abs_diff(shift) + 3) / 2;
+            if score > best.0 {
+                best = (score, shift, length);
+            }
+        }
+        let (_, shift, length) = best;
+        if length == 0 {
+            return;
+        }
+        let new = Alignment {
+            anchor: old.position(REACH.wrapping_sub(shift)),
+            ..old
+        };
+        let too_near =
+            new.reverse == 0 && position.wrapping_sub(new.position(recent.step)) < REFILL_PERIOD;
+        if too_near || self.follows(lane, new.anchor) {
+            return;
+        }
+        let rank = &mut self.ranks[place];
+        let forgiven = rank.misses[lane] & ((1 << length) - 1);
+        rank.anchor[lane] = new.anchor;
+        rank.misses[lane] ^= forgiven;
+        rank.rate[lane] = rank.rate[lane]
+            .saturating_sub(forgiven.count_ones() * RELIEF)
+            .max(RATE_ONE / 50);
+        rank.upcoming[lane] = new.ahead(lane, recent.step, view) as u32;
+    }
+}

@@ -1,0 +1,180 @@
+//! What all groups read during an epoch, and add to between epochs.
+
+use dnacomp_runtime::{Monitor, Result};
+use dnacomp_seq::Bases;
+
+use crate::geometry::{Geometry, MARGIN};
+use crate::history::History;
+use crate::model::counts::CountTable;
+use crate::params::Params;
+use crate::recent::Recent;
+use crate::repeats::index::{Index, Insertion};
+use crate::vector::{LANES, SetBits, U8, outlined};
+use crate::workers::Workers;
+
+/// Bases of the window that one worker scans at a time.
+const PIECE: usize = 1 << 15;
+/// Counts forget, so only this many bases at the end of the window are worth counting.
+const COUNTED_BASES: usize = 1 << 27;
+
+pub struct Shared {
+    pub history: History,
+    pub indexes: Vec<Index>,
+    pub counts: Vec<CountTable>,
+}
+
+/// The shared tables as plain slices, which are quicker to reach in the inner loop.
+pub struct Snapshot<'a> {
+    pub history: &'a [u8],
+    pub indexes: Vec<&'a [u32]>,
+    pub counts: Vec<&'a [u16]>,
+}
+
+/// One group's additions from one epoch.
+#[derive(Default)]
+pub struct Additions {
+    pub seeds: [Vec<Insertion>; 2],
+    pub counts: [Vec<u32>; 2],
+}
+
+impl Additions {
+    pub fn clear(&mut self) {
+        self.seeds.iter_mut().for_each(Vec::clear);
+        self.counts.iter_mut().for_each(Vec::clear);
+    }
+}
+
+impl Shared {
+    pub fn new(params: &Params, geometry: &Geometry, window: &[Bases<'_>]) -> Result<Self> {
+        Ok(Self {
+            history: History::new(geometry, window)?,
+            indexes: params
+                .indexes()
+                .map(|shape| Index::new(shape, geometry))
+                .collect::<Result<_>>()?,
+            counts: params
+                .count_orders()
+                .map(CountTable::new)
+                .collect::<Result<_>>()?,
+        })
+    }
+
+    pub fn snapshot(&self) -> Snapshot<'_> {
+        Snapshot {
+            history: self.history.bytes(),
+            indexes: self
+                .indexes
+                .iter()
+                .map(|index| &index.entries[..])
+                .collect(),
+            counts: self.counts.iter().map(|table| &table.counts[..]).collect(),
+        }
+    }
+
+    /// Each worker takes a part of every table and goes through all additions in order, so the
+    /// result is the same for any number of workers.
+    pub fn add(&mut self, additions: &[&Additions], workers: &Workers) {
+        let mut shares: Vec<_> = (0..workers.count())
+            .map(|_| (Vec::new(), Vec::new()))
+            .collect();
+        for index in &mut self.indexes {
+            shares
+                .iter_mut()
+                .zip(index.parts(workers.count()))
+                .for_each(|(share, part)| share.0.push(part));
+        }
+        for table in &mut self.counts {
+            shares
+                .iter_mut()
+                .zip(table.parts(workers.count()))
+                .for_each(|(share, part)| share.1.push(part));
+        }
+        workers.each(&mut shares, |(index_parts, count_parts)| {
+            for group in additions {
+                index_parts
+                    .iter_mut()
+                    .zip(&group.seeds)
+                    .for_each(|(part, seeds)| part.insert(seeds));
+                count_parts
+                    .iter_mut()
+                    .zip(&group.counts)
+                    .for_each(|(part, seen)| part.count(seen));
+            }
+        });
+    }
+
+    /// Indexes the `length` bases of the window, and counts those at its end.
+    pub fn prime<const A: bool>(
+        &mut self,
+        length: usize,
+        workers: &Workers,
+        monitor: &Monitor,
+    ) -> Result<()> {
+        const PIECES_AT_ONCE: usize = 16;
+        let mut pieces: Vec<_> = (0..PIECES_AT_ONCE)
+            .map(|_| (0, Additions::default()))
+            .collect();
+        for first in (0..length).step_by(PIECES_AT_ONCE * PIECE) {
+            monitor.check()?;
+            pieces
+                .iter_mut()
+                .enumerate()
+                .for_each(|(number, piece)| piece.0 = first + number * PIECE);
+            workers.each(&mut pieces, |(first, additions)| {
+                outlined!(self.scan::<A>(*first, length, additions))
+            });
+            self.add(
+                &pieces.iter().map(|piece| &piece.1).collect::<Vec<_>>(),
+                workers,
+            );
+        }
+        Ok(())
+    }
+
+    /// Goes through a piece of the window in eight lanes, each with a run-up of 32 bases.
+    #[inline(always)]
+    fn scan<const A: bool>(&self, first: usize, length: usize, additions: &mut Additions) {
+        const RUN_UP: usize = 32;
+        additions.clear();
+        let bytes = self.history.bytes();
+        let history = Bases::new(bytes, bytes.len() * 4).unwrap_or_default();
+        let stretch = PIECE / LANES;
+        let origins = U8::<A>::lane_numbers() * stretch as u32 + (MARGIN + first - RUN_UP) as u32;
+        let steps = (U8::<A>::splat((length.saturating_sub(first).min(PIECE) + RUN_UP) as u32))
+            - U8::lane_numbers() * stretch as u32;
+        let counted = first + COUNTED_BASES >= length;
+        let (mut recent, mut upcoming) = (Recent::<A>::new(), U8::zero());
+        for step in 0..(RUN_UP + stretch).min(steps[0] as usize) {
+            if step % 16 == 0 {
+                for lane in 0..LANES {
+                    upcoming[lane] = history.word(origins[lane] as usize + step) as u32;
+                }
+            }
+            recent.push(upcoming & 3);
+            upcoming = upcoming >> 2;
+            if step < RUN_UP {
+                continue;
+            }
+            let active = steps.above(step as u32);
+            for (index, seeds) in self.indexes.iter().zip(&mut additions.seeds) {
+                let found = index.scheme.seeds(&recent, origins + recent.step);
+                for lane in SetBits((found.sampled & active).bits()) {
+                    seeds.push(Insertion {
+                        half: found.halves[lane],
+                        entry: found.entries[lane],
+                    });
+                }
+            }
+            if counted {
+                for (table, seen) in self.counts.iter().zip(&mut additions.counts) {
+                    CountTable::note(
+                        table.order,
+                        &recent,
+                        active.bits().count_ones() as usize,
+                        seen,
+                    );
+                }
+            }
+        }
+    }
+}

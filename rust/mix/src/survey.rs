@@ -1,0 +1,72 @@
+//! A quick look at a block, by which the encoder chooses parameters.
+
+use dnacomp_seq::Bases;
+
+const WINDOW: usize = 384;
+const MOST_WINDOWS: usize = 1024;
+/// With six degrees of freedom, chance passes this χ² in under 1% of windows.
+const PERIODIC_FROM: f64 = 18.0;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Survey {
+    /// The share of G and C.
+    pub gc: f64,
+    /// The share of windows whose bases depend on their position modulo three, as in genes.
+    pub coding: f64,
+}
+
+impl Survey {
+    pub fn of(bases: Bases<'_>) -> Self {
+        let (mut strong, mut seen, mut periodic, mut windows) = (0, 0, 0, 0);
+        for first in (0..bases.len()).step_by((bases.len() / MOST_WINDOWS).max(WINDOW)) {
+            let mut counts = [[0; 3]; 4];
+            let length = WINDOW.min(bases.len() - first);
+            for offset in 0..length {
+                counts[usize::from(bases.get(first + offset))][offset % 3] += 1;
+            }
+            strong += counts[1..3].as_flattened().iter().sum::<u32>();
+            seen += length;
+            periodic += u32::from(counts.iter().map(chi_squared).sum::<f64>() > PERIODIC_FROM);
+            windows += 1;
+        }
+        Self {
+            gc: f64::from(strong) / seen.max(1) as f64,
+            coding: f64::from(periodic) / f64::from(windows.max(1)),
+        }
+    }
+}
+
+fn chi_squared(counts: &[u32; 3]) -> f64 {
+    let expected = f64::from(counts.iter().sum::<u32>().max(1)) / 3.0;
+    counts
+        .iter()
+        .map(|&count| f64::from(count) - expected)
+        .map(|excess| excess * excess / expected)
+        .sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use dnacomp_seq::BaseBuffer;
+
+    use super::*;
+
+    #[test]
+    fn only_a_period_of_three_counts_as_coding() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut with_period = |period| {
+            let base = |index| {
+                if index % period == 0 && rng.bool() {
+                    2
+                } else {
+                    rng.u8(0..4)
+                }
+            };
+            Survey::of((0..100_000).map(base).collect::<BaseBuffer>().as_bases())
+        };
+        assert!(with_period(3).coding > 0.9);
+        let other = with_period(2);
+        assert!(other.coding < 0.05);
+        assert!((other.gc - 0.625).abs() < 0.01);
+    }
+}

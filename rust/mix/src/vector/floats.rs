@@ -1,0 +1,138 @@
+use std::array::from_fn;
+
+use super::U8;
+use super::integers::mask_of;
+
+vector!(
+    /// Eight 32-bit floats.
+    F8, __m256, f32, 8
+);
+
+const ONE_BITS: u32 = 0x3f80_0000;
+const MANTISSA: f32 = (1 << 23) as f32;
+
+operator!(F8, f32, Add, add, _mm256_add_ps, |a, b| a + b);
+operator!(F8, f32, Sub, sub, _mm256_sub_ps, |a, b| a - b);
+operator!(F8, f32, Mul, mul, _mm256_mul_ps, |a, b| a * b);
+operator!(F8, f32, Div, div, _mm256_div_ps, |a, b| a / b);
+
+impl<const A: bool> std::ops::AddAssign for F8<A> {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl<const A: bool> F8<A> {
+    #[inline(always)]
+    pub fn splat(value: f32) -> Self {
+        by_path!(Self(_mm256_set1_ps(value)), Self::new([value; 8]))
+    }
+
+    #[inline(always)]
+    pub fn from_bits(bits: U8<A>) -> Self {
+        bytemuck::must_cast(bits)
+    }
+
+    #[inline(always)]
+    pub fn to_bits(self) -> U8<A> {
+        bytemuck::must_cast(self)
+    }
+
+    /// NaN becomes the limit, here and in `at_least`, so none reaches a conversion.
+    #[inline(always)]
+    pub fn at_most(self, limit: f32) -> Self {
+        let limit = Self::splat(limit);
+        by_path!(
+            Self(_mm256_min_ps(self.0, limit.0)),
+            self.zip(limit, |a, b| if a < b { a } else { b })
+        )
+    }
+
+    #[inline(always)]
+    pub fn at_least(self, limit: f32) -> Self {
+        let limit = Self::splat(limit);
+        by_path!(
+            Self(_mm256_max_ps(self.0, limit.0)),
+            self.zip(limit, |a, b| if a > b { a } else { b })
+        )
+    }
+
+    #[inline(always)]
+    pub fn exceeds(self, other: Self) -> U8<A> {
+        by_path!(
+            Self(_mm256_cmp_ps::<_CMP_GT_OQ>(self.0, other.0)).to_bits(),
+            U8::new(from_fn(|lane| mask_of(self[lane] > other[lane])))
+        )
+    }
+
+    #[inline(always)]
+    pub fn above(self, value: f32) -> U8<A> {
+        self.exceeds(Self::splat(value))
+    }
+
+    /// Zero where `mask` is not set.
+    #[inline(always)]
+    pub fn only(self, mask: U8<A>) -> Self {
+        Self::from_bits(self.to_bits() & mask)
+    }
+
+    #[inline(always)]
+    pub fn sqrt(self) -> Self {
+        by_path!(Self(_mm256_sqrt_ps(self.0)), Self::new(self.map(f32::sqrt)))
+    }
+
+    /// 1/√x to within 4%, for positive normal numbers.
+    #[inline(always)]
+    pub fn rough_inverse_sqrt(self) -> Self {
+        Self::from_bits(U8::splat(0x5f37_6430) - (self.to_bits() >> 1))
+    }
+
+    /// Rounds toward zero. The values must lie within ±2³¹.
+    #[inline(always)]
+    pub fn truncate(self) -> U8<A> {
+        by_path!(
+            U8(_mm256_cvttps_epi32(self.0)),
+            U8::new(self.map(|value| value as i32 as u32))
+        )
+    }
+
+    /// Element `i` of the result is element `order[i]`.
+    #[inline(always)]
+    pub fn permute(self, order: U8<A>) -> Self {
+        by_path!(
+            Self(_mm256_permutevar8x32_ps(self.0, order.0)),
+            Self::new(order.map(|index| self[index as usize % 8]))
+        )
+    }
+
+    /// 2ˣ, straight between whole powers and so up to 6% high, with x held to ±30.
+    #[inline(always)]
+    pub fn rough_exp2(self) -> Self {
+        Self::from_bits((self.at_least(-30.0).at_most(30.0) * MANTISSA).truncate() + ONE_BITS)
+    }
+
+    /// The inverse of [`rough_exp2`](Self::rough_exp2).
+    #[inline(always)]
+    pub fn rough_log2(self) -> Self {
+        (self.to_bits() - ONE_BITS).to_float() * (1.0 / MANTISSA)
+    }
+
+    /// 2ˣ to within 0.3%, with x held to ±30.
+    #[inline(always)]
+    pub fn exp2(self) -> Self {
+        let shifted = (self + 32.0).at_least(2.0).at_most(62.0);
+        let whole = shifted.truncate();
+        let part = shifted - whole.to_float();
+        let power = (part * 0.3435 + 0.6565) * part + 1.0;
+        Self::from_bits(power.to_bits() + ((whole - 32) << 23))
+    }
+
+    /// log₂ to within 0.001, for positive normal numbers.
+    #[inline(always)]
+    pub fn log2(self) -> Self {
+        let bits = self.to_bits();
+        let part = Self::from_bits(bits & 0x7f_ffff | ONE_BITS) - 1.0;
+        ((bits >> 23) - 127).to_float() + ((part * 0.1564 - 0.5773) * part + 1.4209) * part
+    }
+}
