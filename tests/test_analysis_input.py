@@ -1,9 +1,10 @@
 import gzip
 
-import dnacomp
 import pytest
-from dnacomp._analysis.sequence import read_bases, read_records
 from sequences import LAMBDA, LAMBDA_PATH
+
+import dnacomp
+from dnacomp._analysis.sequence import read_bases, read_records
 
 
 @pytest.mark.parametrize(

@@ -4,12 +4,12 @@ import random
 from contextlib import suppress
 
 import pytest
-
-import dnacomp
 from archives import flipped, forged, frames
-from dnacomp._methods import METHOD_NAMES
 from fastq_samples import fastq, reads
 from sequences import fasta, genome, mutated
+
+import dnacomp
+from dnacomp._methods import METHOD_NAMES
 
 # Repetitive and skewed enough that no method falls back to two bits a base.
 _UNIT = genome(90).replace(b"G", b"A").replace(b"C", b"T", 15)

@@ -10,12 +10,12 @@ import shutil
 import subprocess
 
 import pytest
+from sequences import LAMBDA, fasta, random_bases
 
 import dnacomp
 from dnacomp._io.bgzf import as_gzip
 from dnacomp._io.compressed import Input
 from dnacomp._native import Monitor, zstd
-from sequences import LAMBDA, fasta, random_bases
 
 TEXT = LAMBDA[:3000]
 FORMATS = {

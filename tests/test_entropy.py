@@ -1,9 +1,10 @@
 import math
 
-import dnacomp
 import pytest
-from dnacomp._methods import METHOD_NAMES
 from sequences import fasta, genome, random_bases, reverse_complement
+
+import dnacomp
+from dnacomp._methods import METHOD_NAMES
 
 
 def test_gtac_gives_equation_3_1_for_the_papers_example():

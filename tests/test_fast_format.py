@@ -3,12 +3,13 @@
 import random
 from itertools import accumulate
 
+from sequences import genome, mutated, random_bases, reverse_complement
+
 import dnacomp
 from dnacomp._container.blocks import Block
 from dnacomp._container.reader import read_parts
 from dnacomp._io.source import MemorySource
 from dnacomp._varint import Cursor
-from sequences import genome, mutated, random_bases, reverse_complement
 
 
 class RangeDecoder:

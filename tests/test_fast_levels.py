@@ -2,11 +2,12 @@ import io
 import os
 import random
 
-import dnacomp
 import pytest
+from sequences import LAMBDA, arbitrary_bytes, fasta, fasta_like, genome, mutated, random_bases
+
+import dnacomp
 from dnacomp._container.frames import HEADER, Kind, pack_frame, read_frames
 from dnacomp._io.source import MemorySource
-from sequences import LAMBDA, arbitrary_bytes, fasta, fasta_like, genome, mutated, random_bases
 
 LEVELS = [1, 2, 3, 4]
 SKEWED = (

@@ -3,10 +3,10 @@ import os
 import random
 
 import pytest
-
-import dnacomp
 from fastq_samples import fastq, reads
 from sequences import fasta, random_bases
+
+import dnacomp
 
 READS = reads(600)
 FASTQ = fastq(READS)

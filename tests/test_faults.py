@@ -9,13 +9,13 @@ import sys
 from pathlib import Path
 
 import pytest
+from sequences import LAMBDA
 
 import dnacomp
 from dnacomp._api.coding import Compressor
 from dnacomp._api.transfer import Transfer
 from dnacomp._container.writer import ArchiveWriter
 from dnacomp._io.output import Output
-from sequences import LAMBDA
 
 resource = pytest.importorskip("resource")
 COMMAND = [sys.executable, "-m", "dnacomp"]

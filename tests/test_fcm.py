@@ -1,13 +1,14 @@
 import json
 import random
 
-import dnacomp
 import pytest
+from paper_payloads import coded, packed
+from sequences import LAMBDA_PATH, corpus_file, fasta, genome, random_bases, reverse_complement
+
+import dnacomp
 from dnacomp._methods.fcm import competition
 from dnacomp._methods.fcm.header import Header
 from dnacomp._varint import Cursor
-from paper_payloads import coded, packed
-from sequences import LAMBDA_PATH, corpus_file, fasta, genome, random_bases, reverse_complement
 
 
 def yeast(name):

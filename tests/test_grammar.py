@@ -4,10 +4,11 @@ import pickle
 import re
 from collections import Counter
 
-import dnacomp
 import pytest
-from dnacomp._analysis import grammar as analysis
 from sequences import LAMBDA, LAMBDA_PATH, fasta, genome, random_bases, reverse_complement
+
+import dnacomp
+from dnacomp._analysis import grammar as analysis
 
 METHODS = ("sequitur", "gtac")
 EXAMPLE = "acgtcgacgt"

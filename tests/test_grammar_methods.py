@@ -1,7 +1,6 @@
 import hashlib
 import itertools
 
-import dnacomp
 import pytest
 from sequences import (
     LAMBDA,
@@ -12,6 +11,8 @@ from sequences import (
     random_bases,
     reverse_complement,
 )
+
+import dnacomp
 
 METHODS = ("sequitur", "gtac")
 STREAMS = ("lz77", "marker", "simple")

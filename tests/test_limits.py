@@ -6,14 +6,14 @@ import threading
 import zlib
 
 import pytest
+from archives import forged, frames
+from fastq_samples import fastq, reads
+from sequences import LAMBDA, random_bases
 
 import dnacomp
-from archives import forged, frames
 from dnacomp._container.frames import HEADER, Kind
 from dnacomp._methods import METHOD_NAMES
 from dnacomp._varint import varint
-from fastq_samples import fastq, reads
-from sequences import LAMBDA, random_bases
 
 resource = pytest.importorskip("resource")
 GIB = 1 << 30

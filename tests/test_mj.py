@@ -2,13 +2,14 @@ import math
 import random
 from collections import Counter
 
-import dnacomp
 import pytest
+from paper_payloads import coded
+from sequences import fasta, random_bases
+
+import dnacomp
 from dnacomp._analysis.repeats import Segment, merged
 from dnacomp._methods.mj import _parse_header
 from dnacomp._varint import Cursor
-from paper_payloads import coded
-from sequences import fasta, random_bases
 
 # The paper's Figure 2: bases 23937 to 24064 of GenBank K03021.
 FIXED = (

@@ -7,11 +7,11 @@ import re
 from functools import cache
 
 import pytest
+from fastq_samples import fastq, reads
+from sequences import LAMBDA, corpus_file, fasta, genome
 
 import dnacomp
 from dnacomp._native import Monitor, zstd
-from fastq_samples import fastq, reads
-from sequences import LAMBDA, corpus_file, fasta, genome
 
 RECORDS = [(b"contig%d len=%d" % (n, 3000 + 7 * n), genome(3000 + 7 * n, n)) for n in range(40)]
 FASTA = b"".join(fasta(bases, name) for name, bases in RECORDS)

@@ -2,10 +2,11 @@
 
 import zlib
 
-import dnacomp
 import pytest
 from paper_payloads import coded, refusals_of_damage
 from sequences import LAMBDA, LAMBDA_PATH, arbitrary_bytes, fasta_like, genome
+
+import dnacomp
 
 VARIANTS = [
     ("fcm", {}),

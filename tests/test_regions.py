@@ -6,13 +6,14 @@ import shutil
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
-import dnacomp
 import pytest
+from sequences import LAMBDA, fasta, fasta_like, genome, mutated, random_bases
+
+import dnacomp
 from dnacomp._api.coding import Compressor
 from dnacomp._container.blocks import Block
 from dnacomp._container.writer import ArchiveWriter
 from dnacomp._methods import METHOD_NAMES
-from sequences import LAMBDA, fasta, fasta_like, genome, mutated, random_bases
 
 RECORDS = {
     "chr1": genome(30_000, 1),

@@ -2,14 +2,14 @@ import io
 import random
 
 import pytest
+from archives import flipped, forged, frames
+from fastq_samples import fastq, reads
+from sequences import LAMBDA, fasta, random_bases
 
 import dnacomp
-from archives import flipped, forged, frames
 from dnacomp._api.coding import Decompressor
 from dnacomp._container.frames import Kind
 from dnacomp._container.salvage import Damage, Loss
-from fastq_samples import fastq, reads
-from sequences import LAMBDA, fasta, random_bases
 
 TEXT = LAMBDA[:5000]
 ARCHIVE = dnacomp.compress(TEXT, 1, block_size=1024)

@@ -44,7 +44,8 @@ pub fn run<C: Channel>(
     })
 }
 
-fn run_on_path<C: Channel, const A: bool>(
+/// `A` may be true only if the CPU has AVX2.
+pub(crate) fn run_on_path<C: Channel, const A: bool>(
     params: &Params,
     geometry: &Geometry,
     context: Context<'_>,

@@ -15,6 +15,8 @@ mod records;
 mod repeats;
 mod shared;
 mod survey;
+#[cfg(test)]
+mod tests;
 mod vector;
 mod workers;
 
@@ -31,14 +33,7 @@ pub use survey::Survey;
 /// The payload: the parameters, the length of each group's stream but the last, and the streams.
 pub fn encode(bases: Bases<'_>, params: &Params, context: Context<'_>) -> Result<Vec<u8>> {
     let geometry = Geometry::new(params, context.window_length(), bases.len())?;
-    let channels = (0..params.groups)
-        .map(|group| {
-            Encoding::new(
-                bases,
-                std::array::from_fn(|lane| geometry.lane(group, lane).start),
-            )
-        })
-        .collect();
+    let channels = encodings(bases, params, &geometry);
     let (channels, _) = epochs::run(params, &geometry, context, channels)?;
     let streams: Vec<_> = channels
         .into_iter()
@@ -52,6 +47,13 @@ pub fn encode(bases: Bases<'_>, params: &Params, context: Context<'_>) -> Result
         .iter()
         .for_each(|stream| payload.extend_from_slice(stream));
     Ok(payload)
+}
+
+fn encodings<'a>(bases: Bases<'a>, params: &Params, geometry: &Geometry) -> Vec<Encoding<'a>> {
+    let firsts = |group| std::array::from_fn(|lane| geometry.lane(group, lane).start);
+    (0..params.groups)
+        .map(|group| Encoding::new(bases, firsts(group)))
+        .collect()
 }
 
 /// The `count` packed bases of a payload.

@@ -16,7 +16,7 @@ macro_rules! parameters {
             $($(#[$doc])* pub(crate) $name: usize,)*
         }
 
-        const FIELDS: &[(&str, usize, usize)] = &[$((stringify!($name), $lowest, $highest),)*];
+        pub(crate) const FIELDS: &[(&str, usize, usize)] = &[$((stringify!($name), $lowest, $highest),)*];
 
         impl Params {
             fn fields_mut(&mut self) -> [&mut usize; FIELDS.len()] {

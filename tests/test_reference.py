@@ -1,0 +1,49 @@
+"""Compression against a reference genome."""
+
+import pytest
+from sequences import fasta, mutated, random_bases, reverse_complement
+
+import dnacomp
+
+BASES = random_bases(40_001)
+REFERENCE = fasta(BASES, b"cat")
+STRAIN = fasta(mutated(BASES[:25_000] + reverse_complement(BASES[25_000:]), 0.01))
+ARCHIVE = dnacomp.compress(STRAIN, reference=REFERENCE)
+
+
+@pytest.mark.parametrize("level", [1, 5, 7, 9])
+def test_a_strain_costs_little_at_any_level(level):
+    archive = dnacomp.compress(STRAIN, level, reference=REFERENCE)
+    assert len(archive) < 800
+    assert dnacomp.decompress(archive, reference=REFERENCE) == STRAIN
+
+
+def test_every_block_sees_the_reference():
+    archive = dnacomp.compress(STRAIN, reference=REFERENCE, block_size=10_000)
+    assert len(archive) < 1800
+    assert dnacomp.decompress(archive, reference=REFERENCE) == STRAIN
+
+
+def test_only_the_bases_of_the_reference_matter(tmp_path):
+    rewrapped = fasta(BASES[:999].lower() + b"NN", b"a", 71, b"\r\n") + fasta(BASES[999:], b"tag")
+    (tmp_path / "ref.dnac").write_bytes(dnacomp.compress(rewrapped, 1))
+    for reference in (BASES, rewrapped, tmp_path / "ref.dnac", str(tmp_path / "ref.dnac")):
+        assert dnacomp.decompress(ARCHIVE, reference=reference) == STRAIN
+
+
+@pytest.mark.parametrize("reference", [None, BASES[:-1], BASES + b"A", mutated(BASES, 0.0002)])
+def test_a_missing_or_wrong_reference_is_refused(reference):
+    with pytest.raises(dnacomp.WrongReferenceError, match=dnacomp.info(ARCHIVE).reference):
+        dnacomp.decompress(ARCHIVE, reference=reference)
+
+
+def test_a_reference_that_is_not_needed_is_ignored():
+    assert dnacomp.decompress(dnacomp.compress(STRAIN), reference=REFERENCE) == STRAIN
+
+
+def test_the_command_writes_nothing_without_the_reference(cli, tmp_path):
+    (tmp_path / "ref.fa").write_bytes(REFERENCE)
+    assert cli("compress", "--reference", "ref.fa", stdin=STRAIN).stdout == ARCHIVE
+    refused = cli("cat", stdin=ARCHIVE, status=1)
+    assert (refused.stdout, b"needs its reference" in refused.stderr) == (b"", True)
+    assert cli("cat", "--reference", "ref.fa", stdin=ARCHIVE).stdout == STRAIN
