@@ -12,6 +12,7 @@ import dnacomp
 from dnacomp._analysis.sequence import read_bases, read_records
 from dnacomp._native import Monitor, sbvrl
 
+from . import papers_grammar
 from .inputs import corpus, input_path
 from .measure import Usage, run_measured
 
@@ -140,9 +141,8 @@ def report_memory() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="bench/run papers", description=__doc__)
-    parser.add_argument(
-        "part", nargs="?", choices=("sizes", "speed", "memory"), help="default: all"
-    )
+    parts = ("sizes", "speed", "memory", "grammar")
+    parser.add_argument("part", nargs="?", choices=parts, help="default: all")
     parser.add_argument("--rounds", type=int, default=3, help="runs of each timed command")
     arguments = parser.parse_args()
     # Sizes come last, as a child's peak memory starts at this process's.
@@ -150,6 +150,8 @@ def main() -> None:
         report_speed(max(1, arguments.rounds))
     if arguments.part in (None, "memory"):
         report_memory()
+    if arguments.part in (None, "grammar"):
+        papers_grammar.report()
     if arguments.part in (None, "sizes"):
         report_sizes()
 
