@@ -9,6 +9,8 @@ Parameters = dict[str, int]
 _GB = 10**9
 # With fewer periodic windows than this, the reading-frame model is not worth its time.
 _CODING_FROM = 0.1
+# What a group takes at most, without the rich tables and with them.
+_GROUP_MEMORY = (6 << 20, 14 << 20)
 
 
 class Preset(NamedTuple):
@@ -24,24 +26,52 @@ class Preset(NamedTuple):
     """By how many bases a seed may fall short of being unique."""
     long_seeds: bool = False
     count_tables: int = 0
-    rich: int = 1
+    rich: int = 0
     hidden: int = 0
     frame_classes: int = 1
     always_frames: bool = False
     competes: bool = False
 
 
-# fmt: off
-PRESETS = {
-    5: Preset(18 * _GB // 10, 2_000_000, 2, 1, 2, 2, 0, rich=0),
-    6: Preset(3 * _GB, 2_000_000, 4, 4, 2, 2, 1, 1),
-    7: Preset(4 * _GB, 2_000_000, 8, 8, 1, 1, 2, 1, long_seeds=True, count_tables=1),
-    8: Preset(8 * _GB, 4_000_000, 12, 12, 1, 1, 3, 2, long_seeds=True, count_tables=1, hidden=2,
-              always_frames=True),
-    9: Preset(11 * _GB, 8_000_000, 24, 24, 0, 0, 3, 2, long_seeds=True, count_tables=2, hidden=4,
-              frame_classes=2, always_frames=True, competes=True),
-}
-# fmt: on
+_LIGHT = Preset(
+    memory=18 * _GB // 10,
+    bases_per_group=2_000_000,
+    candidates=2,
+    realigned=1,
+    seed_period_bits=2,
+    seed_sampling=2,
+    seed_ways=0,
+)
+_RICH = _LIGHT._replace(
+    memory=3 * _GB, rich=1, frame_classes=2, candidates=4, realigned=4, seed_ways=1, shorter_seeds=1
+)
+_COUNTING = _RICH._replace(
+    memory=4 * _GB, candidates=6, realigned=6, seed_sampling=1, seed_ways=2, count_tables=1
+)
+_REFINED = _COUNTING._replace(
+    memory=8 * _GB,
+    bases_per_group=4_000_000,
+    candidates=12,
+    realigned=12,
+    seed_period_bits=1,
+    seed_ways=3,
+    long_seeds=True,
+    hidden=2,
+    always_frames=True,
+)
+_HEAVY = _REFINED._replace(
+    memory=11 * _GB,
+    bases_per_group=8_000_000,
+    candidates=20,
+    realigned=20,
+    seed_period_bits=0,
+    seed_sampling=0,
+    shorter_seeds=2,
+    count_tables=2,
+    hidden=4,
+    competes=True,
+)
+PRESETS = {5: _LIGHT, 6: _RICH, 7: _COUNTING, 8: _REFINED, 9: _HEAVY}
 
 
 class Block(NamedTuple):
@@ -70,9 +100,11 @@ def parameters_for(level: int, block: Block) -> Parameters:
     scale = _log2(block.length) // 2
     count_tables = max(preset.count_tables, int(block.short_records and level > min(PRESETS)))
     short_order, long_order = _count_orders(block, count_tables)
+    lanes = _lanes(preset, block)
+    taken = 2 * (4**short_order + 4**long_order) + lanes["groups"] * _GROUP_MEMORY[preset.rich]
     return {
-        **_lanes(preset, block),
-        **_indexes(preset, block, 2 * (4**short_order + 4**long_order)),
+        **lanes,
+        **_indexes(preset, block, taken),
         "frame_classes": preset.frame_classes if frames else 0,
         "frame_order": _clamp(scale - 6, 2, 4),
         "gc_content": _clamp(int(20 * block.gc) - 2, 0, 15),
@@ -80,7 +112,7 @@ def parameters_for(level: int, block: Block) -> Parameters:
         "context_order": _clamp(scale - 5, 1, 5),
         "short_count_order": short_order,
         "long_count_order": long_order,
-        "candidates": preset.candidates,
+        "candidates": min(preset.candidates, 12) if block.is_small else preset.candidates,
         "rate_bits": 5,
         "realigned": preset.realigned,
         "seed_period_bits": preset.seed_period_bits,
@@ -95,6 +127,7 @@ def _lanes(preset: Preset, block: Block) -> Parameters:
     # Two groups come early, for two cores; then their number grows as the root of the length.
     shares = block.length // preset.bases_per_group
     groups = 1 if shares < 2 else min(32, 1 << (_log2(shares) + 1) // 2)
+    groups = _clamp(block.table_memory // 2 // _GROUP_MEMORY[preset.rich], 1, groups)
     lanes = 1 if preset.competes and block.is_small else 8
     lane_bits = _log2(max(1, block.length // (groups * lanes)))
     # Lanes cannot copy from one another within an epoch, but each epoch makes the threads wait.
@@ -112,7 +145,7 @@ def _count_orders(block: Block, tables: int) -> tuple[int, int]:
 
 
 def _indexes(preset: Preset, block: Block, taken: int) -> Parameters:
-    entries = min(1 << 31, (block.table_memory - taken) // 4)
+    entries = min(1 << 31, max(block.table_memory - taken, 1 << 20) // 4)
     # The long seeds get up to a third, and the rest goes to the main index.
     long_sampling, long_bits = _fit(block.history, 3, 1, entries // 3)
     entries -= preset.long_seeds << (long_bits + 2)
