@@ -10,8 +10,8 @@ from .._arguments import integer
 from .._methods.mj import SCORINGS, WINDOWS
 from .._methods.options import Real
 from .._native import Monitor, mj
-from .._pipeline import Job, Pipeline
 from .sequence import SequenceLike, read_records
+from .waiting import interruptibly
 
 # Chance then gives a significant window anywhere with a probability of at most 2**-7.
 _SIGNIFICANCE_BITS = 7
@@ -71,7 +71,7 @@ def repeats(
     others = sum(len(record.residues.translate(None, b"ACGT")) for record in records)
     least = _SIGNIFICANCE_BITS + math.log2(size - others) if threshold is None else threshold
 
-    def scan(threads: int, monitor: Monitor) -> Repeats:
+    def scan(monitor: Monitor) -> Repeats:
         found = Repeats(threshold=least, windows=[], segments=[])
         for name, residues in records:
             windows = [
@@ -91,11 +91,7 @@ def repeats(
             found.segments.extend(merged(windows))
         return found
 
-    # On a thread, so that Ctrl-C is seen at once.
-    with Pipeline[Repeats](1) as pipeline:
-        work = size * window // step
-        (found,) = (*pipeline.submit(Job(scan, work, size), last=True), *pipeline.drain())
-    return found
+    return interruptibly(scan, size * window // step)
 
 
 def merged(windows: Iterable[Segment]) -> list[Segment]:

@@ -87,7 +87,9 @@ class BatchEncoder(NamedTuple):
             *pack_bases(bases, len(block), self.settings.plan, context, self.window),
         ]
         best = _Entry(splitting.kind, parts)
-        if not splitting.wins_clearly(len(block), bases.length, best.size, self.settings.level):
+        is_mostly_bases = max(best.size, len(block) // 2) <= bases.length
+        is_kept = self.settings.plan.keeps_blocks and is_mostly_bases
+        if not is_kept and not splitting.wins_clearly(len(block), bases.length, best.size):
             best = min(best, self._general_entry(block), key=lambda entry: entry.size)
         if self.window is not None and best.kind in SPLITTINGS:
             self.window.append(bases)

@@ -50,7 +50,7 @@ class Splitting(Protocol):
 
     def record_starts(self, streams: Streams) -> bytes: ...
 
-    def wins_clearly(self, block_size: int, bases: int, coded_size: int, level: int) -> bool:
+    def wins_clearly(self, block_size: int, bases: int, coded_size: int) -> bool:
         """Whether trying zstd on the same block would be a waste of time."""
 
 
@@ -92,7 +92,7 @@ class _Fasta:
     def record_starts(self, streams: Streams) -> bytes:
         return seq.record_starts(streams)
 
-    def wins_clearly(self, block_size: int, bases: int, coded_size: int, level: int) -> bool:
+    def wins_clearly(self, block_size: int, bases: int, coded_size: int) -> bool:
         return 2 * bases >= block_size and coded_size <= 0.3 * block_size
 
 
@@ -161,7 +161,7 @@ class _Fastq:
     def record_starts(self, streams: Streams) -> bytes:
         return reads.record_starts(streams)
 
-    def wins_clearly(self, block_size: int, bases: int, coded_size: int, level: int) -> bool:
+    def wins_clearly(self, block_size: int, bases: int, coded_size: int) -> bool:
         # Below this size, tables and headers count; below this share, it is not really FASTQ.
         return block_size >= 256 << 10 and 8 * bases >= block_size and 2 * coded_size <= block_size
 

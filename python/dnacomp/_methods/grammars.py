@@ -66,7 +66,7 @@ class GrammarMethod(NamedTuple):
             grammar = build(bases, context.monitor)
             return Coded(self.codec_id, grammar.encode(options["stream"], context.monitor))
 
-        return Plan(encode, _BLOCK_SIZE)
+        return Plan(encode, _BLOCK_SIZE, keeps_blocks=True)
 
 
 def _decode(payload: memoryview, count: int, context: Context) -> bytes:

@@ -60,6 +60,8 @@ class Plan(NamedTuple):
     """False makes each batch of FASTQ one block, since it has no regions to reach."""
     is_quick: bool = False
     """It encodes a batch in a fraction of a second."""
+    keeps_blocks: bool = False
+    """True keeps a block of bases from zstd, so that its size is the method's own."""
 
 
 class Method(NamedTuple):

@@ -76,7 +76,7 @@ def _plan(level: int, options: Mapping[str, Any]) -> Plan:
             coded = _with_geometric_lengths(bases, variant, coded, context.monitor)
         return Coded(_CODEC_ID, coded.payload)
 
-    return Plan(encode, _BLOCK_SIZE)
+    return Plan(encode, _BLOCK_SIZE, keeps_blocks=True)
 
 
 def _with_geometric_lengths(

@@ -32,7 +32,7 @@ def _plan(level: int, options: Mapping[str, Any]) -> Plan:
             stream = sbvrl.deflate(stream, context.monitor)
         return Coded(_CODEC_ID, varint(code << 1 | lz77) + stream)
 
-    return Plan(encode, _BLOCK_SIZE)
+    return Plan(encode, _BLOCK_SIZE, keeps_blocks=True)
 
 
 def _parse_header(cursor: Cursor) -> tuple[int, bool]:

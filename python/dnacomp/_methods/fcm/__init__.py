@@ -62,7 +62,7 @@ def _plan(level: int, options: Mapping[str, Any]) -> Plan:
             models = best_pair(bases, low, high, block, context)
         return Coded(_CODEC_ID, compete(bases, models, block, context.monitor))
 
-    return Plan(encode, _BLOCK_SIZE)
+    return Plan(encode, _BLOCK_SIZE, keeps_blocks=True)
 
 
 def _deltas(orders: Sequence[int], given: tuple[float, ...] | None) -> Sequence[float]:
