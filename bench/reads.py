@@ -1,6 +1,6 @@
 """FASTQ, short records and odd files against their peers: `python -m bench.reads [PART ...]`.
 
-The parts are sizes, speed, forms and scaling. Peers are commands on PATH.
+The parts are sizes, assemblies, speed, forms and scaling. Peers are commands on PATH.
 """
 
 from __future__ import annotations
@@ -41,6 +41,28 @@ def sizes(folder: Path) -> None:
             print(f"  level {level}   {len(archive):>10,}   {parts}", flush=True)
         for peer in _installed("zstd -3", "gzip -6"):
             print(f"  {peer}   {len(_output_of(peer, data)):>10,}")
+
+
+def assemblies(folder: Path) -> None:
+    """Level 5 against xz -9: real contigs, and related strains cut into short ones."""
+    rng = random.Random(0)
+    strains = re.sub(rb">.*|\n", b"", input_path("hpylori5").read_bytes())[: 4 << 20]
+    pieces, start = [], 0
+    while start < len(strains):
+        length = int(rng.lognormvariate(6, 0.7)) + 100
+        # An assembler's contigs overlap by a k-mer.
+        pieces.append(strains[start : start + length + 55])
+        start += length
+    pieces.sort(key=len, reverse=True)
+    fragments = b"".join(
+        b">NODE_%d_length_%d_cov_%.6f\n%s\n" % (number, len(piece), rng.gauss(30, 5), piece)
+        for number, piece in enumerate(pieces, 1)
+    )
+    contigs = input_path("contigs").read_bytes()[: 4 << 20]
+    print()
+    for name, data in (("contigs, first 4 MiB", contigs), ("strains in fragments", fragments)):
+        peers = "".join(f"   {xz} {len(_output_of(xz, data)):,}" for xz in _installed("xz -9"))
+        print(f"{name}   level 5 {len(dnacomp.compress(data)):,}{peers}", flush=True)
 
 
 def speed(folder: Path) -> None:
@@ -89,7 +111,7 @@ def scaling(folder: Path) -> None:
     print(f"\n{'':<36}{'compress':>20}{'decompress':>20}")
     for record in (_tiny_fasta, _tiny_fastq):
         for level in (1, 5):
-            for count in (300_000, 3_000_000):
+            for count in (100_000, 1_000_000):
                 with text.open("wb") as file:
                     file.writelines(_records(record, count))
                 usages = (
@@ -133,7 +155,7 @@ def _seconds(task: Callable[[], object]) -> float:
 
 def main() -> None:
     # Scaling first, since a child's peak includes this process's size.
-    parts = {part.__name__: part for part in (scaling, sizes, speed, forms)}
+    parts = {part.__name__: part for part in (scaling, sizes, assemblies, speed, forms)}
     for name in sys.argv[1:] or parts:
         if name not in parts:
             raise SystemExit(f"The parts are {', '.join(parts)}; not {name}.")

@@ -10,7 +10,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         let mut models = Vec::new();
         for _ in 0..input.within(1..=16)? {
             let shape = input.within(0..=4 * MAX_ORDER as usize + 3)?;
-            let delta = input.within(1..=100_000_000)? as f64 / input.within(1..=100_000_000)? as f64;
+            let delta =
+                input.within(1..=100_000_000)? as f64 / input.within(1..=100_000_000)? as f64;
             let _blocks_won = input.count()?;
             models.push(Parameters {
                 order: shape as u32 >> 2,
