@@ -46,6 +46,12 @@ def case(request):
     return archive, check
 
 
+@pytest.mark.parametrize("method", METHOD_NAMES)
+def test_the_cases_reach_each_method(method):
+    text, options = CASES[method]
+    assert dnacomp.info(dnacomp.compress(text, **options)).methods == {method: 1}
+
+
 def test_every_truncation_and_flipped_bit(case):
     archive, check = case
     for length in range(len(archive)):

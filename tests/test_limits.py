@@ -1,5 +1,6 @@
 """Archives that ask for too much, and input that is very large."""
 
+import itertools
 import subprocess
 import sys
 import threading
@@ -17,6 +18,8 @@ from dnacomp._varint import varint
 
 resource = pytest.importorskip("resource")
 GIB = 1 << 30
+# A `mix` payload of any length can stand for a whole block, so only the limits refuse one early.
+_SELF_CHECKING_METHODS = [method for method in METHOD_NAMES if method != "mix"]
 
 
 def cap_memory():
@@ -54,11 +57,11 @@ def absurd_archives():
     yield "total", forged([(Kind.END, varint(1 << 63))])
     yield "zstd", block(Kind.ZSTD, GIB, huge_zstd)
     yield "zstd-stream", block(Kind.SEQUENCE, GIB, b"\x01", stream(1, huge_zstd), no_bases)
-    for coding in (2, 3, 4, 6):
-        payload = stream(coding, varint(3 * GIB))
-        yield f"stream-{coding}", block(Kind.READS, GIB, b"\x01", payload, no_bases)
-    yield "reads", inflated(dnacomp.compress(fastq(reads(50))))
-    for method in METHOD_NAMES:
+    for coding, size in itertools.product((2, 3, 4, 6), (GIB // 4, 3 * GIB)):
+        payload = stream(coding, varint(size))
+        yield f"stream-{coding}-{size}", block(Kind.READS, GIB, b"\x01", payload, no_bases)
+    yield "reads", inflated(dnacomp.compress(fastq(reads(50)), 1))
+    for method in _SELF_CHECKING_METHODS:
         yield method, inflated(dnacomp.compress(LAMBDA[:2000] * 2, method=method))
 
 
@@ -75,6 +78,13 @@ def test_limits_refuse_an_archive_before_any_of_it_is_decoded():
         dnacomp.decompress(bomb, max_output_size=GIB - 1)
     with pytest.raises(dnacomp.LimitError, match="memory_limit"):
         dnacomp.decompress(bomb, memory_limit=GIB - 1)
+
+
+@pytest.mark.parametrize("limit", ["max_output_size", "memory_limit"])
+@pytest.mark.parametrize("method", ["mix", "pack"])
+def test_limits_refuse_an_inflated_block(method, limit):
+    with pytest.raises(dnacomp.LimitError, match=limit):
+        dnacomp.decompress(inflated(dnacomp.compress(LAMBDA, method=method)), **{limit: 10**9})
 
 
 def test_a_passed_limit_leaves_no_output(tmp_path):

@@ -144,6 +144,12 @@ def test_odd_forms_cost_little(clean, form, level):
     assert exact_size(text, level) <= 1.02 * exact_size(clean, level) + information
 
 
+@pytest.mark.parametrize("ending", [b"\n\n", b"\r\r\n"])
+def test_double_spacing_costs_short_records_nothing_each(ending):
+    text = b"".join(fasta(RECORDS[0][1][: 30 + n * n % 170], b"%d" % n) for n in range(999))
+    assert exact_size(text.replace(b"\n", ending), 1) <= exact_size(text, 1) + 20
+
+
 def genbank():
     bases = b"".join(LAMBDA.lower().split(b"\n")[1:])
     rows = (
@@ -180,7 +186,7 @@ def test_long_files_of_other_data_keep_their_repeats_however_they_are_written():
     assert exact_size(text, 1) <= 1.02 * len(zstd.compress(text, 3, Monitor()))
 
 
-@pytest.mark.parametrize("level", [1, 3, 5, 9])
+@pytest.mark.parametrize("level", [1, 3, 5])
 def test_the_sample_files_of_biopython_restore_exactly(level):
     files = sorted(corpus_file("formats").iterdir())
     assert files

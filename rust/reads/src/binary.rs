@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use dnacomp_coder::range::{Decoder, Encoder};
-use dnacomp_runtime::{Result, memory::Table};
+use dnacomp_runtime::{Error, Result, memory::Table};
 
 use crate::logits::{exp2, log2_ratio, round};
 
@@ -17,6 +17,8 @@ const SETTLED: u8 = 255;
 /// Below this many leading bits, the bits of a number are taken for noise.
 const MODELLED_BITS: u32 = 17;
 
+pub const CHECKPOINT_SPACING: usize = 1 << 16;
+
 /// How many mixers [`BitModel::number`] uses.
 pub const NUMBER_MIXERS: usize = 2 + MODELLED_BITS as usize;
 
@@ -25,6 +27,17 @@ pub const NUMBER_MIXERS: usize = 2 + MODELLED_BITS as usize;
 pub trait Coder {
     fn bit(&mut self, bit: bool, share_of_ones: u32) -> bool;
     fn plain_bits(&mut self, value: u32, count: u32) -> u32;
+
+    /// Codes a known byte now and then. A range decoder turns any bytes into symbols without end,
+    /// so this is what stops one soon that was promised an absurd number of them.
+    #[inline(always)]
+    fn checkpoint(&mut self, symbols: usize) -> Result<()> {
+        const MARK: u32 = 0xa5;
+        if symbols.is_multiple_of(CHECKPOINT_SPACING) && self.plain_bits(MARK, 8) != MARK {
+            return Err(Error::Corrupt("a side stream does not decode"));
+        }
+        Ok(())
+    }
 }
 
 impl Coder for Encoder {

@@ -45,6 +45,7 @@ impl Model {
         self.recent = [value, last, second, third];
         self.repeats = self.repeats << 1 | u64::from(repeats);
         self.count += 1;
+        coder.checkpoint(self.count as usize)?;
         Ok(value)
     }
 }
@@ -106,6 +107,14 @@ mod tests {
         let mut rng = fastrand::Rng::with_seed(2);
         assert!(coded_size((0..20_000).map(|_| rng.u64(1000..1256))) < 20_800);
         assert!(coded_size((0..20_000).map(|index| [7, 300, 7, 9][index % 4])) < 60);
+    }
+
+    #[test]
+    fn an_absurd_size_is_found_out_early() {
+        let payload = crate::with_size(1 << 28, &[]);
+        let cause = Error::Corrupt("a side stream does not decode");
+        assert_eq!(decode(&payload, 1 << 28, &Monitor::default()), Err(cause));
+        assert!(coded_size((0..70_000).map(|_| 5)) < 12);
     }
 
     #[test]

@@ -72,6 +72,7 @@ pub struct Model {
     columns: Vec<Column>,
     /// The token that last came in each context.
     followers: Table<Token>,
+    count: usize,
     field: usize,
     place: usize,
     /// The keys of the last two tokens, the last first, without regard to case.
@@ -88,6 +89,7 @@ impl Model {
             bits: BitModel::new(size, MIXERS)?,
             columns: memory::zeroed_vec(FIELDS * TOKENS_IN_A_FIELD)?,
             followers: Table::zeroed(1 << bit_length(size as u64).clamp(8, 16))?,
+            count: 0,
             field: 0,
             place: 0,
             recent: [0; 2],
@@ -105,6 +107,8 @@ impl Model {
 
     /// Codes the next token. A decoder passes an empty one.
     pub fn code(&mut self, coder: &mut impl Coder, token: &[u8]) -> Result<()> {
+        self.count += 1;
+        coder.checkpoint(self.count)?;
         let index = self.field * TOKENS_IN_A_FIELD + self.place;
         let Column { last, steady, .. } = self.columns[index];
         let start = self.text.len();

@@ -8,11 +8,12 @@ use super::alphabet::Alphabet;
 use super::contexts::{Contexts, QUICK, THOROUGH, row_count};
 use super::softmax::{PRECISION, Softmax};
 use super::vector::{Portable, Vector};
-
-const QUALITIES_BETWEEN_REPORTS: usize = 1 << 16;
+use crate::binary::{CHECKPOINT_SPACING, Coder};
 
 /// Either end of the range coder, with the qualities that it reads or writes.
 pub trait RankCoder {
+    fn range_coder(&mut self) -> &mut impl Coder;
+
     /// An encoder knows a rank before coding it, and so can look ahead.
     fn known_rank(&self, _index: usize) -> Option<usize> {
         None
@@ -30,6 +31,10 @@ pub struct Encoding<'a> {
 }
 
 impl RankCoder for Encoding<'_> {
+    fn range_coder(&mut self) -> &mut impl Coder {
+        &mut self.encoder
+    }
+
     #[inline(always)]
     fn known_rank(&self, index: usize) -> Option<usize> {
         Some(self.ranks[usize::from(self.qualities[index])].into())
@@ -57,6 +62,10 @@ pub struct Decoding<'a> {
 }
 
 impl RankCoder for Decoding<'_> {
+    fn range_coder(&mut self) -> &mut impl Coder {
+        &mut self.decoder
+    }
+
     #[inline(always)]
     fn code(&mut self, index: usize, ends: &[u32]) -> usize {
         let target = self.decoder.target(1 << PRECISION);
@@ -180,8 +189,9 @@ impl Part<'_> {
                     contexts.advance(model.code::<V, K>(&rows, coder, index));
                     next = contexts.rows();
                 }
-                if (index + 1).is_multiple_of(QUALITIES_BETWEEN_REPORTS) {
-                    self.monitor.advance(QUALITIES_BETWEEN_REPORTS)?;
+                if (index + 1).is_multiple_of(CHECKPOINT_SPACING) {
+                    coder.range_coder().checkpoint(index + 1)?;
+                    self.monitor.advance(CHECKPOINT_SPACING)?;
                 }
             }
             (start, read) = (end, read + 1);

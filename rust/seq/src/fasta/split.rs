@@ -24,9 +24,14 @@ pub fn split(text: &[u8], monitor: &Monitor) -> Result<(BaseBuffer, Streams<Vec<
         start = BYTE_ORDER_MARK.len();
     }
     let mut last_width = 0;
+    let spacing = wide_spacing(text);
     while let Some(width) = memchr::memchr2(b'\n', b'\r', &text[start..]) {
-        let is_crlf = text[start + width..].starts_with(b"\r\n");
-        let line = &text[start..][..width + 1 + usize::from(is_crlf)];
+        let rest = &text[start + width..];
+        let terminator = match spacing {
+            Some(spacing) if rest.starts_with(spacing) => spacing.len(),
+            _ => 1 + usize::from(rest.starts_with(b"\r\n")),
+        };
+        let line = &text[start..][..width + terminator];
         splitter.line(line, width)?;
         start += line.len();
         if std::mem::replace(&mut last_width, width) == width {
@@ -41,6 +46,17 @@ pub fn split(text: &[u8], monitor: &Monitor) -> Result<(BaseBuffer, Streams<Vec<
         residues => splitter.residue_line(residues)?,
     }
     Ok(splitter.finish())
+}
+
+/// What parts the first lines, if it is more than one line break: then it counts as their ending.
+fn wide_spacing(text: &[u8]) -> Option<&[u8]> {
+    let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
+    let start = text[..text.len().min(1024)].trim_ascii_start();
+    let runs = start.split(|byte| !is_break(byte));
+    let mut runs = runs.filter(|run| !run.is_empty());
+    let first = runs.next()?;
+    let is_wide = first.len() > 1 && first != b"\r\n";
+    (is_wide && runs.take(2).all(|run| run == first)).then_some(first)
 }
 
 struct Splitter<'a> {
