@@ -71,8 +71,8 @@ impl<const N: usize> Softmax<N> {
     ) -> usize {
         let rows = &mut self.rows[..];
         let mut odds = [V::splat(0.0); N];
-        for part in 0..N {
-            odds[part] = V::load(&self.bias[part]);
+        for (odd, bias) in odds.iter_mut().zip(&self.bias) {
+            *odd = V::load(bias);
         }
         for &context in contexts {
             let row = &rows[context];
