@@ -18,8 +18,6 @@ from dnacomp._varint import varint
 
 resource = pytest.importorskip("resource")
 GIB = 1 << 30
-# A `mix` payload of any length can stand for a whole block, so only the limits refuse one early.
-_SELF_CHECKING_METHODS = [method for method in METHOD_NAMES if method != "mix"]
 
 
 def cap_memory():
@@ -61,7 +59,7 @@ def absurd_archives():
         payload = stream(coding, varint(size))
         yield f"stream-{coding}-{size}", block(Kind.READS, GIB, b"\x01", payload, no_bases)
     yield "reads", inflated(dnacomp.compress(fastq(reads(50)), 1))
-    for method in _SELF_CHECKING_METHODS:
+    for method in METHOD_NAMES:
         yield method, inflated(dnacomp.compress(LAMBDA[:2000] * 2, method=method))
 
 

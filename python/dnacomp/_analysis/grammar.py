@@ -12,7 +12,7 @@ from types import MappingProxyType
 from typing import Any, TypeAlias
 
 from .. import _methods
-from .._api.reference import _content
+from .._api.reference import any_content
 from .._bases import Bases
 from .._errors import LimitError
 from .._methods.grammars import STREAMS
@@ -163,7 +163,7 @@ def _begins_past_limit(seq: SequenceLike) -> bool:
     collector, unread = native_seq.BaseCollector(), 2 * native.MAX_BASES
     # Whatever is wrong with the file, `read_bases` will say.
     with suppress(Exception), open(seq, "rb") as file:
-        for piece in _content(file):
+        for piece in any_content(file):
             collector.push(piece)
             if (unread := unread - len(piece)) <= 0:
                 break

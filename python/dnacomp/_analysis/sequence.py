@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import gzip
 import io
 import os
 import re
-import zlib
 from typing import NamedTuple, TypeAlias
 
-from .._api.reference import _content
+from .._api.reference import any_content
 from .._arguments import Buffer, byte_view
 from .._bases import Bases
-from .._errors import CorruptError
 from .._native import seq as native
 
 SequenceLike: TypeAlias = str | Buffer | os.PathLike[str]
@@ -70,10 +67,7 @@ def _read_text(seq: SequenceLike) -> bytes:
             kind = type(seq).__name__
             raise TypeError(f"seq must be text, bytes-like or a path, not {kind}") from None
     with open(seq, "rb") if isinstance(seq, os.PathLike) else io.BytesIO(view) as file:
-        try:
-            return b"".join(_content(file))
-        except (gzip.BadGzipFile, zlib.error, EOFError) as error:
-            raise CorruptError(f"seq cannot be read: {error}") from None
+        return b"".join(any_content(file))
 
 
 def _require_nucleotides(records: list[Record], seq: SequenceLike) -> None:

@@ -26,7 +26,7 @@ def load_reference(reference: Reference | None) -> Bases | None:
     collector = seq.BaseCollector()
     with _open(reference) as file:
         try:
-            for piece in _content(file):
+            for piece in any_content(file):
                 collector.push(piece)
         except CorruptError as error:
             raise CorruptError(f"the reference cannot be read: {error}") from None
@@ -46,7 +46,8 @@ def _open(reference: Reference) -> BinaryIO:
     return io.BytesIO(byte_view("reference", reference))
 
 
-def _content(file: BinaryIO) -> Iterator[Content]:
+def any_content(file: BinaryIO) -> Iterator[Content]:
+    """The content of a file that is plain, compressed or a dnacomp archive."""
     buffered = io.BufferedReader(file)  # type: ignore[type-var]
     start = buffered.peek(len(MAGIC))
     if start.startswith(MAGIC):

@@ -49,7 +49,9 @@ class Block(NamedTuple):
     def memory(self, reference_length: int) -> int:
         """About how many bytes decoding it takes."""
         model = 0 if self.bases is None else self.bases.describe(reference_length).memory
-        return self.size + len(self.payload) + model
+        # Reads are held three times: as streams, as residues and as text.
+        copies = 3 if self.kind is Kind.READS else 1
+        return copies * self.size + len(self.payload) + model
 
     def decode(self, window: Window, threads: int, monitor: Monitor) -> bytes | memoryview:
         content: bytes | memoryview = self.payload

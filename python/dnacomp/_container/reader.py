@@ -110,14 +110,14 @@ def _jobs(
         if isinstance(part, Block):
             size += part.size
             total += part.size
-            _check_limits(part, window, total, limits)
+            check_limits(part, window, total, limits)
             batch.append(part)
             is_quick = is_quick and part.is_quick
         else:
             window = Window(part.require(reference) if isinstance(part, ReferenceId) else None)
 
 
-def _check_limits(block: Block, window: Window, total: int, limits: Limits) -> None:
+def check_limits(block: Block, window: Window, total: int, limits: Limits) -> None:
     if limits.output_size is not None and total > limits.output_size:
         raise LimitError(f"the content is larger than max_output_size, {limits.output_size} bytes")
     if limits.memory is not None:

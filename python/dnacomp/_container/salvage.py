@@ -18,7 +18,7 @@ from .._pipeline import Job, Pipeline, Progress
 from .._varint import LONGEST, Cursor
 from .blocks import Block, parse_block
 from .frames import CHECKSUM_SIZE, HEADER, Frame, Kind, read_frame
-from .reader import Content, Limits, _check_limits
+from .reader import Content, Limits, check_limits
 from .reference import ReferenceId
 from .window import Window
 
@@ -72,7 +72,7 @@ def salvage_content(
     with Pipeline[Content](threads, progress) as pipeline:
         for archive, block, window in _blocks(file, reference, damage):
             total += block.size
-            _check_limits(block, window, total, limits)
+            check_limits(block, window, total, limits)
             in_order = block.has_window or limits.memory is not None
             decode = partial(_decode, archive, block, window, damage)
             job = Job(decode, block.size, len(block.payload), in_order)

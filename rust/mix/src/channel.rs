@@ -1,6 +1,7 @@
 //! Where a group's bases come from. The same model drives the encoder and the decoder.
 
 use dnacomp_coder::range;
+use dnacomp_runtime::{Error, Result};
 use dnacomp_seq::Bases;
 
 use crate::model::Logits;
@@ -8,6 +9,7 @@ use crate::vector::{LANES, U8};
 
 const PRECISION: u32 = 20;
 const TOTAL: u32 = 1 << PRECISION;
+const CHECK_BYTE: u32 = 0xa5;
 
 /// Where the shares of C, G and T begin. Every base gets at least one part in `TOTAL`.
 #[inline(always)]
@@ -24,6 +26,10 @@ fn bounds<const A: bool>(chances: Logits<A>) -> [U8<A>; 3] {
 pub trait Channel: Send {
     /// The bases of the first `lanes` lanes at `step`, and zero in the others.
     fn code<const A: bool>(&mut self, chances: Logits<A>, step: u32, lanes: usize) -> U8<A>;
+
+    /// Codes a known byte. A range decoder turns anything into bases, so without these a few
+    /// forged bytes could keep it busy for a whole block.
+    fn checkpoint(&mut self) -> Result<()>;
 }
 
 pub struct Encoding<'a> {
@@ -46,6 +52,11 @@ impl<'a> Encoding<'a> {
 }
 
 impl Channel for Encoding<'_> {
+    fn checkpoint(&mut self) -> Result<()> {
+        self.encoder.encode_bits(CHECK_BYTE, 8);
+        Ok(())
+    }
+
     #[inline(always)]
     fn code<const A: bool>(&mut self, chances: Logits<A>, step: u32, lanes: usize) -> U8<A> {
         if step.is_multiple_of(16) {
@@ -73,6 +84,13 @@ impl Channel for Encoding<'_> {
 pub struct Decoding<'a>(pub range::Decoder<'a>);
 
 impl Channel for Decoding<'_> {
+    fn checkpoint(&mut self) -> Result<()> {
+        if self.0.decode_bits(8) != CHECK_BYTE {
+            return Err(Error::Corrupt("a mix payload fails a checkpoint"));
+        }
+        Ok(())
+    }
+
     #[inline(always)]
     fn code<const A: bool>(&mut self, chances: Logits<A>, _step: u32, lanes: usize) -> U8<A> {
         let [c, g, t] = bounds(chances);

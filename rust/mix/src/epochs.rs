@@ -11,6 +11,10 @@ use crate::params::Params;
 use crate::shared::Shared;
 use crate::workers::Workers;
 
+/// Checkpoints follow the epoch with this step, and every so many steps.
+const FIRST_CHECK: usize = (1 << 12) - 1;
+const CHECK_PERIOD: usize = 1 << 16;
+
 /// What surrounds a block. The decoder needs the same window and record starts as the encoder.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
@@ -78,7 +82,11 @@ pub(crate) fn run_on_path<C: Channel, const A: bool>(
             }
         });
         context.monitor.check()?;
-        for group in &groups {
+        let is_checked = steps.contains(&FIRST_CHECK) || steps.end.is_multiple_of(CHECK_PERIOD);
+        for group in &mut groups {
+            if is_checked {
+                group.channel.checkpoint()?;
+            }
             shared
                 .history
                 .publish(&group.tails, group.bases_within(&steps));

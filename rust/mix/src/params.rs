@@ -68,6 +68,8 @@ parameters! {
     long_ways: 0..=3,
     /// Whether there are more tables, each entry with its own learning rate.
     rich: 0..=1,
+    /// Whether the tables, once they have settled, learn from only one step in five.
+    thrifty: 0..=1,
     /// Hidden units of the network, in eights; 0 for no network.
     hidden: 0..=MAX_HIDDEN_VECTORS,
     /// Scales the learning rates of the context tables by 2^((n - 4) / 2).

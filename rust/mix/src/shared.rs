@@ -77,28 +77,24 @@ impl Shared {
         let mut shares: Vec<_> = (0..workers.count())
             .map(|_| (Vec::new(), Vec::new()))
             .collect();
-        for index in &mut self.indexes {
-            shares
-                .iter_mut()
-                .zip(index.parts(workers.count()))
-                .for_each(|(share, part)| share.0.push(part));
+        for (number, index) in self.indexes.iter_mut().enumerate() {
+            for (share, part) in shares.iter_mut().zip(index.parts(workers.count())) {
+                share.0.push((number, part));
+            }
         }
-        for table in &mut self.counts {
-            shares
-                .iter_mut()
-                .zip(table.parts(workers.count()))
-                .for_each(|(share, part)| share.1.push(part));
+        for (number, table) in self.counts.iter_mut().enumerate() {
+            for (share, part) in shares.iter_mut().zip(table.parts(workers.count())) {
+                share.1.push((number, part));
+            }
         }
         workers.each(&mut shares, |(index_parts, count_parts)| {
             for group in additions {
-                index_parts
-                    .iter_mut()
-                    .zip(&group.seeds)
-                    .for_each(|(part, seeds)| part.insert(seeds));
-                count_parts
-                    .iter_mut()
-                    .zip(&group.counts)
-                    .for_each(|(part, seen)| part.count(seen));
+                for (number, part) in index_parts.iter_mut() {
+                    part.insert(&group.seeds[*number]);
+                }
+                for (number, part) in count_parts.iter_mut() {
+                    part.count(&group.counts[*number]);
+                }
             }
         });
     }

@@ -14,14 +14,14 @@ _ON_SMALL_BLOCKS: Sequence[Parameters] = (
     {"frame_order": 2},
     {"gene_structure": 0},
     {"pace": 1},
-    {"hidden": 0},
+    {"rate_bits": 4},
 )
-# A sample would favour small models, so only what does not depend on size competes there.
-_ON_SAMPLES: Sequence[Parameters] = ({"gene_structure": 0}, {"gene_structure": 3})
+# A sample favours small models, so no smaller one competes there.
+_ON_SAMPLES: Sequence[Parameters] = ({"rate_bits": 4}, {"gene_structure": 1}, {"frame_order": 5})
 _SAMPLE_PIECES = 8
 _SAMPLE_SHARE = 16
 _LONGEST_SAMPLE = 1 << 20
-_SAMPLE_LEVEL = 6
+_SAMPLE_LEVEL = 7
 
 
 def best_payload(parameters: Parameters, encode: Callable[[Parameters], bytes]) -> bytes:
@@ -35,7 +35,7 @@ def best_parameters(
     # A lighter model judges these choices as well, in a fraction of the time.
     light = parameters_for(_SAMPLE_LEVEL, block._replace(length=sample.length, window=0))
     changes, _ = _contest(
-        light | {"frame_classes": 1},
+        light | {"frame_classes": parameters["frame_classes"]},
         _ON_SAMPLES,
         lambda trial: mix.encode(sample, trial, ((), b"", 1, monitor)),
     )

@@ -9,6 +9,9 @@ Parameters = dict[str, int]
 _GB = 10**9
 # With fewer periodic windows than this, the reading-frame model is not worth its time.
 _CODING_FROM = 0.1
+# From here on there are enough bases to learn contexts that are one longer.
+_LARGE = 16_000_000
+_MOST_BASES_PER_GROUP = 32_000_000
 # What a group takes at most, without the rich tables and with them.
 _GROUP_MEMORY = (6 << 20, 14 << 20)
 
@@ -57,11 +60,12 @@ _REFINED = _COUNTING._replace(
     seed_ways=3,
     long_seeds=True,
     hidden=2,
+    frame_classes=3,
     always_frames=True,
 )
 _HEAVY = _REFINED._replace(
     memory=11 * _GB,
-    bases_per_group=8_000_000,
+    bases_per_group=16_000_000,
     candidates=20,
     realigned=20,
     seed_period_bits=0,
@@ -69,6 +73,7 @@ _HEAVY = _REFINED._replace(
     shorter_seeds=2,
     count_tables=2,
     hidden=4,
+    frame_classes=4,
     competes=True,
 )
 PRESETS = {5: _LIGHT, 6: _RICH, 7: _COUNTING, 8: _REFINED, 9: _HEAVY}
@@ -95,7 +100,10 @@ class Block(NamedTuple):
 
 def parameters_for(level: int, block: Block) -> Parameters:
     preset = PRESETS[level]
-    frames = preset.always_frames or block.coding >= _CODING_FROM
+    is_coding = block.coding >= _CODING_FROM
+    frames = is_coding or preset.always_frames
+    # Without genes, the frame model still tells kinds of sequence apart, for which two classes do.
+    classes = preset.frame_classes if is_coding else min(preset.frame_classes, 2 * frames)
     # Contexts grow with the bases that there are to learn them from.
     scale = _log2(block.length) // 2
     count_tables = max(preset.count_tables, int(block.short_records and level > min(PRESETS)))
@@ -105,18 +113,20 @@ def parameters_for(level: int, block: Block) -> Parameters:
     return {
         **lanes,
         **_indexes(preset, block, taken),
-        "frame_classes": preset.frame_classes if frames else 0,
-        "frame_order": _clamp(scale - 6, 2, 4),
+        "frame_classes": classes,
+        "frame_order": 5 if preset.rich and block.length >= _LARGE else _clamp(scale - 6, 2, 4),
         "gc_content": _clamp(int(20 * block.gc) - 2, 0, 15),
         "gene_structure": 2,
-        "context_order": _clamp(scale - 5, 1, 5),
+        "context_order": _clamp(scale - 5, 1, 5) + (block.length >= _LARGE),
         "short_count_order": short_order,
         "long_count_order": long_order,
         "candidates": min(preset.candidates, 12) if block.is_small else preset.candidates,
         "rate_bits": 5,
-        "realigned": preset.realigned,
+        "realigned": preset.realigned if frames else preset.candidates,
         "seed_period_bits": preset.seed_period_bits,
         "rich": preset.rich,
+        # This wins back some of the time that the reading frame takes.
+        "thrifty": int(frames and not preset.rich),
         "hidden": preset.hidden,
         "pace": 4,
         "records": int(block.short_records),
@@ -127,6 +137,7 @@ def _lanes(preset: Preset, block: Block) -> Parameters:
     # Two groups come early, for two cores; then their number grows as the root of the length.
     shares = block.length // preset.bases_per_group
     groups = 1 if shares < 2 else min(32, 1 << (_log2(shares) + 1) // 2)
+    groups = max(groups, 1 << _log2(max(1, block.length // _MOST_BASES_PER_GROUP)))
     groups = _clamp(block.table_memory // 2 // _GROUP_MEMORY[preset.rich], 1, groups)
     lanes = 1 if preset.competes and block.is_small else 8
     lane_bits = _log2(max(1, block.length // (groups * lanes)))
@@ -140,7 +151,7 @@ def _lanes(preset: Preset, block: Block) -> Parameters:
 def _count_orders(block: Block, tables: int) -> tuple[int, int]:
     fitting = _log2(block.table_memory // 16) // 2
     order = min(_clamp(_log2(block.history) // 2 + 1, 6, 11), fitting - 1)
-    longer = min(_clamp(_log2(block.history) // 2 + 1, order + 1, 14), fitting)
+    longer = min(_clamp(_log2(block.history) // 2, order + 1, 14), fitting)
     return order if tables > 0 else 0, longer if tables > 1 else 0
 
 
@@ -149,8 +160,11 @@ def _indexes(preset: Preset, block: Block, taken: int) -> Parameters:
     # The long seeds get up to a third, and the rest goes to the main index.
     long_sampling, long_bits = _fit(block.history, 3, 1, entries // 3)
     entries -= preset.long_seeds << (long_bits + 2)
-    sampling, bits = _fit(block.history, preset.seed_sampling, preset.seed_ways, entries)
-    length = _unique_length(block) - preset.shorter_seeds
+    # A read is over before sparse seeds would find its source.
+    sampling = max(0, preset.seed_sampling - block.short_records)
+    sampling, bits = _fit(block.history, sampling, preset.seed_ways, entries)
+    # Where long seeds cover the repeats of low complexity, the main ones can stay short.
+    length = _unique_length(block, 0.15 if preset.long_seeds else 0.35) - preset.shorter_seeds
     return {
         "seed_k": _clamp(length, 8, 23),
         "seed_sampling": sampling,
@@ -171,9 +185,9 @@ def _fit(history: int, sampling: int, ways: int, most_entries: int) -> tuple[int
     return sampling, _clamp(entry_bits - ways - 1, 4, 30)
 
 
-def _unique_length(block: Block) -> int:
+def _unique_length(block: Block, most_skew: float) -> int:
     """The length at which a k-mer is expected about once in two histories of this composition."""
-    gc = min(max(block.gc, 0.15), 0.85)
+    gc = min(max(block.gc, 0.5 - most_skew), 0.5 + most_skew)
     chance = (gc * gc + (1 - gc) * (1 - gc)) / 2
     length, expected = 0, 2.0 * block.history
     while expected > 1:

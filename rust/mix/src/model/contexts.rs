@@ -3,7 +3,7 @@
 use super::Logits;
 use super::counts::CountTable;
 use super::frame::STATES;
-use super::tables::{Layout, Region, Sum, Tables};
+use super::tables::{Layout, Region, Sum, Tables, place_of};
 use crate::params::Params;
 use crate::recent::Recent;
 use crate::vector::U8;
@@ -11,6 +11,7 @@ use crate::vector::U8;
 pub struct ContextExperts {
     by_state: Region,
     long: Region,
+    by_codons: Region,
     by_counts: Region,
     pace: f32,
 }
@@ -21,6 +22,7 @@ impl ContextExperts {
         Self {
             by_state: layout.region(states << (2 * params.context_order)),
             long: layout.region(params.rich << (2 * params.context_order + 4)),
+            by_codons: layout.region(usize::from(params.hidden > 0) << 16),
             by_counts: layout.region(params.count_orders().count() << 16),
             pace: [0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8][params.pace],
         }
@@ -45,6 +47,19 @@ impl ContextExperts {
                 self.pace * 0.004,
                 &mut sum,
             );
+        }
+        if params.hidden > 0 {
+            // The last three bases, and those 6, 9, 12, 18 and 24 back.
+            let [near, far] = recent.forward;
+            let lags = place_of([
+                (far >> 14 & 3, 2),
+                (far >> 2 & 3, 2),
+                (near >> 22 & 3, 2),
+                (near >> 16 & 3, 2),
+                (near >> 10 & 3, 2),
+                (recent.context(3), 6),
+            ]);
+            tables.look_up(self.by_codons.at(lags), self.pace * 0.003, &mut sum);
         }
         sum.logits()
     }

@@ -10,6 +10,7 @@ mod logits;
 mod network;
 mod refine;
 pub mod tables;
+mod tandem;
 
 use contexts::ContextExperts;
 use copies::{CopyExperts, grade};
@@ -17,6 +18,7 @@ use frame::FrameModel;
 pub use logits::Logits;
 use network::Network;
 use tables::{Layout, Region, Tables};
+use tandem::TandemExpert;
 
 use crate::params::Params;
 use crate::recent::Recent;
@@ -26,12 +28,13 @@ use crate::vector::{F8, U8, outlined};
 const DRIFT_KEPT: f32 = 0.992;
 const DRIFT_RATE: f32 = 0.005;
 const WEIGHT_RATE: f32 = 0.003;
+const SETTLED: usize = 1 << 20;
 
 pub struct Model<const A: bool> {
     frame: Option<FrameModel<A>>,
     contexts: ContextExperts,
     copies: CopyExperts,
-    network: Option<Network<A>>,
+    network: Option<(Network<A>, TandemExpert<A>)>,
     /// The experts that are weighted: reading frame, short contexts, counts and miss rates.
     weighted: [Logits<A>; 4],
     /// Their weights, less their starting values, by the state of the candidates.
@@ -77,7 +80,7 @@ impl<const A: bool> Model<A> {
             frame: (params.frame_classes > 0).then(|| FrameModel::new(params)),
             contexts: ContextExperts::new(params, layout),
             copies: CopyExperts::new(params, layout),
-            network: (params.hidden > 0).then(|| Network::new(params)),
+            network: (params.hidden > 0).then(|| (Network::new(params), TandemExpert::new())),
             weighted: [Logits::zero(); 4],
             weights: layout.region(1 + 16 * 4),
             weight_places: U8::zero(),
@@ -137,16 +140,17 @@ impl<const A: bool> Model<A> {
     ) {
         let bases = recent.context(1);
         let error = self.summed.error(bases, active);
-        if let (1.., Some(network)) = (params.hidden, &mut self.network) {
+        if let (1.., Some((network, _))) = (params.hidden, &mut self.network) {
             let error = self.refined.error(bases, active);
             outlined!(network.learn(error));
         }
         // The constant keeps an idle lane from decaying into subnormal numbers, which are slow.
         self.drift = self.drift * DRIFT_KEPT + error * DRIFT_RATE + 1e-12;
-        if params.rich == 1 || recent.step.is_multiple_of(2) {
+        let seen = recent.step as usize * params.lanes;
+        // Five shares no factor with a codon or the period of the search.
+        if params.thrifty == 0 || seen < SETTLED || recent.step.is_multiple_of(5) {
             // The weights start far off, so they learn sixteen times as fast at first.
-            let seen = recent.step as f32 * params.lanes as f32;
-            let step = error * (WEIGHT_RATE * (1.0 + 300_000.0 / (20_000.0 + seen)));
+            let step = error * (WEIGHT_RATE * (1.0 + 300_000.0 / (20_000.0 + seen as f32)));
             let [frame, short, counted, expected] = self.weighted;
             let counted = if params.has_counts() {
                 step.dot(counted)
@@ -162,8 +166,9 @@ impl<const A: bool> Model<A> {
                     step.dot(expected),
                 ],
             );
+            tables.learn(error, params.rich == 1);
         }
-        tables.learn(error, params.rich == 1);
+        tables.end_step();
         if let Some(frame) = &mut self.frame {
             frame.learn(recent, active);
         }

@@ -4,7 +4,7 @@ use super::Logits;
 use crate::params::Params;
 use crate::vector::{F4, F8, LANES, U8, across_lanes, pick, pick_mut, sum_each};
 
-const INPUTS: usize = 48;
+const INPUTS: usize = 56;
 /// Besides its inputs, the hidden layer adds one learned row from each of these tables.
 const EMBEDDINGS: usize = 4;
 const EMBEDDING_ROWS: usize = 1024;

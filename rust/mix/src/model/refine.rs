@@ -15,7 +15,7 @@ impl<const A: bool> Model<A> {
         opinion: &Opinion<A>,
         states: U8<A>,
     ) {
-        let Some(network) = &mut self.network else {
+        let Some((network, tandem)) = &mut self.network else {
             return;
         };
         let (best, second) = (evidence.best(), evidence.second());
@@ -30,6 +30,7 @@ impl<const A: bool> Model<A> {
             Some(frame) => frame.summary(),
             None => [F8::zero(); 4],
         };
+        let [quick, slow] = tandem.predict(evidence.recent);
         let inputs = [
             ((logits + Logits([logits.sum() * -0.25; 4])) * 0.25).0,
             self.weighted[0].0,
@@ -47,6 +48,8 @@ impl<const A: bool> Model<A> {
             ],
             self.summed.0,
             frame,
+            (quick * 0.5).0,
+            (slow * 0.5).0,
             (self.drift * 8.0).0,
         ];
         let rows = [

@@ -128,7 +128,7 @@ impl<'a, const A: bool> Tables<'a, A> {
     /// Moves every entry of this step along `error`, at its fixed rate or at a settling one.
     #[inline(always)]
     pub fn learn(&mut self, error: Logits<A>, settling: bool) {
-        let count = std::mem::take(&mut self.count).min(MOST_LOOKUPS);
+        let count = self.count.min(MOST_LOOKUPS);
         let [a, c, g, _] = error.0;
         if settling {
             let errors = to_quads([a, c, g, error.dot(error)]);
@@ -154,6 +154,11 @@ impl<'a, const A: bool> Tables<'a, A> {
             }
         }
         self.entries[0] = F4::zero();
+    }
+
+    #[inline(always)]
+    pub fn end_step(&mut self) {
+        self.count = 0;
     }
 
     /// Entries that hold four plain numbers.
