@@ -104,6 +104,8 @@ def parameters_for(level: int, block: Block) -> Parameters:
     frames = is_coding or preset.always_frames
     # Without genes, the frame model still tells kinds of sequence apart, for which two classes do.
     classes = preset.frame_classes if is_coding else min(preset.frame_classes, 2 * frames)
+    # This wins back some of the time that the reading frame takes.
+    thrifty = frames and not preset.rich
     # Contexts grow with the bases that there are to learn them from.
     scale = _log2(block.length) // 2
     count_tables = max(preset.count_tables, int(block.short_records and level > min(PRESETS)))
@@ -117,7 +119,7 @@ def parameters_for(level: int, block: Block) -> Parameters:
         "frame_order": 5 if preset.rich and block.length >= _LARGE else _clamp(scale - 6, 2, 4),
         "gc_content": _clamp(int(20 * block.gc) - 2, 0, 15),
         "gene_structure": 2,
-        "context_order": _clamp(scale - 5, 1, 5) + (block.length >= _LARGE),
+        "context_order": _clamp(scale - 5, 1, 5) + (block.length >= _LARGE and not thrifty),
         "short_count_order": short_order,
         "long_count_order": long_order,
         "candidates": min(preset.candidates, 12) if block.is_small else preset.candidates,
@@ -125,8 +127,7 @@ def parameters_for(level: int, block: Block) -> Parameters:
         "realigned": preset.realigned if frames else preset.candidates,
         "seed_period_bits": preset.seed_period_bits,
         "rich": preset.rich,
-        # This wins back some of the time that the reading frame takes.
-        "thrifty": int(frames and not preset.rich),
+        "thrifty": int(thrifty),
         "hidden": preset.hidden,
         "pace": 4,
         "records": int(block.short_records),
@@ -141,8 +142,9 @@ def _lanes(preset: Preset, block: Block) -> Parameters:
     groups = _clamp(block.table_memory // 2 // _GROUP_MEMORY[preset.rich], 1, groups)
     lanes = 1 if preset.competes and block.is_small else 8
     lane_bits = _log2(max(1, block.length // (groups * lanes)))
-    # Lanes cannot copy from one another within an epoch, but each epoch makes the threads wait.
-    epoch_bits = _clamp(lane_bits - 9, 8, 13) - preset.rich - bool(preset.hidden)
+    # Lanes cannot copy from one another within an epoch, but at its end the threads wait, and a
+    # thread that changes groups refills its cache.
+    epoch_bits = _clamp(lane_bits - (10 if preset.rich else 7), 8, 13) - bool(preset.hidden)
     if groups == 1:
         epoch_bits = _clamp(lane_bits - 11, 5, 8)
     return {"groups": groups, "lanes": lanes, "epoch_bits": epoch_bits}
