@@ -1,4 +1,4 @@
-"""Levels 1 to 4 and random access against their peers: `python -m bench.fast [PART ...]`.
+"""Levels 1 to 4 and random access against their peers: `bench/run fast [PART ...]`.
 
 The parts are pack, copy, regions, cores and memory. dnacomp runs in this process, from file to
 file, since Python's start would count against it. Peers are commands on PATH. Outputs go to the
@@ -12,7 +12,6 @@ import random
 import shutil
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -23,6 +22,7 @@ import dnacomp
 
 from .inputs import input_path
 from .measure import run_measured
+from .parts import run_parts
 
 Task = Callable[[], object]
 
@@ -197,12 +197,7 @@ def _race(title: str, size: int, tasks: Mapping[str, Task], *, rounds: int, core
 
 def main() -> None:
     # Memory first, since a child's peak includes this process's size.
-    parts = {part.__name__: part for part in (memory, pack, copy, regions, cores)}
-    for name in sys.argv[1:] or parts:
-        if name not in parts:
-            raise SystemExit(f"The parts are {', '.join(parts)}; not {name}.")
-        with tempfile.TemporaryDirectory() as folder:
-            parts[name](Path(folder))
+    run_parts(memory, pack, copy, regions, cores)
 
 
 if __name__ == "__main__":

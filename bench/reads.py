@@ -1,4 +1,4 @@
-"""FASTQ, short records and odd files against their peers: `python -m bench.reads [PART ...]`.
+"""FASTQ, short records and odd files against their peers: `bench/run reads [PART ...]`.
 
 The parts are sizes, assemblies, speed, forms and scaling. Peers are commands on PATH.
 """
@@ -11,7 +11,6 @@ import re
 import shutil
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -21,6 +20,7 @@ import dnacomp
 
 from .inputs import input_path
 from .measure import run_measured
+from .parts import run_parts
 
 _READS = ("illumina", "nanopore", "srr059298")
 _COMMAND = (sys.executable, "-m", "dnacomp")
@@ -155,12 +155,7 @@ def _seconds(task: Callable[[], object]) -> float:
 
 def main() -> None:
     # Scaling first, since a child's peak includes this process's size.
-    parts = {part.__name__: part for part in (scaling, sizes, assemblies, speed, forms)}
-    for name in sys.argv[1:] or parts:
-        if name not in parts:
-            raise SystemExit(f"The parts are {', '.join(parts)}; not {name}.")
-        with tempfile.TemporaryDirectory() as folder:
-            parts[name](Path(folder))
+    run_parts(scaling, sizes, assemblies, speed, forms)
 
 
 if __name__ == "__main__":
