@@ -35,7 +35,7 @@ def best_parameters(
     # A lighter model judges these choices as well, in a fraction of the time.
     light = parameters_for(_SAMPLE_LEVEL, block._replace(length=sample.length, window=0))
     changes, _ = _contest(
-        light | {"frame_classes": parameters["frame_classes"]},
+        light | {name: parameters[name] for name in ("frame_classes", "gene_structure")},
         _ON_SAMPLES,
         lambda trial: mix.encode(sample, trial, ((), b"", 1, monitor)),
     )

@@ -118,7 +118,8 @@ def parameters_for(level: int, block: Block) -> Parameters:
         "frame_classes": classes,
         "frame_order": 5 if preset.rich and block.length >= _LARGE else _clamp(scale - 6, 2, 4),
         "gc_content": _clamp(int(20 * block.gc) - 2, 0, 15),
-        "gene_structure": 2,
+        # Introns break the full structure, so only a level that also tries less starts from it.
+        "gene_structure": 3 if preset.competes and is_coding else 2,
         "context_order": _clamp(scale - 5, 1, 5) + (block.length >= _LARGE and not thrifty),
         "short_count_order": short_order,
         "long_count_order": long_order,
