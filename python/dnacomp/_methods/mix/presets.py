@@ -9,6 +9,7 @@ Parameters = dict[str, int]
 _GB = 10**9
 # With fewer periodic windows than this, the reading-frame model is not worth its time.
 _CODING_FROM = 0.1
+_MOSTLY_GENES = 0.5
 # From here on there are enough bases to learn contexts that are one longer.
 _LARGE = 16_000_000
 _MOST_BASES_PER_GROUP = 32_000_000
@@ -118,8 +119,8 @@ def parameters_for(level: int, block: Block) -> Parameters:
         "frame_classes": classes,
         "frame_order": 5 if preset.rich and block.length >= _LARGE else _clamp(scale - 6, 2, 4),
         "gc_content": _clamp(int(20 * block.gc) - 2, 0, 15),
-        # Introns break the full structure, so only a level that also tries less starts from it.
-        "gene_structure": 3 if preset.competes and is_coding else 2,
+        # Introns break the full structure, and genomes that are mostly genes have few.
+        "gene_structure": 3 if preset.competes and block.coding >= _MOSTLY_GENES else 2,
         "context_order": _clamp(scale - 5, 1, 5) + (block.length >= _LARGE and not thrifty),
         "short_count_order": short_order,
         "long_count_order": long_order,
