@@ -31,21 +31,21 @@ def _panel(axes: Axes, name: str, results: Sequence[Result]) -> None:
         colour = _COLOURS.get(result.family, _GENERAL_COLOUR)
         axes.plot(*point, "o" if ours else "s", color=colour, markersize=6 if ours else 5)
         axes.annotate(
-            result.setting if ours else f"{result.family} {result.setting}",
+            result.setting.lstrip("-") if ours else f"{result.family} {result.setting}",
             point,
-            xytext=(0, -13 if ours else 6),
+            xytext=(0, 6) if ours else (6, -3),
             textcoords="offset points",
-            ha="center",
+            ha="center" if ours else "left",
             color=colour,
             fontsize=8,
         )
     axes.plot([], [], "o", color=_COLOURS["dnacomp"], label="dnacomp, by level")
-    axes.legend(loc="upper left", frameon=False)
+    axes.legend(loc="upper left", framealpha=1)
     axes.set_title(name, parse_math=False)
     axes.set(xscale="log", ylabel="Bits per base (lower is better)")
     axes.set_xlabel("Compression speed of the whole command, MB/s")
     axes.xaxis.set_major_formatter("{x:g}")
-    axes.margins(0.12, 0.08)
+    axes.margins(0.14, 0.08)
     axes.grid(color="#e7e5e4")
     axes.spines[["top", "right"]].set_visible(False)
 

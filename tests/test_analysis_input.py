@@ -35,7 +35,7 @@ def test_records_keep_every_position():
         (">p\nMKTAYIAKQRQISFVKSHFSRQ\n", ValueError, "protein"),
         ("@read\nACGT\n+\nAAAA\n", ValueError, "FASTQ"),
         (str(LAMBDA_PATH), ValueError, "pathlib.Path"),
-        (gzip.compress(LAMBDA)[:100], dnacomp.CorruptError, "cannot be read"),
+        (gzip.compress(LAMBDA)[:100], dnacomp.CorruptError, "damaged gzip input"),
         (7, TypeError, "seq must be"),
     ],
 )
