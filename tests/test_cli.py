@@ -103,10 +103,11 @@ def test_a_terminal_shows_progress_and_ctrl_c_leaves_nothing(tmp_path):
     while b"%|" not in shown:
         shown += os.read(controller, 1000)
     process.send_signal(signal.SIGINT)
-    assert process.wait() == -signal.SIGINT
     with suppress(OSError):
-        shown += os.read(controller, 100_000)
+        while more := os.read(controller, 1000):
+            shown += more
     os.close(controller)
+    assert process.wait() == -signal.SIGINT
     assert b"Traceback" not in shown
     assert os.listdir(tmp_path) == ["a.fa"]
 
