@@ -36,7 +36,9 @@ def run(words: list[str]) -> int:
             signal.signal(number, _stop)
     try:
         status = _run_command(words)
-        sys.stdout.flush()
+        # After a failure, the same write would fail and be reported again.
+        if not status:
+            sys.stdout.flush()
     except _Stopped as stopped:
         return _die_by(stopped.args[0])
     except BrokenPipeError:
