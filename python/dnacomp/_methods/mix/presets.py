@@ -164,8 +164,8 @@ def _indexes(preset: Preset, block: Block, taken: int) -> Parameters:
     # The long seeds get up to a third, and the rest goes to the main index.
     long_sampling, long_bits = _fit(block.history, 3, 1, entries // 3)
     entries -= preset.long_seeds << (long_bits + 2)
-    # A read is over before sparse seeds would find its source.
-    sampling = max(0, preset.seed_sampling - block.short_records)
+    # A read is over before sparse seeds find its source, but the light model has no time for more.
+    sampling = max(0, preset.seed_sampling - block.short_records * preset.rich)
     sampling, bits = _fit(block.history, sampling, preset.seed_ways, entries)
     # Where long seeds cover the repeats of low complexity, the main ones can stay short.
     length = _unique_length(block, 0.15 if preset.long_seeds else 0.35) - preset.shorter_seeds
