@@ -16,8 +16,10 @@ __all__ = [
     "WrongReferenceError",
     "compress",
     "compress_file",
+    "compress_files",
     "decompress",
     "decompress_file",
+    "distance",
     "entropy",
     "grammar",
     "info",
@@ -28,10 +30,12 @@ __all__ = [
 # Names load on first use, and not even `typing` is imported, so that the command starts at once.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from ._analysis.distance import distance
     from ._analysis.entropy import entropy
     from ._analysis.grammar import Grammar, grammar
     from ._analysis.repeats import repeats
     from ._api.archive import Archive
+    from ._api.batch import compress_files
     from ._api.files import compress_file, decompress_file
     from ._api.info import ArchiveInfo, info
     from ._api.memory import compress, decompress
@@ -45,10 +49,12 @@ if TYPE_CHECKING:
     )
 else:
     _HOMES = {
+        "_analysis.distance": ("distance",),
         "_analysis.entropy": ("entropy",),
         "_analysis.grammar": ("Grammar", "grammar"),
         "_analysis.repeats": ("repeats",),
         "_api.archive": ("Archive",),
+        "_api.batch": ("compress_files",),
         "_api.files": ("compress_file", "decompress_file"),
         "_api.info": ("ArchiveInfo", "info"),
         "_api.memory": ("compress", "decompress"),

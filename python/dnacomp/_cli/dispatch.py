@@ -22,6 +22,7 @@ _COMMANDS = {
     "info": "show what archives hold",
     "get": "print regions of an archive, as samtools faidx does",
     "grammar": "print the grammar of a sequence",
+    "distance": "print the compression distances between sequences",
 }
 
 
