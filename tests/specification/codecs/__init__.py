@@ -1,0 +1,1 @@
+"""The codecs of bases. Each gives a list of numbers from 0 to 3."""

@@ -1,0 +1,64 @@
+"""Archives, frames and the fields of a block, with nothing decoded: docs/format.md."""
+
+from dataclasses import dataclass, field
+
+from .fields import Fields
+from .libraries import checksum
+
+MAGIC = b"\x89DNA"
+VERSION = 1
+STORED, ZSTD, SEQUENCE, READS = BLOCK_KINDS = range(0xB0, 0xB4)
+REFERENCE, TABLES, INDEX, END = 0xC0, 0xC1, 0xC2, 0xCF
+
+
+@dataclass
+class Frame:
+    kind: int
+    body: bytes
+    position: int  # from its archive's first byte
+    span: int
+
+
+@dataclass
+class Block:
+    kind: int
+    offset: int
+    size: int
+    checksum: bytes
+    streams: dict = field(default_factory=dict)  # number: (coding, stored bytes)
+    bases: int = 0
+    codec: int | None = None
+    earlier_bases: int | None = None  # None without a window
+    payload: bytes = b""
+
+
+def archives(data):
+    """The frames of each archive in a row."""
+    fields = Fields(data)
+    while fields:
+        start = fields.position
+        assert fields.take(5) == MAGIC + bytes([VERSION])
+        frames = []
+        while not frames or frames[-1].kind != END:
+            position = fields.position
+            kind, body = fields.byte(), fields.counted()
+            assert fields.take(4) == checksum(body, 256 * VERSION + kind)
+            frames.append(Frame(kind, body, position - start, fields.position - position))
+        yield frames
+
+
+def parse_block(frame):
+    fields = Fields(frame.body)
+    block = Block(frame.kind, fields.number(), fields.number(), fields.take(4))
+    if frame.kind in (SEQUENCE, READS):
+        present = fields.number()
+        for stream in range(present.bit_length()):
+            if present >> stream & 1:
+                length, coding = divmod(fields.number(), 8)
+                block.streams[stream] = coding, fields.take(length)
+        block.bases = block.size - fields.number()
+        block.codec, has_window = divmod(fields.number(), 2)
+        if has_window:
+            block.earlier_bases = fields.number()
+    block.payload = fields.rest()
+    return block
