@@ -1,0 +1,175 @@
+"""An archive that a release wrote opens, whole, in every later release.
+
+If one of these tests fails, the code has broken that promise. The archives are never regenerated.
+"""
+
+import os
+import re
+import subprocess
+import sys
+from functools import cache
+from importlib import import_module
+from itertools import product
+
+import pytest
+from frozen_archives import ARCHIVES, FOLDER, REJECTED, sha256
+from specification import frames
+
+import dnacomp
+from dnacomp import _methods
+from dnacomp._container.frames import VERSION, Kind
+from dnacomp._container.splitting import SPLITTINGS
+from dnacomp._container.streams import Coding
+from dnacomp._methods.grammars import STREAMS
+from dnacomp._methods.mj import SCORINGS
+from dnacomp._native import mix
+
+# Prints the path in use, then the archives whose content comes out right.
+PORTABLE_SCRIPT = """
+import dnacomp
+from dnacomp._native import simd_path
+from frozen_archives import ARCHIVES
+print(simd_path())
+for frozen in ARCHIVES:
+    content = dnacomp.decompress(frozen.path.read_bytes(), threads=1, reference=frozen.reference)
+    if frozen.holds(content):
+        print(frozen)
+"""
+INVISIBLE = bytes([*range(33), *range(127, 256)])
+
+
+@cache
+def content_of(frozen):
+    return dnacomp.decompress(frozen.path.read_bytes(), threads=2, reference=frozen.reference)
+
+
+def has_regions(frozen):
+    blocks = frozen.blocks()
+    has_names = any(0 in block.streams for block in blocks)
+    return has_names and all(block.kind != frames.READS for block in blocks)
+
+
+def records_of(text):
+    """The name and the sequence of each record."""
+    _, *parts = re.split(rb"[\r\n](?:\xef\xbb\xbf)?>([^\r\n]*)", b"\n" + text)
+    for line, sequence in zip(parts[::2], parts[1::2], strict=True):
+        name = (line.split() or [b""])[0].decode(errors="surrogateescape")
+        yield name, sequence.translate(None, INVISIBLE).decode()
+
+
+@pytest.fixture(scope="module")
+def blocks():
+    return [block for frozen in ARCHIVES for block in frozen.blocks()]
+
+
+def test_the_files_are_those_that_were_frozen():
+    found = {path: sha256(path.read_bytes()) for path in FOLDER.rglob("*.dnac")}
+    assert found == {frozen.path: frozen.file_sha256 for frozen in ARCHIVES + REJECTED}
+
+
+@pytest.mark.parametrize("frozen", ARCHIVES, ids=str)
+def test_it_opens_whole(frozen):
+    assert frozen.holds(content_of(frozen))
+
+
+def test_all_open_whole_on_the_portable_path():
+    printed = subprocess.check_output(
+        [sys.executable, "-c", PORTABLE_SCRIPT],
+        cwd=FOLDER.parent,
+        env=os.environ | {"DNACOMP_SIMD": "off"},
+        text=True,
+    )
+    assert printed.split() == ["portable", *map(str, ARCHIVES)]
+
+
+@pytest.mark.parametrize("frozen", ARCHIVES, ids=str)
+def test_info_describes_it(frozen):
+    info, blocks = dnacomp.info(frozen.path), frozen.blocks()
+    assert info.format_version == frozen.path.read_bytes()[4]
+    assert info.original_size == int(frozen.content_size)
+    assert info.compressed_size == frozen.path.stat().st_size
+    assert (info.blocks, info.bases) == (len(blocks), sum(block.bases for block in blocks))
+    assert (info.reference is None) == (frozen.reference is None)
+
+
+@pytest.mark.filterwarnings("ignore:duplicate record names")
+@pytest.mark.parametrize("frozen", [*filter(has_regions, ARCHIVES)], ids=str)
+def test_its_regions_can_be_fetched(frozen, request):
+    if str(frozen) == "container/names-among-bases":
+        request.applymarker(pytest.mark.xfail(strict=True, reason="these names come out as A"))
+    records = list(records_of(content_of(frozen)))
+    with dnacomp.Archive(frozen.path, reference=frozen.reference) as archive:
+        assert archive.names == tuple(name for name, _ in records)
+        assert archive.lengths == tuple(len(sequence) for _, sequence in records)
+        # From the last, so that a chain of blocks is entered at its end. The first of a name wins.
+        wanted = list(dict(reversed(records)).items())
+        for name, sequence in wanted[:: 1 if len(wanted) < 20 else 7]:
+            start = len(sequence) * 2 // 3
+            assert archive.fetch(name, start, start + 50) == sequence[start : start + 50]
+            assert archive.fetch(name) == sequence
+
+
+@pytest.mark.parametrize("frozen", REJECTED, ids=str)
+def test_it_is_rejected_for_its_cause(frozen):
+    with pytest.raises(getattr(dnacomp, frozen.error), match=frozen.message):
+        content_of(frozen)
+
+
+@pytest.mark.parametrize("frozen", [frozen for frozen in ARCHIVES if frozen.reference], ids=str)
+def test_it_needs_its_reference(frozen):
+    with pytest.raises(dnacomp.WrongReferenceError):
+        dnacomp.decompress(frozen.path.read_bytes())
+
+
+def test_the_current_version_and_every_frame_kind_are_frozen():
+    assert VERSION in {frozen.path.read_bytes()[4] for frozen in ARCHIVES}
+    assert {frame.kind for frozen in ARCHIVES for frame in frozen.frames()} == set(Kind)
+
+
+def test_every_codec_is_frozen(blocks):
+    modules = (import_module(f"dnacomp._methods.{name}") for name in _methods._MODULES)
+    registered = {codec for module in modules for codec in module.CODECS}
+    assert {block.codec for block in blocks if block.bases > 100} == registered
+
+
+def test_every_side_stream_and_coding_is_frozen(blocks):
+    assert {coding for block in blocks for coding, _ in block.streams.values()} == set(Coding)
+    assert {(block.kind, stream) for block in blocks for stream in block.streams} == {
+        (kind, stream)
+        for kind, splitting in SPLITTINGS.items()
+        for stream in range(len(splitting.stream_labels))
+    }
+
+
+@pytest.mark.parametrize(
+    ("method", "choices"),
+    [
+        ("fcm", {"codon": (False, True), "inverted_repeats": (False, True)}),
+        ("mj", {"compressor": (1, 2, 3), "scoring": SCORINGS.names}),
+        ("sbvrl", {"code": (1, 2, 3, 4), "lz77": (False, True)}),
+        ("sequitur", {"stream": STREAMS.names, "complements": (False, True)}),
+        ("gtac", {"stream": STREAMS.names, "complements": (False, True)}),
+    ],
+)
+def test_every_variant_of_a_paper_is_frozen(method, choices):
+    found = {
+        tuple(details[name] for name in choices)
+        for frozen in ARCHIVES
+        for details in dnacomp.info(frozen.path).details
+        if details["method"] == method
+    }
+    assert found == set(product(*choices.values()))
+
+
+def test_every_parameter_of_mix_is_frozen_at_its_lowest_and_above(blocks):
+    found = [mix.parameters(block.payload) for block in blocks if block.codec == 1]
+    for name, lowest in mix.parameters(bytes(16)).items():
+        assert {parameters[name] for parameters in found} > {lowest}, name
+
+
+def test_mix_is_frozen_where_it_turns_thrifty(blocks):
+    assert any(
+        parameters["thrifty"] and block.bases > 2**20 * parameters["groups"]
+        for block in blocks
+        if block.codec == 1 and (parameters := mix.parameters(block.payload))
+    )
