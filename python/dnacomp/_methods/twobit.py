@@ -8,9 +8,13 @@ from .interface import Codec, Coded, Context, Description
 _CODEC_ID = 0
 
 
+def plain(bases: Bases) -> Coded:
+    return Coded(_CODEC_ID, bases.packed)
+
+
 def unless_smaller(coded: Coded, bases: Bases) -> Coded:
     """Two bits a base, unless `coded` is smaller."""
-    return coded if len(coded.payload) < len(bases.packed) else Coded(_CODEC_ID, bases.packed)
+    return coded if len(coded.payload) < len(bases.packed) else plain(bases)
 
 
 def _decode(payload: memoryview, count: int, context: Context) -> memoryview:

@@ -6,6 +6,7 @@ from . import fcm as fcm
 from . import grammar as grammar
 from . import mix as mix
 from . import mj as mj
+from . import profile as profile
 from . import reads as reads
 from . import regions as regions
 from . import sbvrl as sbvrl

@@ -1,4 +1,4 @@
-//! Where a group's bases come from. The same model drives the encoder and the decoder.
+//! Where a group's bases come from. The same model drives the encoder, the meter and the decoder.
 
 use dnacomp_coder::range;
 use dnacomp_runtime::{Error, Result};
@@ -37,6 +37,9 @@ pub struct Encoding<'a> {
     firsts: [usize; LANES],
     upcoming: [u32; LANES],
     pub encoder: range::Encoder,
+    /// Takes the bits of each lane's bases, in place of the encoder. As a channel of its own, it
+    /// would have the whole model compiled once more.
+    pub meter: Option<Vec<&'a mut [f32]>>,
 }
 
 impl<'a> Encoding<'a> {
@@ -47,6 +50,7 @@ impl<'a> Encoding<'a> {
             firsts,
             upcoming: [0; LANES],
             encoder: range::Encoder::default(),
+            meter: None,
         }
     }
 }
@@ -71,13 +75,24 @@ impl Channel for Encoding<'_> {
         let (odd, high) = ((bases & 1).is(1), bases.above(1));
         let starts = high.select(odd.select(t, g), odd & c);
         let sizes = high.select(odd.select(U8::splat(TOTAL), t), odd.select(g, c)) - starts;
-        if lanes == LANES {
+        if let Some(meter) = &mut self.meter {
+            note_bits(meter, step as usize, *sizes);
+        } else if lanes == LANES {
             self.encoder.encode_all_scaled(&*starts, &*sizes, PRECISION);
         } else {
             self.encoder
                 .encode_all_scaled(&starts[..lanes], &sizes[..lanes], PRECISION);
         }
         bases
+    }
+}
+
+#[cold]
+fn note_bits(meter: &mut [&mut [f32]], step: usize, sizes: [u32; LANES]) {
+    for (lane, size) in meter.iter_mut().zip(sizes) {
+        if let Some(bits) = lane.get_mut(step) {
+            *bits = -(size as f32 / TOTAL as f32).log2();
+        }
     }
 }
 

@@ -56,6 +56,22 @@ fn encodings<'a>(bases: Bases<'a>, params: &Params, geometry: &Geometry) -> Vec<
         .collect()
 }
 
+/// Fills `bits`, which has a place for each base, with what `encode` spends on it.
+pub fn measure(
+    bases: Bases<'_>,
+    params: &Params,
+    context: Context<'_>,
+    bits: &mut [f32],
+) -> Result<()> {
+    let geometry = Geometry::new(params, context.window_length(), bases.len())?;
+    let mut lanes = bits.chunks_mut(geometry.lane_length.max(1));
+    let mut channels = encodings(bases, params, &geometry);
+    for channel in &mut channels {
+        channel.meter = Some(lanes.by_ref().take(params.lanes).collect());
+    }
+    epochs::run(params, &geometry, context, channels).map(drop)
+}
+
 /// The `count` packed bases of a payload.
 pub fn decode(payload: &[u8], count: usize, context: Context<'_>) -> Result<Vec<u8>> {
     let (params, rest) = Params::parse(payload)?;

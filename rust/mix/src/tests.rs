@@ -110,6 +110,21 @@ fn both_paths_write_the_same_bytes_with_any_parameters() {
 }
 
 #[test]
+fn measured_bits_add_up_to_the_payload() {
+    let mut rng = Rng::with_seed(5);
+    for _ in 0..10 {
+        let (params, monitor) = (random_params(&mut rng), Monitor::default());
+        let bases = repetitive(&mut rng, Bases::default(), 3001);
+        let context = context(&[], &[], 2, &monitor);
+        let mut bits = vec![f32::NAN; bases.len()];
+        measure(bases.as_bases(), &params, context, &mut bits).unwrap();
+        let size = encode(bases.as_bases(), &params, context).unwrap().len();
+        let overhead = (size - params.pack().len()) as f32 - bits.iter().sum::<f32>() / 8.0;
+        assert!(overhead.abs() < 4.0 * params.groups as f32, "{params:?}");
+    }
+}
+
+#[test]
 fn tables_out_of_proportion_are_refused() {
     let params = Params {
         seed_bits: 30,

@@ -9,6 +9,7 @@ mod grammar;
 mod mix;
 mod mj;
 mod monitor;
+mod profile;
 mod reads;
 mod regions;
 mod sbvrl;
@@ -33,6 +34,8 @@ mod _native {
     use super::mj::mj;
     #[pymodule_export]
     use super::monitor::Monitor;
+    #[pymodule_export]
+    use super::profile::profile;
     #[pymodule_export]
     use super::reads::reads;
     #[pymodule_export]

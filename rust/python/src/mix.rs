@@ -5,6 +5,7 @@ pub mod mix {
     use dnacomp_mix::{Context, Params, Survey};
     use dnacomp_runtime::Result;
     use pyo3::prelude::*;
+    use pyo3::types::PyByteArray;
 
     use crate::buffer::{Bytes, PackedBases};
     use crate::errors::{IntoPyResult, detached};
@@ -66,6 +67,26 @@ pub mod mix {
         surroundings: Surroundings,
     ) -> PyResult<Vec<u8>> {
         surroundings.run(py, |context| dnacomp_mix::decode(&payload, count, context))
+    }
+
+    /// A 32-bit float for each of `residues`, among which `bases` are.
+    #[pyfunction]
+    fn profile<'py>(
+        py: Python<'py>,
+        bases: PackedBases,
+        residues: Bytes,
+        params: HashMap<String, usize>,
+        surroundings: Surroundings,
+    ) -> PyResult<Bound<'py, PyByteArray>> {
+        let (params, bases) = (checked(&params)?, bases.as_bases());
+        PyByteArray::new_with(py, size_of::<f32>() * residues.len(), |out| {
+            surroundings.run(py, |context| {
+                let profile = bytemuck::cast_slice_mut(out);
+                dnacomp_mix::measure(bases, &params, context, &mut profile[..bases.len()])?;
+                dnacomp_profile::spread(profile, &residues, bases.len());
+                Ok(())
+            })
+        })
     }
 
     #[pyfunction]

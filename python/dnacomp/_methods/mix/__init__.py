@@ -10,9 +10,11 @@ from ..._bases import Bases
 from ..._native import Monitor, mix
 from ..interface import Codec, Coded, Context, Description, Method, Plan
 from ..options import Option, Size
-from ..twobit import unless_smaller
+from ..twobit import plain, unless_smaller
 from .contest import best_parameters, best_payload
-from .presets import PRESETS, Block, Parameters, parameters_for
+from .presets import ONE_LANE, PRESETS, Block, Parameters, parameters_for
+
+LEVELS = tuple(PRESETS)
 
 _CODEC_ID = 1
 _BLOCK_SIZE = 256 << 20
@@ -37,8 +39,8 @@ _OPTIONS = (
         "history",
         Size(0, mix.MAX_HISTORY),
         None,
-        "how many bases of earlier blocks a block may copy from (default: at levels 6 to 9 "
-        "what the memory allows, unless a block size is given)",
+        "how many bases a block and the earlier ones that it copies from may add up to (default: "
+        "at levels 6 to 9 what the memory allows, unless a block size is given)",
     ),
 )
 
@@ -57,13 +59,9 @@ def _plan(level: int, options: Mapping[str, Any]) -> Plan:
 
 def _encode(level: int, memory: int, bases: Bases, context: Context) -> Coded:
     if bases.length < _FEWEST_BASES:
-        return unless_smaller(Coded(_CODEC_ID, bases.packed), bases)
+        return plain(bases)
     starts = context.record_starts()
-    window = sum(part.length for part in context.window)
-    held = _BYTES_PER_BLOCK_BYTE * bases.length + window // _BASES_PER_WINDOW_BYTE
-    gc, coding = mix.survey(bases)
-    short_records = len(starts) > 4 and len(starts) // 4 * _SHORT_RECORD > bases.length
-    block = Block(bases.length, window, gc, coding, short_records, max(memory - held, memory // 4))
+    block = _survey(bases, context.window, starts, memory)
     parameters = parameters_for(level, block)
 
     def encode(parameters: Parameters) -> bytes:
@@ -76,6 +74,23 @@ def _encode(level: int, memory: int, bases: Bases, context: Context) -> Coded:
     else:
         payload = encode(best_parameters(parameters, block, bases, context.monitor))
     return unless_smaller(Coded(_CODEC_ID, payload), bases)
+
+
+def profile(
+    level: int, bases: Bases, residues: bytes, in_order: bool, context: Context
+) -> bytearray:
+    """A 32-bit float for each of `residues`: the bits of the base there, or NaN."""
+    block = _survey(bases, context.window, b"", PRESETS[level].memory)
+    parameters = parameters_for(level, block) | (ONE_LANE if in_order else {})
+    return mix.profile(bases, residues, parameters, _surroundings(context, b""))
+
+
+def _survey(bases: Bases, parts: Sequence[Bases], starts: bytes, memory: int) -> Block:
+    window = sum(part.length for part in parts)
+    held = _BYTES_PER_BLOCK_BYTE * bases.length + window // _BASES_PER_WINDOW_BYTE
+    gc, coding = mix.survey(bases)
+    short_records = len(starts) > 4 and len(starts) // 4 * _SHORT_RECORD > bases.length
+    return Block(bases.length, window, gc, coding, short_records, max(memory - held, memory // 4))
 
 
 def _surroundings(context: Context, starts: bytes) -> tuple[Sequence[Bases], bytes, int, Monitor]:

@@ -78,6 +78,8 @@ _HEAVY = _REFINED._replace(
     competes=True,
 )
 PRESETS = {5: _LIGHT, 6: _RICH, 7: _COUNTING, 8: _REFINED, 9: _HEAVY}
+# Reads a block from start to end, with no vector or thread to share the work.
+ONE_LANE: Parameters = {"groups": 1, "lanes": 1, "epoch_bits": 6}
 
 
 class Block(NamedTuple):

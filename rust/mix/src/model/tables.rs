@@ -8,7 +8,7 @@ use dnacomp_runtime::Result;
 use dnacomp_runtime::memory::Table;
 
 use super::Logits;
-use crate::vector::{F4, F8, U8, from_quads, pick, pick_mut, to_quads};
+use crate::vector::{F4, F8, U8, pick, pick_mut, transposed};
 
 /// Where a table begins in the arena.
 #[derive(Debug, Clone, Copy)]
@@ -75,7 +75,7 @@ impl<const A: bool> Sum<A> {
 
     #[inline(always)]
     pub fn logits(self) -> Logits<A> {
-        let [a, c, g, _] = from_quads(self.0);
+        let [a, c, g, _] = transposed(self.0);
         Logits([a, c, g, F8::zero() - (a + c + g)])
     }
 }
@@ -131,7 +131,7 @@ impl<'a, const A: bool> Tables<'a, A> {
         let count = self.count.min(MOST_LOOKUPS);
         let [a, c, g, _] = error.0;
         if settling {
-            let errors = to_quads([a, c, g, error.dot(error)]);
+            let errors = transposed([a, c, g, error.dot(error)]);
             let is_logit = U8::new([!0, !0, !0, 0, !0, !0, !0, 0]);
             let tally = F8::splat(1.0).only(!is_logit);
             for lookup in 0..count {
@@ -144,7 +144,7 @@ impl<'a, const A: bool> Tables<'a, A> {
                 self.add_pairs(self.places[lookup], steps);
             }
         } else {
-            let [a, b, c, d] = to_quads([a, c, g, F8::zero()]);
+            let [a, b, c, d] = transposed([a, c, g, F8::zero()]);
             for lookup in 0..count {
                 let rate = self.rates[lookup];
                 self.add_pairs(
@@ -164,11 +164,11 @@ impl<'a, const A: bool> Tables<'a, A> {
     /// Entries that hold four plain numbers.
     #[inline(always)]
     pub fn numbers(&self, places: U8<A>) -> [F8<A>; 4] {
-        from_quads(self.pairs(places))
+        transposed(self.pairs(places))
     }
 
     #[inline(always)]
     pub fn add_to_numbers(&mut self, places: U8<A>, steps: [F8<A>; 4]) {
-        self.add_pairs(places, to_quads(steps));
+        self.add_pairs(places, transposed(steps));
     }
 }

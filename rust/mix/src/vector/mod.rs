@@ -97,7 +97,7 @@ mod quads;
 pub use floats::F8;
 pub use integers::U8;
 pub use picks::{pick, pick_mut};
-pub use quads::{F4, across_lanes, from_quads, sum_each, to_quads};
+pub use quads::{F4, across_lanes, sum_each, transposed};
 
 pub const LANES: usize = 8;
 

@@ -55,9 +55,9 @@ impl<const A: bool> F8<A> {
 }
 
 /// Transposes the low halves as one 4 × 4 matrix and the high halves as another. Vector `i` with
-/// the quads of lanes `i` and `i + 4` thus becomes four vectors over all lanes.
+/// the quads of lanes `i` and `i + 4` thus becomes four vectors over all lanes, and back again.
 #[inline(always)]
-pub fn from_quads<const A: bool>(rows: [F8<A>; 4]) -> [F8<A>; 4] {
+pub fn transposed<const A: bool>(rows: [F8<A>; 4]) -> [F8<A>; 4] {
     by_path!(
         {
             let [a, b, c, d] = [rows[0].0, rows[1].0, rows[2].0, rows[3].0];
@@ -74,12 +74,6 @@ pub fn from_quads<const A: bool>(rows: [F8<A>; 4]) -> [F8<A>; 4] {
     )
 }
 
-/// The inverse of [`from_quads`], which is the same transposition.
-#[inline(always)]
-pub fn to_quads<const A: bool>(columns: [F8<A>; 4]) -> [F8<A>; 4] {
-    from_quads(columns)
-}
-
 /// The sum of each of four vectors.
 #[inline(always)]
 pub fn sum_each<const A: bool>([a, b, c, d]: [F8<A>; 4]) -> F4<A> {
@@ -93,7 +87,7 @@ pub fn sum_each<const A: bool>([a, b, c, d]: [F8<A>; 4]) -> F4<A> {
 /// Four vectors over all lanes, from one quad for each lane.
 #[inline(always)]
 pub fn across_lanes<const A: bool>(quads: &[F4<A>; LANES]) -> [F8<A>; 4] {
-    from_quads([
+    transposed([
         F8::from_halves(quads[0], quads[4]),
         F8::from_halves(quads[1], quads[5]),
         F8::from_halves(quads[2], quads[6]),

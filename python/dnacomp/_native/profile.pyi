@@ -1,0 +1,6 @@
+from typing_extensions import Buffer
+
+# A profile comes as the bytes of native 32-bit floats.
+
+def intervals(profile: Buffer, window: int) -> list[tuple[int, int, float]]: ...
+def bedgraph(name: str, profile: Buffer, offset: int, window: int) -> bytes: ...
