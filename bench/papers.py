@@ -66,7 +66,7 @@ def report_fcm(yeast: list[Path]) -> None:
     for path in yeast:
         if path.name in FCM_PUBLISHED:
             orders, published = FCM_PUBLISHED[path.name]
-            bare = read_records(path)[0].residues
+            bare = next(read_records(path)).residues
             searched = compressed(bare, "fcm")
             row(
                 path.stem,

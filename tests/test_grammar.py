@@ -143,13 +143,12 @@ def test_bad_arguments_are_named(arguments, error, cause):
 
 
 def test_input_past_the_limit_is_refused(monkeypatch, tmp_path):
-    monkeypatch.setattr(analysis.native, "MAX_BASES", 1000)
+    monkeypatch.setattr(analysis, "MAX_BASES", 1000)
     assert dnacomp.grammar(random_bases(1000)).statistics.bases == 1000
     with pytest.raises(dnacomp.LimitError, match="1,000 bases"):
         dnacomp.entropy(random_bases(1001), "gtac")
     path = tmp_path / "large.fa"
-    path.write_bytes(fasta(random_bases(5000)))
-    monkeypatch.setattr(analysis, "read_bases", lambda seq: pytest.fail("read to the end"))
+    path.write_bytes(fasta(random_bases(5000)) + b">never read\nPEPTIDE\n")
     with pytest.raises(dnacomp.LimitError, match="1,000 bases"):
         dnacomp.grammar(path)
 

@@ -56,9 +56,10 @@ def test_only_efficient_pointers_find_figure_2_in_a_sequence_as_long_as_the_pape
 
 def test_the_windows_of_table_2_merge_into_the_papers_segments():
     starts = [7105, 7169, 16833, 16897, 17025, 17089, *range(23873, 24386, 64)]
-    windows = [Segment(record=None, start=start - 1, end=start + 127) for start in starts]
+    windows = [Segment(record=None, start=at - 1, end=at + 127, saving=30) for at in starts]
     segments = [(one.start + 1, one.end) for one in merged(windows)]
     assert segments == [(7105, 7296), (16833, 17216), (23873, 24512)]
+    assert [one.saving for one in merged(windows)] == [30, 60, 150]
     touching = [windows[3], windows[4]]
     assert spans(merged(touching)) == [(None, 16896, 17152)]
 

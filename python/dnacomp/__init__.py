@@ -21,9 +21,11 @@ __all__ = [
     "decompress_file",
     "distance",
     "entropy",
+    "entropy_table",
     "grammar",
     "info",
     "open",
+    "profile",
     "repeats",
 ]
 
@@ -31,8 +33,9 @@ __all__ = [
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ._analysis.distance import distance
-    from ._analysis.entropy import entropy
+    from ._analysis.entropy import entropy, entropy_table
     from ._analysis.grammar import Grammar, grammar
+    from ._analysis.profile import profile
     from ._analysis.repeats import repeats
     from ._api.archive import Archive
     from ._api.batch import compress_files
@@ -50,8 +53,9 @@ if TYPE_CHECKING:
 else:
     _HOMES = {
         "_analysis.distance": ("distance",),
-        "_analysis.entropy": ("entropy",),
+        "_analysis.entropy": ("entropy", "entropy_table"),
         "_analysis.grammar": ("Grammar", "grammar"),
+        "_analysis.profile": ("profile",),
         "_analysis.repeats": ("repeats",),
         "_api.archive": ("Archive",),
         "_api.batch": ("compress_files",),

@@ -2,49 +2,133 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+import logging
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
 
-from .._arguments import thread_count
+from .._arguments import PathLike, thread_count
 from .._bases import Bases
 from .._container.coded_bases import pack_bases
 from .._container.window import Window
 from .._levels import DEFAULT_LEVEL, choose_settings
 from .._methods.interface import Context, Plan
-from .._native import Monitor
-from .grammar import grammar
-from .sequence import SequenceLike, read_bases
+from .annotation import read_features
+from .grammar import MAX_BASES, grammar_maker
+from .groups import feature_groups
+from .sequence import SequenceLike, bases_of, read_bases, read_records
 from .waiting import interruptibly
 
 
-def entropy(seq: SequenceLike, method: str = "mix", **options: Any) -> float:
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Entropy:
+    """The information in one group of bases, measured apart from all others."""
+
+    group: str | None
+    """A record's name, a feature type or "rest"; `None` for a sequence without a name."""
+    bases: int
+    bits_per_base: float | None
+    """`None` if the group has no bases."""
+    kind: Literal["estimate", "coded size"]
+    """An estimate is the size of nothing; a coded size is real, but without the container."""
+
+
+def entropy(
+    seq: SequenceLike, method: str = "mix", *, threads: int | None = None, **options: Any
+) -> float:
     """Bits per base of the A, C, G and T of `seq`, with its records joined.
 
-    `seq` is sequence text, bare or FASTA, or a `pathlib.Path`. With "gtac" this is the estimate of
-    Lanctot, Li and Yang, which leaves out coding overhead; its one option is `reverse_complements`,
-    and it has the size limit of `grammar`. With any other method it is the size of the coded bases
-    without the container, and the options are `level` and those of the method.
+    With "gtac" this is the estimate of Lanctot, Li and Yang, which leaves out coding overhead; its
+    one option is `reverse_complements`, and it has the size limit of `grammar`. With any other
+    method it is the size of the coded bases without the container, and the options are `level`
+    and those of the method.
     """
-    if method == "gtac":
-        return _gtac_estimate(seq, options)
-    plan = choose_settings(options.pop("level", DEFAULT_LEVEL), method, options).plan
-    bases = read_bases(seq)
-    size = interruptibly(lambda monitor: _payload_size(bases, plan, monitor), bases.length)
-    return 8 * size / bases.length
+    found = Meter(method, threads, options).whole(seq).bits_per_base
+    assert found is not None
+    return found
 
 
-def _gtac_estimate(seq: SequenceLike, options: Mapping[str, Any]) -> float:
-    for name in options.keys() - {"reverse_complements"}:
-        raise TypeError(f"the gtac estimate takes only reverse_complements, not option {name!r}")
-    return grammar(seq, "gtac", **options).statistics.entropy
+def entropy_table(
+    seq: SequenceLike,
+    method: str = "mix",
+    *,
+    regions: PathLike | None = None,
+    types: str | Iterable[str] | None = None,
+    threads: int | None = None,
+    **options: Any,
+) -> list[Entropy]:
+    """As `entropy`, for each record of `seq`, or for each feature type in `regions`.
+
+    `regions` is the path of a BED or GFF3 file. The bases that its features of one type cover are
+    joined in the order of `seq`, and those that none covers make the last group, "rest". `types`
+    keeps only some: "CDS" sets coding against non-coding. The `dnacomp` logger warns of features
+    on records that `seq` does not have.
+    """
+    meter = Meter(method, threads, options)
+    if regions is None:
+        if types is not None:
+            raise ValueError("types needs regions")
+        return meter.by_record(seq)
+    kinds = None if types is None else [types] if isinstance(types, str) else list(types)
+    return meter.by_feature(seq, regions, kinds, logging.getLogger("dnacomp").warning)
 
 
-def _payload_size(bases: Bases, plan: Plan, monitor: Monitor) -> int:
+class Meter:
+    """Checked arguments, ready to measure any number of inputs."""
+
+    def __init__(self, method: str, threads: int | None, options: Mapping[str, Any]) -> None:
+        self._threads = thread_count(threads)
+        self._plan = None
+        if method == "gtac":
+            for name in options.keys() - {"reverse_complements"}:
+                raise TypeError(
+                    f"the gtac estimate takes only reverse_complements, not option {name!r}"
+                )
+            self._make_grammar = grammar_maker(method, options)
+        else:
+            own = {name: value for name, value in options.items() if name != "level"}
+            self._plan = choose_settings(options.get("level", DEFAULT_LEVEL), method, own).plan
+
+    def whole(self, seq: SequenceLike) -> Entropy:
+        return self._measure(None, read_bases(seq, MAX_BASES if self._plan is None else None))
+
+    def by_record(self, seq: SequenceLike) -> list[Entropy]:
+        return [self._measure(name, bases_of([residues])) for name, residues in read_records(seq)]
+
+    def by_feature(
+        self,
+        seq: SequenceLike,
+        regions: PathLike,
+        types: Collection[str] | None,
+        note: Callable[[str], object],
+    ) -> list[Entropy]:
+        groups = feature_groups(read_records(seq), read_features(regions), types, note)
+        return [self._measure(name, bases) for name, bases in groups]
+
+    def _measure(self, group: str | None, bases: Bases) -> Entropy:
+        return Entropy(
+            group=group,
+            bases=bases.length,
+            bits_per_base=self._bits_per_base(bases) if bases.length else None,
+            kind="estimate" if self._plan is None else "coded size",
+        )
+
+    def _bits_per_base(self, bases: Bases) -> float:
+        if (plan := self._plan) is None:
+            return self._make_grammar(bases).statistics.entropy
+        size = interruptibly(
+            lambda monitor: _payload_size(bases, plan, Context(monitor, self._threads)),
+            bases.length,
+        )
+        return 8 * size / bases.length
+
+
+def _payload_size(bases: Bases, plan: Plan, bare: Context) -> int:
     window = Window() if plan.window_size else None
     size = 0
     for batch in _cut(bases, max(plan.batch_size, plan.block_size)):
         blocks = _cut(batch, plan.block_size)
-        context = Context(monitor, thread_count(None))
+        context = bare
         if plan.share is not None and (tables := plan.share(blocks, context)):
             context = context._replace(tables=tables)
             size += len(tables.payload)

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any, TypeAlias
 
 from .. import _methods
-from .._api.reference import any_content
 from .._bases import Bases
 from .._errors import LimitError
 from .._methods.grammars import STREAMS
@@ -21,10 +18,10 @@ from .._methods.options import Choice, Option, check_options
 from .._methods.sequitur import SEQUITUR
 from .._native import Monitor
 from .._native import grammar as native
-from .._native import seq as native_seq
 from .sequence import SequenceLike, read_bases
 from .waiting import interruptibly
 
+MAX_BASES = native.MAX_BASES
 METHODS = {method.name: method for method in (SEQUITUR, GTAC)}
 
 Token: TypeAlias = str | tuple[int, ...]
@@ -116,12 +113,12 @@ class Grammar:
 def grammar(seq: SequenceLike, method: str = "sequitur", **options: Any) -> Grammar:
     """The grammar that `method`, "sequitur" or "gtac", infers for the A, C, G and T of `seq`.
 
-    `seq` is sequence text, bare or FASTA, or a `pathlib.Path`; its records are joined. Past
-    67,108,864 bases it is refused with a `LimitError`. The options are those of `compress`, except
-    that `prune` is off: `reverse_complements=True`, `kieffer_yang=False` (sequitur only),
-    `prune=False`, `prune_offset=0`, and `stream="lz77"`, whose costs the pruning weighs.
+    Its records are joined. Past 67,108,864 bases it is refused with a `LimitError`. The options
+    are those of `compress`, except that `prune` is off: `reverse_complements=True`,
+    `kieffer_yang=False` (sequitur only), `prune=False`, `prune_offset=0`, and `stream="lz77"`,
+    whose costs the pruning weighs.
     """
-    return grammar_maker(method, options)(seq)
+    return grammar_maker(method, options)(read_bases(seq, MAX_BASES))
 
 
 def options_of(method: str) -> list[Option]:
@@ -134,40 +131,19 @@ def options_of(method: str) -> list[Option]:
     ]
 
 
-def grammar_maker(method: str, options: Mapping[str, Any]) -> Callable[[SequenceLike], Grammar]:
+def grammar_maker(method: str, options: Mapping[str, Any]) -> Callable[[Bases], Grammar]:
     """Checks the arguments, before any input is read."""
     known = options_of(method)
     for name in options.keys() - {option.name for option in known}:
         raise _methods.foreign_option_error(name, method)
     build = METHODS[method].builder(check_options(known, options))
 
-    def make(seq: SequenceLike) -> Grammar:
-        bases = _read_within_limit(seq)
+    def make(bases: Bases) -> Grammar:
+        if bases.length > MAX_BASES:
+            raise LimitError(f"a grammar may have {MAX_BASES:,} bases, not {bases.length:,}")
         return Grammar(interruptibly(lambda monitor: build(bases, monitor), bases.length))
 
     return make
-
-
-def _read_within_limit(seq: SequenceLike) -> Bases:
-    if not _begins_past_limit(seq) and (bases := read_bases(seq)).length <= native.MAX_BASES:
-        return bases
-    raise LimitError(f"seq has more than {native.MAX_BASES:,} bases, the limit for one grammar")
-
-
-def _begins_past_limit(seq: SequenceLike) -> bool:
-    """Whether the start of a large file is already too much, which spares reading a genome."""
-    if not isinstance(seq, os.PathLike) or not os.path.isfile(seq):
-        return False
-    if os.path.getsize(seq) < native.MAX_BASES // 8:
-        return False
-    collector, unread = native_seq.BaseCollector(), 2 * native.MAX_BASES
-    # Whatever is wrong with the file, `read_bases` will say.
-    with suppress(Exception), open(seq, "rb") as file:
-        for piece in any_content(file):
-            collector.push(piece)
-            if (unread := unread - len(piece)) <= 0:
-                break
-    return collector.finish()[1] > native.MAX_BASES
 
 
 def _unpickled(payload: bytes, bases: int) -> Grammar:

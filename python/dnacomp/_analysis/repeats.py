@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 
 from .._arguments import integer
 from .._methods.mj import SCORINGS, WINDOWS
 from .._methods.options import Real
 from .._native import Monitor, mj
-from .sequence import SequenceLike, read_records
+from .sequence import Record, SequenceLike, read_records
 from .waiting import interruptibly
 
 # Chance then gives a significant window anywhere with a probability of at most 2**-7.
@@ -25,14 +26,14 @@ class Segment:
     """The first word of the record's header; `None` for a bare sequence."""
     start: int
     end: int
+    saving: float
+    """Bits below two bits a base. For a segment: the most that its windows save without overlap."""
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Window(Segment):
     bits: float
     """The length of its encoding."""
-    saving: float
-    """How many bits that is below two bits a base."""
     parse: str
     """Its tokens with dashes between, each pointer spelled out: `T-G-T-A-C-GTAC-C-G-T`."""
 
@@ -56,22 +57,25 @@ def repeats(
 ) -> Repeats:
     """The windows of `seq` that pointers to their own earlier runs compress significantly.
 
-    `seq` is sequence text, bare or FASTA, or a `pathlib.Path`. `scoring` is "fixed", "recosted",
-    "greedy" or "optimal". `threshold` is the saving in bits that a window must pass: by default
-    7 + log2 of the number of bases, and `-math.inf` to get every window. No window spans two
-    records or a letter other than A, C, G, T and U; the last before such a break may be shorter.
+    `scoring` is "fixed", "recosted", "greedy" or "optimal". `threshold` is the saving in bits that
+    a window must pass: by default 7 + log2 of the number of bases, and `-math.inf` to get every
+    window. No window spans two records or a letter other than A, C, G, T and U; the last before
+    such a break may be shorter.
     """
+    return repeat_finder(window, overlap, scoring, threshold)(seq)
+
+
+def repeat_finder(
+    window: int, overlap: int, scoring: str, threshold: float | None
+) -> Callable[[SequenceLike], Repeats]:
+    """Checks the arguments, before any input is read."""
     window = WINDOWS.check("window", window)
     step = window - integer(f"overlap, with a window of {window},", overlap, 0, window - 1)
     scoring = SCORINGS.check("scoring", scoring)
     if threshold is not None:
         threshold = Real(-math.inf, math.inf).check("threshold", threshold)
-    records = read_records(seq)
-    size = sum(len(record.residues) for record in records)
-    others = sum(len(record.residues.translate(None, b"ACGT")) for record in records)
-    least = _SIGNIFICANCE_BITS + math.log2(size - others) if threshold is None else threshold
 
-    def scan(monitor: Monitor) -> Repeats:
+    def scan(records: Iterable[Record], least: float, monitor: Monitor) -> Repeats:
         found = Repeats(threshold=least, windows=[], segments=[])
         for name, residues in records:
             windows = [
@@ -91,15 +95,33 @@ def repeats(
             found.segments.extend(merged(windows))
         return found
 
-    return interruptibly(scan, size * window // step)
+    def find(seq: SequenceLike) -> Repeats:
+        records = list(read_records(seq))
+        bases = sum(record.count_bases() for record in records)
+        least = _SIGNIFICANCE_BITS + math.log2(bases) if threshold is None else threshold
+        return interruptibly(lambda monitor: scan(records, least, monitor), bases * window // step)
+
+    return find
 
 
 def merged(windows: Iterable[Segment]) -> list[Segment]:
     """Joins the windows of one record that overlap or touch."""
-    segments: list[Segment] = []
+    runs: list[list[Segment]] = []
     for window in windows:
-        if segments and window.start <= segments[-1].end:
-            segments[-1] = replace(segments[-1], end=window.end)
-        else:
-            segments.append(Segment(record=window.record, start=window.start, end=window.end))
-    return segments
+        if not runs or window.start > runs[-1][-1].end:
+            runs.append([])
+        runs[-1].append(window)
+    return [
+        Segment(record=run[0].record, start=run[0].start, end=run[-1].end, saving=_saving(run))
+        for run in runs
+    ]
+
+
+def _saving(windows: Sequence[Segment]) -> float:
+    """A plain sum would count twice what overlapping windows share."""
+    ends = [window.end for window in windows]
+    best_of_first = [0.0]
+    for window in windows:
+        with_it = best_of_first[bisect_right(ends, window.start)] + window.saving
+        best_of_first.append(max(best_of_first[-1], with_it))
+    return best_of_first[-1]

@@ -4,17 +4,13 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Iterator
 from typing import BinaryIO, TypeAlias
 
-from .._arguments import Buffer, PathLike, byte_view, thread_count
+from .._arguments import Buffer, PathLike, byte_view
 from .._bases import Bases
-from .._container.frames import MAGIC
-from .._container.reader import Content, Limits, read_content
 from .._errors import CorruptError
-from .._io.compressed import Input
-from .._io.source import FileSource
 from .._native import seq
+from .content import any_content
 
 Reference: TypeAlias = PathLike | Buffer
 
@@ -44,13 +40,3 @@ def _open(reference: Reference) -> BinaryIO:
     if isinstance(reference, str | os.PathLike):
         return open(reference, "rb")
     return io.BytesIO(byte_view("reference", reference))
-
-
-def any_content(file: BinaryIO) -> Iterator[Content]:
-    """The content of a file that is plain, compressed or a dnacomp archive."""
-    buffered = io.BufferedReader(file)  # type: ignore[type-var]
-    start = buffered.peek(len(MAGIC))
-    if start.startswith(MAGIC):
-        yield from read_content(FileSource(buffered), thread_count(None), None, Limits())
-    else:
-        yield from Input(buffered)

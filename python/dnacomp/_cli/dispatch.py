@@ -21,8 +21,12 @@ _COMMANDS = {
     "test": "check that archives decode",
     "info": "show what archives hold",
     "get": "print regions of an archive, as samtools faidx does",
+    "entropy": "print bits per base: of files, records or types of feature",
+    "profile": "print or draw the bits along a sequence",
+    "repeats": "print local repeats as BED",
     "grammar": "print the grammar of a sequence",
     "distance": "print the compression distances between sequences",
+    "compare": "try every method and the general compressors on a file",
 }
 
 

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from .. import _methods
+from .._levels import COMMON_OPTIONS, DEFAULT_LEVEL
 from .._methods.options import Choice, Integer, Kind, Option, Size, Switch
 from .reporting import UsageError
 
@@ -52,10 +54,35 @@ def output_of(arguments: argparse.Namespace, name: str) -> Path | BinaryIO | Non
     return sys.stdout.buffer if arguments.stdout or "-" in (name, arguments.output) else None
 
 
-def add_coding_flags(parser: argparse.ArgumentParser) -> None:
+def add_level_flags(
+    parser: argparse.ArgumentParser, *, default: int | None = DEFAULT_LEVEL, lowest: int = 1
+) -> None:
     parser.add_argument(
-        "-T", "--threads", type=typed("threads", Integer(0)), metavar="N", help="default: all cores"
+        "--level",
+        type=typed("level", Integer(lowest, 9)),
+        default=default,
+        metavar="N",
+        help=f"or -{lowest} (fastest) to -9 (smallest); default: {default or DEFAULT_LEVEL}",
     )
+    for level in range(lowest, 10):
+        parser.add_argument(
+            f"-{level}", dest="level", action="store_const", const=level, help=argparse.SUPPRESS
+        )
+
+
+def add_threads_flag(parser: argparse.ArgumentParser, *, default: int | None = None) -> None:
+    parser.add_argument(
+        "-T",
+        "--threads",
+        type=typed("threads", Integer(0)),
+        default=default,
+        metavar="N",
+        help=f"default: {default or 'all cores'}",
+    )
+
+
+def add_coding_flags(parser: argparse.ArgumentParser) -> None:
+    add_threads_flag(parser)
     parser.add_argument("--reference", metavar="FA", help="a related genome to code against")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress or notes")
 
@@ -78,6 +105,11 @@ def typed(name: str, kind: Kind) -> Callable[[str], Any]:
             raise argparse.ArgumentTypeError(str(error)) from None
 
     return convert
+
+
+def add_method_option_flags(parser: argparse.ArgumentParser) -> None:
+    by_method = {name: _methods.method(name).options for name in _methods.METHOD_NAMES}
+    add_option_flags(parser, {"": COMMON_OPTIONS, **by_method})
 
 
 def add_option_flags(

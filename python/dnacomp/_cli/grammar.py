@@ -5,13 +5,12 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import json
-import sys
 from collections import Counter
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
-from .._analysis.grammar import METHODS, Grammar, Token, grammar_maker, options_of
+from .._analysis.grammar import MAX_BASES, METHODS, Grammar, Token, grammar_maker, options_of
+from .._analysis.sequence import read_bases
 from .._errors import LimitError
 from . import flags
 from .reporting import UsageError, for_each_file, printable
@@ -49,7 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
         make = grammar_maker(arguments.method, options)
 
     def show(name: str) -> None:
-        found = make(sys.stdin.buffer.read() if name == "-" else Path(name))
+        found = make(read_bases(flags.input_of(name), MAX_BASES))
         if arguments.graphviz:
             print("\n".join(_graph(found)))
             return

@@ -1,0 +1,71 @@
+"""Reads a text file however it was saved: compressed or not, in any Unicode encoding."""
+
+from __future__ import annotations
+
+import codecs
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from .._arguments import Buffer
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Without a mark, the zeros among the first four bytes tell.
+_ENCODING_BY_ZEROS = {
+    (1, 2, 3): "utf-32-le",
+    (0, 1, 2): "utf-32-be",
+    (1, 3): "utf-16-le",
+    (0, 2): "utf-16-be",
+}
+_HEAD_SIZE = 1 << 16
+
+
+def line_blocks(pieces: Iterable[Buffer]) -> Iterator[bytes]:
+    """UTF-8 in blocks of whole lines, each ending in a line feed. The first has 64 KiB or all."""
+    unfinished: list[bytes] = []
+    follows_return = False
+    for piece in _as_utf8(map(bytes, pieces)):
+        if not piece:
+            continue
+        ends_in_return = piece.endswith(b"\r")
+        if follows_return:
+            piece = piece.removeprefix(b"\n")
+        follows_return = ends_in_return
+        if b"\r" in piece:
+            piece = piece.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if end := piece.rfind(b"\n") + 1:
+            block, unfinished = b"".join([*unfinished, piece[:end]]), []
+            yield _without_marks(block)
+        unfinished.append(piece[end:])
+    if any(unfinished):
+        block, unfinished = b"".join([*unfinished, b"\n"]), []
+        yield _without_marks(block)
+
+
+def lines_of(blocks: Iterable[bytes]) -> Iterator[bytes]:
+    return chain.from_iterable(block.splitlines() for block in blocks)
+
+
+def as_text(word: bytes) -> str:
+    return word.decode(errors="backslashreplace")
+
+
+def _without_marks(block: bytes) -> bytes:
+    """Files that were joined have byte-order marks inside."""
+    return block if block.isascii() else block.replace(codecs.BOM_UTF8, b"")
+
+
+def _as_utf8(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    head = b""
+    while len(head) < _HEAD_SIZE and (piece := next(pieces, None)) is not None:
+        head += piece
+    marked = (name for mark, name in _BYTE_ORDER_MARKS if head.startswith(mark))
+    zeros = tuple(place for place, byte in enumerate(head[:4]) if not byte)
+    encoding = next(marked, None) or _ENCODING_BY_ZEROS.get(zeros)
+    if encoding is None:
+        return chain([head], pieces)
+    return map(str.encode, codecs.iterdecode(chain([head], pieces), encoding, "replace"))

@@ -1,0 +1,1 @@
+"""Pictures for `--plot`. Only drawing imports matplotlib, which is an extra."""
