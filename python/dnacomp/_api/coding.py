@@ -7,8 +7,10 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from .._arguments import optional_size, thread_count
+from .._bases import Bases
 from .._container.reader import Content, Limits, read_content
 from .._container.writer import ArchiveWriter
+from .._io.output import can_seek
 from .._io.source import Source, pieces
 from .._levels import choose_settings
 from .._pipeline import Progress
@@ -24,24 +26,28 @@ class Compressor:
         level: int,
         method: str,
         threads: int | None,
-        reference: Reference | None,
+        reference: Reference | Bases | None,
         options: Mapping[str, Any],
     ) -> None:
         self._settings = choose_settings(
             level, method, options, with_reference=reference is not None
         )
         self._threads = thread_count(threads)
-        self._reference = load_reference(reference)
-        self.reference_status = reference_status(reference)
+        if isinstance(reference, Bases):
+            self.reference: Bases | None = reference
+            self.reference_status = None
+        else:
+            self.reference = load_reference(reference)
+            self.reference_status = reference_status(reference)
 
     def writer(
         self, write: Callable[[bytes], object], progress: Progress | None = None
     ) -> ArchiveWriter:
-        return ArchiveWriter(write, self._settings, self._threads, self._reference, progress)
+        return ArchiveWriter(write, self._settings, self._threads, self.reference, progress)
 
     def content(self, source: Source) -> Generator[Content, None, None]:
         """Decodes what this compressor wrote."""
-        return read_content(source, self._threads, self._reference, Limits())
+        return read_content(source, self._threads, self.reference, Limits())
 
 
 class Decompressor:
@@ -73,7 +79,7 @@ class Decompressor:
         from .._container.salvage import salvage_content
 
         with ExitStack() as stack:
-            if not file.seekable():
+            if not can_seek(file):
                 pipe, file = file, stack.enter_context(tempfile.TemporaryFile())
                 file.writelines(pieces(pipe))
                 file.seek(0)

@@ -37,7 +37,7 @@ def compress_file(
     compressed bytes instead.
     """
     compressor = Compressor(level, method, threads, reference, options)
-    target = _transfer(src, dst, force, remove).compress(compressor, verify=verify, raw=raw)
+    target = logged_transfer(src, dst, force, remove).compress(compressor, verify=verify, raw=raw)
     assert target is not None
     return target
 
@@ -59,12 +59,12 @@ def decompress_file(
     `force` and `remove` are as in `compress_file`, the rest as in `decompress`.
     """
     decompressor = Decompressor(threads, reference, max_output_size, memory_limit)
-    target = _transfer(src, dst, force, remove).decompress(decompressor)
+    target = logged_transfer(src, dst, force, remove).decompress(decompressor)
     assert target is not None
     return target
 
 
-def _transfer(src: PathLike, dst: PathLike | None, force: bool, remove: bool) -> Transfer:
+def logged_transfer(src: PathLike, dst: PathLike | None, force: bool, remove: bool) -> Transfer:
     def note(message: str) -> None:
         logging.getLogger("dnacomp").info("%s: %s", src, message)
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 import errno
 import os
 import stat
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 from .._io.compressed import Input, has_compressed_name, uncompressed_name
-from .._io.output import Output, file_status, open_output
+from .._io.output import Output, adopt_output, can_seek, check_output, file_status, open_output
 from .._io.source import FileSource
 from .._pipeline import Progress
 from .coding import Compressor, Decompressor
@@ -21,6 +21,30 @@ if TYPE_CHECKING:
 
 SUFFIX = ".dnac"
 _GZIP_SUFFIXES = (".gz", ".bgz", ".bgzf")
+
+
+class Written:
+    """The outputs of a batch so far. Names would not do: some file systems ignore their case."""
+
+    def __init__(self) -> None:
+        self._identities: set[tuple[int, int]] = set()
+
+    def add(self, path: Path) -> None:
+        status = path.stat()
+        self._identities.add((status.st_dev, status.st_ino))
+
+    def __contains__(self, status: os.stat_result) -> bool:
+        return (status.st_dev, status.st_ino) in self._identities
+
+
+class Intent(NamedTuple):
+    """A compression that has passed its checks, for another process to carry out."""
+
+    target: Path
+    makes_file: bool
+    """False if the target is a device or a pipe."""
+    status: os.stat_result
+    compression: str | None
 
 
 class Transfer(NamedTuple):
@@ -34,8 +58,8 @@ class Transfer(NamedTuple):
     progress: Progress | None = None
     note: Callable[[str], object] = lambda message: None
     """Is told what the user might not expect."""
-    written: Container[Path] = ()
-    """The resolved outputs of earlier transfers, which not even `force` replaces."""
+    written: Written | None = None
+    """The outputs of earlier transfers, which not even `force` replaces."""
 
     def compress(self, compressor: Compressor, *, verify: bool, raw: bool) -> Path | None:
         with self._input(compressor.reference_status) as source:
@@ -47,15 +71,35 @@ class Transfer(NamedTuple):
                     _compress_verified(content, output, compressor, progress)
                 else:
                     _compress(content, output.write, compressor, progress)
-            if content.compression:
-                self.note(
-                    f"stored the content of this {content.compression} file; that content is what"
-                    " comes back, not the compressed bytes"
-                )
-            elif not raw and isinstance(self.source, Path) and has_compressed_name(self.source):
-                self.note("not compressed as its name says, so stored as it is")
-            self._remove_source(source, output)
-        return target if isinstance(target, Path) else None
+        self._note_content(content.compression, raw)
+        return self._conclude(target, source.status, output.is_file)
+
+    def intent(self, compressor: Compressor, *, raw: bool) -> Intent:
+        """The first half of `compress`, between paths. It changes nothing."""
+        with self._input(compressor.reference_status) as (file, status):
+            content = Input(file, raw=raw)
+        target = self._archive_name(content) if self.target is None else self.target
+        assert isinstance(target, Path)
+        assert status is not None
+        self._protect(target, compressor.reference_status)
+        makes_file = check_output(target, force=self.force, like=status)
+        return Intent(target, makes_file, status, content.compression)
+
+    def adopt(self, draft: Path, intent: Intent, compressor: Compressor, *, raw: bool) -> Path:
+        """The second half, once the archive is in `draft`, and verified if the source is to go."""
+        self._protect(intent.target, compressor.reference_status)
+        adopt_output(draft, intent.target, force=self.force, sync=self.remove)
+        self._note_content(intent.compression, raw)
+        self._conclude(intent.target, intent.status, is_file=True)
+        return intent.target
+
+    def possible_paths(self) -> list[Path]:
+        """The source, and what `compress` may write, whatever the source holds."""
+        assert isinstance(self.source, Path)
+        if isinstance(self.target, Path):
+            return [self.source, self.target]
+        names = (self.source, uncompressed_name(self.source))
+        return [self.source, *(Path(f"{name}{SUFFIX}") for name in names)]
 
     def decompress(self, decompressor: Decompressor, damage: Damage | None = None) -> Path | None:
         """With `damage`, goes on past whatever is damaged and records it there."""
@@ -74,13 +118,21 @@ class Transfer(NamedTuple):
                     content = stack.enter_context(closing(as_gzip(content, decompressor.threads)))
                 for piece in content:
                     output.write(piece)
-            self._remove_source(source, output)
-        return target if isinstance(target, Path) else None
+        return self._conclude(target, source.status, output.is_file)
+
+    def _note_content(self, compression: str | None, raw: bool) -> None:
+        if compression:
+            self.note(
+                f"stored the content of this {compression} file; that content is what"
+                " comes back, not the compressed bytes"
+            )
+        elif not raw and isinstance(self.source, Path) and has_compressed_name(self.source):
+            self.note("not compressed as its name says, so stored as it is")
 
     def _progress_in(self, file: BinaryIO) -> Progress | None:
         """Progress in the file's own bytes, of which compressed input has fewer than content."""
         report = self.progress
-        return (lambda _: report(file.tell())) if report and file.seekable() else report
+        return (lambda _: report(file.tell())) if report and can_seek(file) else report
 
     def _archive_name(self, content: Input) -> Path:
         assert isinstance(self.source, Path)
@@ -108,28 +160,40 @@ class Transfer(NamedTuple):
     def _output(
         self, target: Path | BinaryIO, source: _Source, reference: os.stat_result | None
     ) -> Iterator[Output]:
-        if isinstance(target, Path) and target.exists():
-            if reference is not None and os.path.samestat(target.stat(), reference):
-                raise OSError(errno.EINVAL, "the output is the reference", str(target))
-            if self.force and target.resolve() in self.written:
-                raise ValueError(f"{target} has just been written from another input")
+        if isinstance(target, Path):
+            self._protect(target, reference)
         with open_output(target, force=self.force, like=source.status, sync=self.remove) as output:
             yield output
 
-    def _remove_source(self, source: _Source, output: Output) -> None:
-        if not self.remove or not isinstance(self.source, Path) or source.status is None:
-            return
-        now = self.source.lstat()
-        if not output.is_file:
+    def _protect(self, target: Path, reference: os.stat_result | None) -> None:
+        if target.exists():
+            existing = target.stat()
+            if reference is not None and os.path.samestat(existing, reference):
+                raise OSError(errno.EINVAL, "the output is the reference", str(target))
+            if self.force and self.written is not None and existing in self.written:
+                raise ValueError(f"{target} has just been written from another input")
+
+    def _conclude(
+        self, target: Path | BinaryIO, status: os.stat_result | None, is_file: bool
+    ) -> Path | None:
+        """The source must be closed by now, since Windows cannot delete an open file."""
+        path = target if isinstance(target, Path) else None
+        if path is not None and is_file and self.written is not None:
+            self.written.add(path)
+        if self.remove and isinstance(self.source, Path) and status is not None:
+            self._remove(self.source, status, is_file)
+        return path
+
+    def _remove(self, source: Path, status: os.stat_result, output_is_file: bool) -> None:
+        now = source.lstat()
+        if not output_is_file:
             self.note("kept, since the output is not a regular file")
         elif not stat.S_ISREG(now.st_mode):
             self.note("kept, since it is not a regular file")
-        elif _version(now) != _version(source.status):
+        elif _version(now) != _version(status):
             raise OSError(errno.EBUSY, "it changed while it was read, so it was kept")
         else:
-            # Windows cannot delete an open file.
-            source.file.close()
-            self.source.unlink()
+            source.unlink()
 
 
 class _Source(NamedTuple):

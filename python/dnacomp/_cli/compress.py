@@ -12,9 +12,9 @@ from .._api.coding import Compressor
 from .._api.transfer import Transfer
 from .._levels import COMMON_OPTIONS, DEFAULT_LEVEL, method_name
 from .._methods.options import Integer
-from . import flags
+from . import cluster, flags
 from .reporting import UsageError
-from .transfers import transfer_all
+from .transfers import transfer_all, transfer_on_cluster
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="store gzip, bzip2, xz and zstd input as it is, not its content",
     )
     flags.add_coding_flags(parser)
+    cluster.add_flag(parser)
     by_method = {name: _methods.method(name).options for name in _methods.METHOD_NAMES}
     flags.add_option_flags(parser, {"": COMMON_OPTIONS, **by_method})
 
@@ -59,6 +60,15 @@ def run(arguments: argparse.Namespace) -> int:
         compressor = Compressor(
             arguments.level, arguments.method, arguments.threads, arguments.reference, options
         )
+
+    if arguments.scheduler is not None:
+        from .._api.remote import Recipe
+
+        verify = arguments.verify or arguments.rm
+        recipe = Recipe(
+            arguments.level, arguments.method, arguments.threads, options, verify, arguments.raw
+        )
+        return transfer_on_cluster(arguments, names, recipe, compressor)
 
     def target_of(name: str) -> Path | BinaryIO | None:
         target = flags.output_of(arguments, name)

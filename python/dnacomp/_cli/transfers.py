@@ -4,12 +4,19 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Callable, Sequence
+from contextlib import closing
+from functools import partial
 from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
-from .._api.transfer import Transfer
-from . import flags
-from .reporting import for_each_file, progress_bar, say_about
+from .._api.transfer import Transfer, Written
+from . import cluster, flags
+from .counter import counter
+from .reporting import UsageError, for_each_file, progress_bar, report_failure, say_about
+
+if TYPE_CHECKING:
+    from .._api.coding import Compressor
+    from .._api.remote import Recipe
 
 
 def transfer_all(
@@ -18,7 +25,7 @@ def transfer_all(
     target_of: Callable[[str], Path | BinaryIO | None],
     run: Callable[[str, Transfer], Path | None],
 ) -> int:
-    written: set[Path] = set()
+    written = Written()
 
     def transfer(name: str) -> None:
         source, target = flags.input_of(name), target_of(name)
@@ -27,12 +34,45 @@ def transfer_all(
         on_screen = target is not None and not isinstance(target, Path) and target.isatty()
         with progress_bar(name, quiet=arguments.quiet or on_screen) as progress:
             force, remove = arguments.force, arguments.rm
-            path = run(
-                name, Transfer(source, target, force, remove, progress, notes.append, written)
-            )
-        if path is not None:
-            written.add(path.resolve())
+            run(name, Transfer(source, target, force, remove, progress, notes.append, written))
         for note in () if arguments.quiet else notes:
             say_about(name, note)
 
     return for_each_file(names, transfer)
+
+
+def transfer_on_cluster(
+    arguments: argparse.Namespace, names: Sequence[str], recipe: Recipe, compressor: Compressor
+) -> int:
+    from .._api.spread import Spread
+
+    if arguments.stdout or "-" in (*names, arguments.output):
+        raise UsageError("--scheduler works from files to files, not with standard input or output")
+    common = Transfer(
+        Path(),
+        flags.output_of(arguments, names[0]),
+        arguments.force,
+        arguments.rm,
+        written=Written(),
+    )
+    notes: list[tuple[str, str]] = []
+
+    def note(name: str, message: str) -> None:
+        notes.append((name, message))
+
+    transfers = [common._replace(source=Path(name), note=partial(note, name)) for name in names]
+    status = 0
+    with (
+        cluster.connect(arguments.scheduler, quiet=arguments.quiet) as executor,
+        closing(Spread(executor, recipe, compressor, arguments.reference).run(transfers)) as done,
+        counter(len(names), quiet=arguments.quiet) as bar,
+    ):
+        for number, outcome in done:
+            bar.clear()
+            while notes and not arguments.quiet:
+                say_about(*notes.pop(0))
+            if isinstance(outcome, Exception):
+                report_failure(outcome, names[number])
+                status = 1
+            bar.update(1)
+    return status

@@ -6,6 +6,7 @@ import errno
 import io
 import os
 import stat
+import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -25,7 +26,7 @@ class Output:
         """Whether it is a new regular file, which can be read back and will last."""
 
     def write(self, data: bytes | memoryview) -> None:
-        with _naming(self._name):
+        with naming(self._name):
             # Under `python -u`, standard output may take only part of a write.
             while (written := self._file.write(data)) != len(data):
                 if written is None:
@@ -33,7 +34,7 @@ class Output:
                 data = memoryview(data)[written:]
 
     def flush(self) -> None:
-        with _naming(self._name):
+        with naming(self._name):
             self._file.flush()
 
     def rewound(self) -> BinaryIO:
@@ -48,10 +49,8 @@ def open_output(
 ) -> Iterator[Output]:
     """`atomic_output`, or a stream as it is. `like` is the input's status: no output may be it."""
     name = str(target) if isinstance(target, Path) else "stdout"
-    existing = _status(target) if isinstance(target, Path) else file_status(target)
     like = like if like is not None and stat.S_ISREG(like.st_mode) else None
-    if existing is not None and like is not None and os.path.samestat(existing, like):
-        raise OSError(errno.EINVAL, "the output is the input file", name)
+    _refuse_input(_status(target) if isinstance(target, Path) else file_status(target), like, name)
     with ExitStack() as stack:
         if isinstance(target, Path):
             target = stack.enter_context(atomic_output(target, force=force, like=like, sync=sync))
@@ -77,6 +76,39 @@ def atomic_output(
     return _new_file(path, force, like, sync)
 
 
+def check_output(path: Path, *, force: bool, like: os.stat_result) -> bool:
+    """Raises what `open_output` would, and returns whether that would make a regular file."""
+    existing = _status(path)
+    _refuse_input(existing, like, str(path))
+    is_special = existing is not None and not stat.S_ISREG(existing.st_mode)
+    if is_special or str(path).startswith(_OPEN_FILES):
+        return False
+    _refuse_existing(path, force)
+    return True
+
+
+def adopt_output(draft: Path, path: Path, *, force: bool, sync: bool) -> None:
+    """Moves a finished file to `path`, as `atomic_output` does with its own."""
+    with naming(str(path)):
+        if sync:
+            _sync_file(draft)
+        _publish(draft, path, force=force)
+    with suppress(OSError):
+        draft.unlink()
+    if sync:
+        _sync_directory(path.parent)
+
+
+def draft_beside(path: Path) -> Path:
+    return path.with_name(f".dnacomp-{os.urandom(8).hex()}.part")
+
+
+def can_seek(file: BinaryIO) -> bool:
+    """On Windows a pipe claims that it can."""
+    status = file_status(file)
+    return file.seekable() and not (status is not None and stat.S_ISFIFO(status.st_mode))
+
+
 def file_status(file: BinaryIO) -> os.stat_result | None:
     try:
         return os.fstat(file.fileno())
@@ -88,24 +120,23 @@ def file_status(file: BinaryIO) -> os.stat_result | None:
 def _new_file(
     path: Path, force: bool, like: os.stat_result | None, sync: bool
 ) -> Iterator[BinaryIO]:
-    if not force and os.path.lexists(path):
-        raise _os_error(errno.EEXIST, path)
-    draft = path.with_name(f".dnacomp-{os.urandom(8).hex()}.part")
+    _refuse_existing(path, force)
+    draft = draft_beside(path)
     try:
-        with _naming(str(path)):
+        with naming(str(path)):
             # Private until it has the input's permissions.
             descriptor, nameless = _create(draft, 0o666 if like is None else 0o600)
         with _closing(open(descriptor, "w+b"), str(path)) as file:
             yield file
-            with _naming(str(path)):
+            with naming(str(path)):
                 file.flush()
                 if sync:
-                    os.fsync(descriptor)
+                    _sync(descriptor)
                 if nameless:
                     _give_name(descriptor, draft)
         if like is not None:
             _copy_metadata(like, draft)
-        with _naming(str(path)):
+        with naming(str(path)):
             _publish(draft, path, force=force)
     finally:
         with suppress(OSError):
@@ -123,16 +154,26 @@ def _closing(file: BinaryIO, name: str) -> Iterator[BinaryIO]:
         with suppress(OSError):
             file.close()
         raise
-    with _naming(name):
+    with naming(name):
         file.close()
 
 
 @contextmanager
-def _naming(name: str) -> Iterator[None]:
+def naming(name: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
         raise OSError(error.errno, error.strerror, name) from None
+
+
+def _refuse_input(existing: os.stat_result | None, like: os.stat_result | None, name: str) -> None:
+    if existing is not None and like is not None and os.path.samestat(existing, like):
+        raise OSError(errno.EINVAL, "the output is the input file", name)
+
+
+def _refuse_existing(path: Path, force: bool) -> None:
+    if not force and os.path.lexists(path):
+        raise _os_error(errno.EEXIST, path)
 
 
 def _status(path: Path) -> os.stat_result | None:
@@ -178,7 +219,8 @@ def _publish(draft: Path, path: Path, *, force: bool) -> None:
     if not force:
         try:
             # Unlike a rename, a link cannot replace a file that appeared in the meantime.
-            os.link(draft, path)
+            # Windows' rename cannot either, and there a read-only draft could not be unlinked.
+            (os.rename if sys.platform == "win32" else os.link)(draft, path)
             return
         except OSError:
             if os.path.lexists(path):
@@ -186,10 +228,25 @@ def _publish(draft: Path, path: Path, *, force: bool) -> None:
     draft.replace(path)
 
 
+def _sync(descriptor: int) -> None:
+    if sys.platform == "darwin":
+        import fcntl
+
+        # There fsync leaves the data in the drive's cache. Not every file system has this.
+        with suppress(OSError):
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+    os.fsync(descriptor)
+
+
+def _sync_file(path: Path) -> None:
+    # Windows syncs only what is open for writing.
+    descriptor = os.open(path, os.O_RDWR if sys.platform == "win32" else os.O_RDONLY)
+    try:
+        _sync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
 def _sync_directory(directory: Path) -> None:
     if os.name == "posix":
-        descriptor = os.open(directory, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+        _sync_file(directory)

@@ -1,0 +1,89 @@
+"""A worker's part of a batch. It makes drafts; only the caller names and deletes files."""
+
+from __future__ import annotations
+
+import io
+import os
+import zlib
+from collections.abc import Mapping
+from concurrent.futures import CancelledError
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .._bases import Bases
+from .._container.reference import ReferenceId
+from .._errors import Error
+from .._io.staging import is_wanted
+from .coding import Compressor
+from .reference import load_reference
+from .transfer import Transfer
+
+
+class Recipe(NamedTuple):
+    """How to compress, apart from the reference."""
+
+    level: int
+    method: str
+    threads: int | None
+    options: Mapping[str, Any]
+    verify: bool
+    raw: bool
+
+    def run(self, transfer: Transfer, reference: Bases | None) -> None:
+        # The executor runs tasks side by side, so each takes one thread unless told otherwise.
+        threads = 1 if self.threads is None else self.threads
+        compressor = Compressor(self.level, self.method, threads, reference, self.options)
+        transfer.compress(compressor, verify=self.verify, raw=self.raw)
+
+
+class ReferenceFile(NamedTuple):
+    path: Path
+    identity: ReferenceId
+
+    def load(self) -> Bases | None:
+        """`None` if that path holds something else here."""
+        try:
+            bases = load_reference(self.path) if self.path.is_file() else None
+        except (OSError, ValueError, Error):
+            return None
+        return bases if bases is not None and ReferenceId.of(bases) == self.identity else None
+
+
+class Returned(NamedTuple):
+    archive: bytes
+    checksum: int
+    """CRC-32 of the input and then the archive, as the worker had them."""
+
+
+def stamp(status: os.stat_result) -> tuple[int, int]:
+    """What tells versions of a file apart and is the same on every machine."""
+    return status.st_size, status.st_mtime_ns
+
+
+def compress_shared(
+    recipe: Recipe,
+    reference: ReferenceFile | Bases | None,
+    source: Path,
+    expected: tuple[int, int],
+    draft: Path,
+) -> bool:
+    """Writes `draft`, or returns False if this worker does not see the caller's files."""
+    if not (is_wanted(draft) and os.access(source, os.R_OK) and stamp(source.stat()) == expected):
+        return False
+    if isinstance(reference, ReferenceFile) and (reference := reference.load()) is None:
+        return False
+
+    def stop_if_unwanted(done: int) -> None:
+        if not is_wanted(draft):
+            raise CancelledError
+
+    # An earlier run of this task may have left the draft, with the same bytes.
+    recipe.run(Transfer(source, draft, force=True, progress=stop_if_unwanted), reference)
+    return True
+
+
+def compress_sent(recipe: Recipe, reference: Bases | None, content: bytes) -> Returned:
+    output = io.BytesIO()
+    recipe.run(Transfer(io.BytesIO(content), output), reference)
+    archive = output.getvalue()
+    return Returned(archive, zlib.crc32(archive, zlib.crc32(content)))
