@@ -1,0 +1,44 @@
+"""The size of sequences that are coded with other sequences already known."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from .._arguments import thread_count
+from .._bases import Bases
+from .._methods.mix.presets import PRESETS, Block, parameters_for
+from .._native import Monitor, mix
+
+MOST_BASES = mix.MAX_HISTORY // 2
+"""In each sequence of a pair."""
+
+# Every lane has to find the other sequence anew, which a short one cannot afford.
+_SHORTEST_LANE = 2000
+# Short relatives share few seeds, so all of them are kept and looked up.
+_DENSE_SEEDS_BELOW = 20_000
+
+
+def conditional_sizes(
+    bases: Bases,
+    known: Sequence[Bases],
+    level: int,
+    threads: int,
+    monitor: Monitor | None = None,
+) -> list[int]:
+    """Bytes that `mix` takes for `bases` with each of `known` as its window, which may be empty."""
+    level = max(level, min(PRESETS))
+    gc, coding = mix.survey(bases)
+    threads = thread_count(threads)
+    sizes = []
+    for other in known:
+        block = Block(bases.length, other.length, gc, coding, False, PRESETS[level].memory // 2)
+        parameters = parameters_for(level, block)
+        parameters["lanes"] = min(max(1, bases.length // _SHORTEST_LANE), 8)
+        if block.history < _DENSE_SEEDS_BELOW:
+            parameters["seed_bits"] += parameters["seed_sampling"]
+            parameters |= {"seed_sampling": 0, "seed_period_bits": 0}
+        window = [other] if other.length else []
+        sizes.append(
+            len(mix.encode(bases, parameters, (window, b"", threads, monitor or Monitor())))
+        )
+    return sizes

@@ -1,0 +1,187 @@
+"""The compression distance between every two of some sequences."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
+from contextlib import closing, contextmanager
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arguments import integer, thread_count
+from .._bases import Bases
+from .._errors import Error, LimitError
+from .._levels import DEFAULT_LEVEL
+from .._native import Monitor
+from .._pipeline import Job, Pipeline
+from .._tasks import Tasks, checked_executor
+from .conditional import MOST_BASES, conditional_sizes
+from .sequence import SequenceLike, read_bases, read_records
+
+_MOST_SEQUENCES = 20_000
+# A task is about this much work, in bases; setting up one coding counts as `_BASES_PER_START`.
+_BASES_PER_TASK = 4_000_000
+_BASES_PER_START = 20_000
+_NOTHING = Bases(b"", 0)
+
+
+def distance(
+    seqs: Iterable[SequenceLike] | Mapping[str, SequenceLike] | SequenceLike,
+    level: int = DEFAULT_LEVEL,
+    *,
+    threads: int | None = None,
+    executor: Executor | None = None,
+) -> NDArray[np.float64]:
+    """A symmetric matrix of distances, from 0 for the same bases to 1 for nothing in common.
+
+    It has a row for each of `seqs`, whose records are joined, or for each value of a mapping. One
+    path or text in place of a list gives a row for each of its records. Strand does not matter.
+    Higher levels, up to 9, take longer and see more distant kinship.
+
+    `executor` is any `concurrent.futures` executor or a Dask client. Its tasks take one thread
+    unless `threads` says otherwise. Neither changes the result.
+    """
+    level = integer("level", level, 1, 9)
+    thread_count(threads)
+    executor = None if executor is None else checked_executor(executor)
+    if _is_one_source(seqs):
+        sequences = [bases for _, bases in record_bases(seqs)]  # type: ignore[arg-type]
+    else:
+        sequences = list(_each_read(seqs))  # type: ignore[arg-type]
+    return distance_matrix(sequences, level, threads, executor)
+
+
+def whole_bases(seq: SequenceLike) -> Bases:
+    bases = read_bases(seq)
+    if bases.length > MOST_BASES:
+        raise LimitError(f"it has {bases.length:,} bases, and distance takes {MOST_BASES:,}")
+    # A view would not pickle.
+    return Bases(bytes(bases.packed), bases.length)
+
+
+def record_bases(seq: SequenceLike) -> Iterator[tuple[str | None, Bases]]:
+    for number, record in enumerate(read_records(seq), 1):
+        _check_count(number)
+        with _blaming(f"record {number}" + (f" ({record.name})" if record.name else "")):
+            bases = whole_bases(record.residues)
+        yield record.name, bases
+
+
+def _is_one_source(seqs: object) -> bool:
+    """These can be iterated too, but not for sequences."""
+    if isinstance(seqs, np.ndarray):
+        return bool(seqs.ndim < 2 and (seqs.dtype.itemsize == 1 or seqs.dtype == "U1"))
+    is_plain = isinstance(seqs, str | bytes | bytearray | memoryview | os.PathLike)
+    return is_plain or any(hasattr(seqs, name) for name in ("read", "reverse_complement"))
+
+
+def _each_read(seqs: Iterable[SequenceLike] | Mapping[str, SequenceLike]) -> Iterator[Bases]:
+    if not isinstance(seqs, Iterable):
+        raise TypeError(f"seqs must be a list of sequences, not {type(seqs).__name__}")
+    for key, seq in seqs.items() if isinstance(seqs, Mapping) else enumerate(seqs):
+        with _blaming(f"seqs[{key!r}]" + (f" ({seq})" if isinstance(seq, os.PathLike) else "")):
+            bases = whole_bases(seq)
+        yield bases
+
+
+@contextmanager
+def _blaming(culprit: str) -> Iterator[None]:
+    try:
+        yield
+    except (Error, TypeError, ValueError) as error:
+        kind = ValueError if isinstance(error, ValueError) else type(error)
+        raise kind(f"{culprit}: {error}") from None
+
+
+def _check_count(count: int) -> None:
+    if count > _MOST_SEQUENCES:
+        raise LimitError(f"distance takes at most {_MOST_SEQUENCES:,} sequences")
+
+
+class _Part(NamedTuple):
+    """One sequence, to be coded with each of some others known."""
+
+    row: int
+    columns: slice
+    work: int
+
+
+def distance_matrix(
+    sequences: Sequence[Bases],
+    level: int,
+    threads: int | None,
+    executor: Executor | None,
+    progress: Callable[[int], object] = lambda percent: None,
+) -> NDArray[np.float64]:
+    """`progress` is told what percentage of the work is done."""
+    _check_count(len(sequences))
+    numbers: dict[Bases, int] = {}
+    rows = [numbers.setdefault(bases, len(numbers)) for bases in sequences]
+    if len(numbers) < 2:
+        return np.zeros((len(rows), len(rows)))
+    known = [*numbers, _NOTHING]
+    sizes = np.empty((len(numbers), len(known)))
+    if executor is None:
+        results = _on_threads(known, level, thread_count(threads))
+    else:
+        results = _on_executor(known, level, 1 if threads is None else threads, executor)
+    done = 0
+    with closing(results):
+        for part, found in results:
+            sizes[part.row, part.columns] = found
+            done += len(found)
+            progress(100 * done // sizes.size)
+    return _normalised(sizes)[np.ix_(rows, rows)]
+
+
+def _normalised(sizes: NDArray[np.float64]) -> NDArray[np.float64]:
+    # A sequence costs something even when it is known: the payload's header, and the bases that
+    # pass while the model learns to copy. That is no information.
+    sizes -= sizes.diagonal().copy()[:, None]
+    given, alone = sizes[:, :-1], sizes[:, -1]
+    distances = np.ones(given.shape)
+    for row in range(len(alone)):
+        whole = np.maximum(alone[row], alone)
+        np.divide(np.maximum(given[row], given[:, row]), whole, distances[row], where=whole > 0)
+    np.fill_diagonal(distances, 0)
+    return distances.clip(0, 1, distances)
+
+
+def _parts(known: Sequence[Bases]) -> Iterator[_Part]:
+    for row, bases in enumerate(known[:-1]):
+        start = work = 0
+        for end, other in enumerate(known, 1):
+            work += bases.length + other.length + _BASES_PER_START
+            if work >= _BASES_PER_TASK or end == len(known):
+                yield _Part(row, slice(start, end), work)
+                start, work = end, 0
+
+
+_Results = Generator[tuple[_Part, list[int]], None, None]
+
+
+def _on_threads(known: Sequence[Bases], level: int, threads: int) -> _Results:
+    def run(part: _Part, threads: int, monitor: Monitor) -> tuple[_Part, list[int]]:
+        return part, conditional_sizes(
+            known[part.row], known[part.columns], level, threads, monitor
+        )
+
+    with Pipeline[tuple[_Part, list[int]]](threads) as pipeline:
+        for part in _parts(known):
+            yield from pipeline.submit(Job(partial(run, part), part.work, part.work), last=False)
+        yield from pipeline.drain()
+
+
+def _on_executor(known: Sequence[Bases], level: int, threads: int, executor: Executor) -> _Results:
+    with Tasks[_Part, list[int]](executor) as tasks:
+        for part in _parts(known):
+            while not tasks.has_room(part.work // 4):
+                yield (finished := tasks.next_finished()).key, finished.result()
+            bases, others = known[part.row], known[part.columns]
+            tasks.submit(part, partial(conditional_sizes, bases, others, level, threads))
+        while tasks:
+            yield (finished := tasks.next_finished()).key, finished.result()
