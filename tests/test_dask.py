@@ -162,10 +162,11 @@ def test_a_batch_that_is_cut_short_leaves_only_its_inputs(tmp_path, event):
     assert files(tmp_path) == TEXTS
 
 
-def test_a_scheduler_that_cannot_be_reached_is_named(cli, tmp_path):
+@pytest.mark.parametrize("scheme", ["tcp", "tpc"])
+def test_a_scheduler_that_cannot_be_reached_is_named(cli, tmp_path, scheme):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        address = f"{scheme}://127.0.0.1:{deaf.getsockname()[1]}"
         quickly = os.environ | {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "0.2s"}
         done = cli(*COMPRESS, "--scheduler", address, status=1, env=quickly)
     (line,) = done.stderr.decode().splitlines()

@@ -9,6 +9,8 @@ from multiprocessing import get_context
 
 import numpy as np
 import pytest
+from Bio import Phylo, SeqIO
+from Bio.Seq import Seq
 from sequences import LAMBDA_PATH, corpus_file, fasta, mutated, random_bases, reverse_complement
 
 import dnacomp
@@ -71,6 +73,9 @@ def test_every_way_to_give_sequences_agrees(tmp_path):
         RECORDS,
         RECORDS.decode(),
         tmp_path / "all.fa.gz",
+        str(tmp_path / "all.fa.gz"),
+        io.BytesIO(RECORDS),
+        SeqIO.parse(io.StringIO(RECORDS.decode()), "fasta"),
         iter(FAMILY),
         dict(zip("xyz", FAMILY, strict=True)),
         np.array([bases.decode() for bases in FAMILY]),
@@ -80,7 +85,8 @@ def test_every_way_to_give_sequences_agrees(tmp_path):
 
 
 def test_one_sequence_is_not_taken_for_a_list_of_letters():
-    for seq in (A, A.decode(), np.frombuffer(A, np.uint8), LAMBDA_PATH):
+    letters = np.frombuffer(A, np.uint8), np.arange(99) % 4, np.array(list("GATTACA"))
+    for seq in (A, A.decode(), Seq(A), SeqIO.read(LAMBDA_PATH, "fasta"), LAMBDA_PATH, *letters):
         assert dnacomp.distance(seq).tolist() == [[0]]
     assert dnacomp.distance([]).shape == (0, 0)
 
@@ -94,15 +100,16 @@ def test_one_sequence_is_not_taken_for_a_list_of_letters():
         (RECORDS + b">gap\nNNNN\n", ValueError, r"record 4 \(gap\)"),
         ([A, LAMBDA_PATH.with_name("none.fa")], FileNotFoundError, "none.fa"),
         (7, TypeError, "seqs"),
+        ({A, B}, TypeError, "seqs"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_errors_name_the_sequence(seqs, error, words):
     with pytest.raises(error, match=words):
         dnacomp.distance(seqs)
 
 
-@pytest.mark.parametrize("keywords", [{"level": 10}, {"threads": -1}, {"executor": "tcp://x"}])
+@pytest.mark.parametrize("keywords", [{"level": 4}, {"threads": -1}, {"executor": "tcp://x"}])
 def test_bad_arguments_are_named(keywords):
     with pytest.raises((TypeError, ValueError), match=next(iter(keywords))):
         dnacomp.distance(FAMILY, **keywords)
@@ -155,16 +162,17 @@ def test_the_command_has_a_row_for_each_file_or_record(cli, tmp_path):
     assert found[2, 3] == 0
 
 
-def test_json_has_the_exact_matrix(cli):
-    report = json.loads(cli("distance", "--json", "--level", "7", stdin=RECORDS).stdout)
+def test_json_has_the_exact_matrix(cli, tmp_path):
+    cli("distance", "--json", "-7", "-o", "out", stdin=RECORDS)
+    report = json.loads((tmp_path / "out").read_text())
     assert report == {"names": ["a", "a2", "b"], "distances": dnacomp.distance(FAMILY, 7).tolist()}
 
 
 def test_the_command_names_every_bad_file_and_prints_no_matrix(cli, tmp_path):
     (tmp_path / "empty.fa").touch()
-    done = cli("distance", "empty.fa", LAMBDA_PATH, "none.fa", status=1)
+    done = cli("distance", "empty.fa", LAMBDA_PATH, "none.fa", "-o", "out", status=1)
     assert [line.split(b": ")[1] for line in done.stderr.splitlines()] == [b"empty.fa", b"none.fa"]
-    assert not done.stdout
+    assert not (tmp_path / "out").exists()
 
 
 AWKWARD = ["=1+1", "a b", "a_b", "a\tb\nc", "(x:1,y);", "é", "same", "same", "same_2"]
@@ -183,8 +191,6 @@ def test_names_stay_single_cells_of_text():
 
 @pytest.mark.parametrize("form", ["phylip", "phylip-strict"])
 def test_phylip_names_are_unique_words_that_suit_a_tree(form):
-    from Bio import Phylo
-
     count, *lines = lines_of(form)
     names = [line.split()[0] for line in lines]
     assert {len(line.split()) - 1 for line in lines} == {int(count)} == {len(set(names))}

@@ -26,7 +26,6 @@ def conditional_sizes(
     monitor: Monitor | None = None,
 ) -> list[int]:
     """Bytes that `mix` takes for `bases` with each of `known` as its window, which may be empty."""
-    level = max(level, min(PRESETS))
     gc, coding = mix.survey(bases)
     threads = thread_count(threads)
     sizes = []

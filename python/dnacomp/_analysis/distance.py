@@ -16,11 +16,12 @@ from .._arguments import integer, thread_count
 from .._bases import Bases
 from .._errors import Error, LimitError
 from .._levels import DEFAULT_LEVEL
+from .._methods.mix import LEVELS
 from .._native import Monitor
 from .._pipeline import Job, Pipeline
 from .._tasks import Tasks, checked_executor
 from .conditional import MOST_BASES, conditional_sizes
-from .sequence import SequenceLike, read_bases, read_records
+from .sequence import SequenceLike, bases_of, read_bases, read_records
 
 _MOST_SEQUENCES = 20_000
 # A task is about this much work, in bases; setting up one coding counts as `_BASES_PER_START`.
@@ -40,47 +41,53 @@ def distance(
 
     It has a row for each of `seqs`, whose records are joined, or for each value of a mapping. One
     path or text in place of a list gives a row for each of its records. Strand does not matter.
-    Higher levels, up to 9, take longer and see more distant kinship.
+    `level`, from 5 to 9, chooses the model: higher ones take longer and see more distant kinship.
 
     `executor` is any `concurrent.futures` executor or a Dask client. Its tasks take one thread
     unless `threads` says otherwise. Neither changes the result.
     """
-    level = integer("level", level, 1, 9)
+    level = integer("level", level, min(LEVELS), max(LEVELS))
     thread_count(threads)
     executor = None if executor is None else checked_executor(executor)
     if _is_one_source(seqs):
-        sequences = [bases for _, bases in record_bases(seqs)]  # type: ignore[arg-type]
+        sequences = [bases for _, bases in record_bases(seqs)]
     else:
-        sequences = list(_each_read(seqs))  # type: ignore[arg-type]
+        sequences = list(_each_read(seqs))
     return distance_matrix(sequences, level, threads, executor)
 
 
 def whole_bases(seq: SequenceLike) -> Bases:
-    bases = read_bases(seq)
-    if bases.length > MOST_BASES:
-        raise LimitError(f"it has {bases.length:,} bases, and distance takes {MOST_BASES:,}")
-    # A view would not pickle.
-    return Bases(bytes(bases.packed), bases.length)
+    return _checked(read_bases(seq))
 
 
 def record_bases(seq: SequenceLike) -> Iterator[tuple[str | None, Bases]]:
     for number, record in enumerate(read_records(seq), 1):
         _check_count(number)
         with _blaming(f"record {number}" + (f" ({record.name})" if record.name else "")):
-            bases = whole_bases(record.residues)
+            bases = _checked(bases_of([record.residues]))
         yield record.name, bases
 
 
+def _checked(bases: Bases) -> Bases:
+    if not bases.length:
+        raise ValueError("it holds no bases: it is empty, or has no A, C, G, T or U")
+    if bases.length > MOST_BASES:
+        raise LimitError(f"it has {bases.length:,} bases, and distance takes {MOST_BASES:,}")
+    # A view would not pickle.
+    return Bases(bytes(bases.packed), bases.length)
+
+
 def _is_one_source(seqs: object) -> bool:
-    """These can be iterated too, but not for sequences."""
+    """Most of these can be iterated too, but for letters or lines."""
     if isinstance(seqs, np.ndarray):
-        return bool(seqs.ndim < 2 and (seqs.dtype.itemsize == 1 or seqs.dtype == "U1"))
+        return seqs.ndim < 2 and (seqs.dtype.kind in "iu" or seqs.dtype in ("S1", "U1"))
     is_plain = isinstance(seqs, str | bytes | bytearray | memoryview | os.PathLike)
     return is_plain or any(hasattr(seqs, name) for name in ("read", "reverse_complement"))
 
 
-def _each_read(seqs: Iterable[SequenceLike] | Mapping[str, SequenceLike]) -> Iterator[Bases]:
-    if not isinstance(seqs, Iterable):
+def _each_read(seqs: object) -> Iterator[Bases]:
+    # A set has no order for the rows.
+    if not isinstance(seqs, Iterable) or isinstance(seqs, set | frozenset):
         raise TypeError(f"seqs must be a list of sequences, not {type(seqs).__name__}")
     for key, seq in seqs.items() if isinstance(seqs, Mapping) else enumerate(seqs):
         with _blaming(f"seqs[{key!r}]" + (f" ({seq})" if isinstance(seq, os.PathLike) else "")):

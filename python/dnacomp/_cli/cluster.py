@@ -41,8 +41,13 @@ def connect(address: str, *, quiet: bool) -> Iterator[Executor]:
     warnings.filterwarnings("ignore", "Sending large graph")
     users_settings = dask.config.collect()
     timeout = dask.config.get("distributed.comm.timeouts.connect", _CONNECT_SECONDS, users_settings)
+
+    class Connection(Client):
+        def __del__(self) -> None:
+            """After a bad address, Dask's own waits a long time and then prints a traceback."""
+
     try:
-        client: Any = Client(address, timeout=timeout, set_as_default=False)  # type: ignore[no-untyped-call]
+        client: Any = Connection(address, timeout=timeout, set_as_default=False)  # type: ignore[no-untyped-call]
     except Exception as error:
         raise Error(f"cannot reach a Dask scheduler at {address}: {error}") from None
     with client:

@@ -10,8 +10,7 @@ from typing import BinaryIO
 from .. import _methods
 from .._api.coding import Compressor
 from .._api.transfer import Transfer
-from .._levels import COMMON_OPTIONS, DEFAULT_LEVEL, method_name
-from .._methods.options import Integer
+from .._levels import COMMON_OPTIONS, method_name
 from . import cluster, flags
 from .reporting import UsageError
 from .transfers import transfer_all, transfer_on_cluster
@@ -19,17 +18,7 @@ from .transfers import transfer_all, transfer_on_cluster
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_files(parser)
-    parser.add_argument(
-        "--level",
-        type=flags.typed("level", Integer(1, 9)),
-        default=DEFAULT_LEVEL,
-        metavar="N",
-        help=f"or -1 (fastest) to -9 (smallest); default: {DEFAULT_LEVEL}",
-    )
-    for level in range(1, 10):
-        parser.add_argument(
-            f"-{level}", dest="level", action="store_const", const=level, help=argparse.SUPPRESS
-        )
+    flags.add_level_flags(parser)
     parser.add_argument(
         "--method",
         choices=("auto", *_methods.METHOD_NAMES),
@@ -45,8 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     flags.add_coding_flags(parser)
     cluster.add_flag(parser)
-    by_method = {name: _methods.method(name).options for name in _methods.METHOD_NAMES}
-    flags.add_option_flags(parser, {"": COMMON_OPTIONS, **by_method})
+    flags.add_method_option_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:

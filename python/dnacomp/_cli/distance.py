@@ -6,17 +6,14 @@ It runs from 0, for the same bases on either strand, to 1, for nothing in common
 from __future__ import annotations
 
 import argparse
-import sys
 from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
 from .._analysis.distance import distance_matrix, record_bases, whole_bases
 from .._bases import Bases
-from .._io.output import Output
-from .._levels import DEFAULT_LEVEL
-from .._methods.options import Integer
-from . import cluster, flags
+from .._methods.mix import LEVELS
+from . import cluster, flags, reports
 from .counter import counter
 from .matrices import FORMATS, matrix_lines
 from .reporting import UsageError, for_each_file
@@ -33,29 +30,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--per-record", action="store_true", help="a row for each record of every FILE"
     )
-    form = parser.add_mutually_exclusive_group()
-    form.add_argument(
+    parser.add_argument(
         "--format",
         choices=FORMATS,
         help="default: tsv; phylip-strict cuts names to 10 characters, as PHYLIP itself needs",
     )
-    form.add_argument(
-        "--json", dest="format", action="store_const", const="json", help="one JSON object"
-    )
-    parser.add_argument(
-        "--level",
-        type=flags.typed("level", Integer(1, 9)),
-        default=DEFAULT_LEVEL,
-        metavar="N",
-        help=f"up to 9, which is slowest and sees most distant kinship; default: {DEFAULT_LEVEL}",
-    )
-    parser.add_argument(
-        "-T",
-        "--threads",
-        type=flags.typed("threads", Integer(0)),
-        metavar="N",
-        help="default: all cores",
-    )
+    flags.add_level_flags(parser, lowest=min(LEVELS))
+    flags.add_threads_flag(parser)
+    reports.add_report_flags(parser, json_per="matrix")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress or notes")
     cluster.add_flag(parser)
 
@@ -64,10 +46,12 @@ def run(arguments: argparse.Namespace) -> int:
     files = flags.input_names(arguments)
     if files.count("-") > 1:
         raise UsageError("standard input can be read only once")
+    if arguments.json and arguments.format:
+        raise UsageError("--json does not go with --format")
     rows: list[_Row] = []
 
     def read(file: str) -> None:
-        source = sys.stdin.buffer.read() if file == "-" else Path(file)
+        source = flags.input_of(file)
         if arguments.per_record or len(files) == 1:
             rows.extend(_Row(file, record, bases) for record, bases in record_bases(source))
         else:
@@ -81,20 +65,19 @@ def run(arguments: argparse.Namespace) -> int:
         # A matrix with a row missing could pass for a whole one.
         if status := for_each_file(files, read):
             return status
-        bar = stack.enter_context(counter(100, quiet=arguments.quiet))
-        sequences = [row.bases for row in rows]
-        matrix = distance_matrix(
-            sequences,
-            arguments.level,
-            arguments.threads,
-            executor,
-            lambda done: bar.update(done - bar.n),
-        )
-
-    output = Output(sys.stdout.buffer, "stdout")
-    values = (row.tolist() for row in matrix)
-    for line in matrix_lines(arguments.format or "tsv", _names(rows), values):
-        output.write(f"{line}\n".encode())
+        target = None if arguments.output == "-" else arguments.output
+        output = stack.enter_context(reports._opened(target, arguments))
+        with counter(100, quiet=arguments.quiet) as bar:
+            matrix = distance_matrix(
+                [row.bases for row in rows],
+                arguments.level,
+                arguments.threads,
+                executor,
+                lambda done: bar.update(done - bar.n),
+            )
+        form = "json" if arguments.json else arguments.format or "tsv"
+        for line in matrix_lines(form, _names(rows), (row.tolist() for row in matrix)):
+            output.write(reports.line(line))
     return 0
 
 
