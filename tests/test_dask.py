@@ -178,7 +178,7 @@ def test_without_dask_the_extra_is_named(cluster, cli, tmp_path):
     # The command's folder comes first on its path.
     (tmp_path / "dask.py").write_text("raise ImportError")
     done = cli("distance", *TEXTS, "--scheduler", cluster.address, status=1)
-    assert b"dnacomp[dask]" in done.stderr
+    assert b"extra 'dask'" in done.stderr
 
 
 def test_streams_and_an_empty_address_are_usage_errors(cluster, cli):

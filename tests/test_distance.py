@@ -40,7 +40,7 @@ def test_it_rises_with_divergence_from_zero_to_one(length, level):
     assert 0.95 < found[0, -1] <= 1
 
 
-@pytest.mark.parametrize("length", [300, 3000, 30_000])
+@pytest.mark.parametrize("length", [1000, 1023, 1024, 1025, 31_999, 32_000])
 def test_strand_hardly_matters(length):
     bases = random_bases(length)
     assert dnacomp.distance([bases, reverse_complement(bases)])[0, 1] < 0.05

@@ -34,7 +34,9 @@ def connect(address: str, *, quiet: bool) -> Iterator[Executor]:
         import dask.config
         from distributed import Client
     except ImportError:
-        raise Error("--scheduler needs Dask: pip install 'dnacomp[dask]'") from None
+        raise Error(
+            "--scheduler needs Dask, which is dnacomp's extra 'dask': pip install 'dask[distributed]'"
+        ) from None
 
     # Dask logs tracebacks for faults that are reported here in a line.
     logging.disable()
