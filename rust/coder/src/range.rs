@@ -184,12 +184,18 @@ impl<'a> Decoder<'a> {
         symbol
     }
 
+    /// Decodes one of `choices` equally likely values.
+    #[inline]
+    pub fn decode_uniform(&mut self, choices: u32) -> u32 {
+        let value = self.target(choices);
+        self.consume(value, 1);
+        value
+    }
+
     /// The counterpart of [`Encoder::encode_bits`].
     #[inline]
     pub fn decode_bits(&mut self, bits: u32) -> u32 {
-        let value = self.target(1 << bits);
-        self.consume(value, 1);
-        value
+        self.decode_uniform(1 << bits)
     }
 
     #[inline(always)]

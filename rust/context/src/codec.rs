@@ -126,14 +126,13 @@ pub fn decode(
     let mut bases = BaseBuffer::with_capacity(length)?;
     let mut stretch = Stretch::default();
     while bases.len() < length {
-        let winner = decoder.target(models.len() as u32);
-        decoder.consume(winner, 1);
+        let winner = decoder.decode_uniform(models.len() as u32) as usize;
         let count = block.min(length - bases.len());
-        competitors[winner as usize]
+        competitors[winner]
             .model
             .decode(&mut decoder, &mut stretch, count);
         for (index, competitor) in competitors.iter_mut().enumerate() {
-            if index != winner as usize {
+            if index != winner {
                 competitor.model.learn(&stretch);
             }
         }

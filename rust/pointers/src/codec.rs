@@ -9,7 +9,6 @@ use dnacomp_seq::{BaseBuffer, Bases};
 
 use crate::model::{Flag, History, Markov, Statistics, followed_by};
 use crate::parse::{Parser, Scoring, Token};
-use crate::pointer::decode_uniform;
 
 const MAX_BASES: usize = 1 << 30;
 const ESTIMATOR: Lidstone = Lidstone::LAPLACE;
@@ -148,7 +147,7 @@ impl State {
     }
 
     fn decode_no_ptr(&mut self, decoder: &mut Decoder<'_>, n: usize) {
-        let order = decode_uniform(decoder, self.statistics.orders().0 + 1) as u32;
+        let order = decoder.decode_uniform(self.statistics.orders().0 + 1);
         for _ in 0..n {
             self.decode_base(decoder, order);
         }

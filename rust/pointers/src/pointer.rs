@@ -91,24 +91,18 @@ impl PointerCode {
             return Err(OUTSIDE);
         }
         let (starts, lengths) = self.choices(position, n);
-        let (source, mut length) = (decode_uniform(decoder, starts), 1);
+        let (source, mut length) = (decoder.decode_uniform(starts) as usize, 1);
         if let Self::Geometric { stop } = self {
             let bounds = [0, u32::from(stop), 1 << STOP_BITS];
             while length <= n && decoder.decode_scaled(&bounds, STOP_BITS) == 1 {
                 length += 1;
             }
         } else {
-            length += decode_uniform(decoder, lengths);
+            length += decoder.decode_uniform(lengths) as usize;
         }
         if source >= position || position + length > n {
             return Err(OUTSIDE);
         }
         Ok(Match { source, length })
     }
-}
-
-pub fn decode_uniform(decoder: &mut Decoder<'_>, choices: u32) -> usize {
-    let choice = decoder.target(choices);
-    decoder.consume(choice, 1);
-    choice as usize
 }

@@ -95,14 +95,7 @@ pub fn encode(tables: &Tables, groups: &[Group], firsts: &[u8], lanes: usize) ->
     let mut buffer = memory::zeroed_vec(groups.len() * 16 + ROUND_BYTES)?;
     let mut states = [LOWEST_STATE; MOST_LANES];
     let states = &mut states[..lanes];
-    let mut start = None;
-    #[cfg(target_arch = "x86_64")]
-    if dnacomp_runtime::simd::use_avx2() && lanes.is_multiple_of(avx2::LANES) {
-        // SAFETY: `use_avx2` has seen that the CPU has the features the kernel is built for.
-        start = Some(unsafe { avx2::encode(tables, groups, firsts, states, &mut buffer) });
-    }
-    let start =
-        start.unwrap_or_else(|| portable::encode(tables, groups, firsts, states, &mut buffer));
+    let start = encode_lanes(tables, groups, firsts, states, &mut buffer);
     let mut out: Vec<u8> = states
         .iter()
         .flat_map(|state| state.to_le_bytes())
@@ -137,15 +130,39 @@ pub fn decode(
     let mut padded = memory::vec_with_capacity(words.len() + ROUND_BYTES)?;
     padded.extend_from_slice(words);
     padded.resize(words.len() + ROUND_BYTES, 0);
-    let mut used = None;
-    #[cfg(target_arch = "x86_64")]
-    if dnacomp_runtime::simd::use_avx2() && lanes.is_multiple_of(avx2::LANES) {
-        // SAFETY: as in `encode`.
-        used = Some(unsafe { avx2::decode(tables, &padded, firsts, &mut states, out) });
-    }
-    let used = used.unwrap_or_else(|| portable::decode(tables, &padded, firsts, &mut states, out));
+    let used = decode_lanes(tables, &padded, firsts, &mut states, out);
     let is_whole = used == words.len() && states.iter().all(|&state| state == LOWEST_STATE);
     is_whole.then_some(()).ok_or(DAMAGED)
+}
+
+fn encode_lanes(
+    tables: &Tables,
+    groups: &[Group],
+    firsts: &[u8],
+    states: &mut [u32],
+    buffer: &mut [u8],
+) -> usize {
+    #[cfg(target_arch = "x86_64")]
+    if dnacomp_runtime::simd::use_avx2() && states.len().is_multiple_of(avx2::LANES) {
+        // SAFETY: `use_avx2` has seen that the CPU has the features the kernel is built for.
+        return unsafe { avx2::encode(tables, groups, firsts, states, buffer) };
+    }
+    portable::encode(tables, groups, firsts, states, buffer)
+}
+
+fn decode_lanes(
+    tables: &Tables,
+    words: &[u8],
+    firsts: &[u8],
+    states: &mut [u32],
+    out: &mut [Group],
+) -> usize {
+    #[cfg(target_arch = "x86_64")]
+    if dnacomp_runtime::simd::use_avx2() && states.len().is_multiple_of(avx2::LANES) {
+        // SAFETY: as in `encode_lanes`.
+        return unsafe { avx2::decode(tables, words, firsts, states, out) };
+    }
+    portable::decode(tables, words, firsts, states, out)
 }
 
 fn are_lanes(lanes: usize, firsts: &[u8]) -> bool {

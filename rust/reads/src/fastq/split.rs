@@ -3,12 +3,12 @@ use std::collections::HashMap;
 use dnacomp_coder::varint;
 use dnacomp_runtime::{Monitor, Result, memory};
 use dnacomp_seq::BaseBuffer;
+use dnacomp_seq::fasta::BYTE_ORDER_MARK;
 use dnacomp_seq::residues::ResidueSplitter;
 
 use super::parse::{Line, Record, take_line};
 use super::{FIRST_ENDINGS, LENGTH_LABEL, Streams, digits, step};
 
-const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 /// Residues are gathered into pieces of this size, which keep the vector kernel busy.
 const STAGE_SIZE: usize = 16 << 10;
 const UNLIMITED: usize = 0;

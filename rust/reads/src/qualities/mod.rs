@@ -66,8 +66,7 @@ pub fn encode(
     let mut payload = vec![contexts as u8, settings.part_bits];
     alphabet.write(&mut payload);
     for part in coded {
-        varint::write(&mut payload, part.len() as u64);
-        payload.extend_from_slice(&part);
+        varint::write_counted(&mut payload, &part);
     }
     Ok(payload)
 }
@@ -89,11 +88,10 @@ pub fn decode(
     let mut rest = &mut qualities[..];
     let mut jobs = Vec::new();
     for reads in reads.parts(1 << part_bits)? {
-        let length = reader.length()?;
         let (qualities, after) = rest.split_at_mut(reads.residues.len());
         rest = after;
         let decoding = Decoding {
-            decoder: Decoder::new(reader.bytes(length)?),
+            decoder: Decoder::new(reader.counted_bytes()?),
             alphabet: &alphabet,
             qualities,
         };

@@ -79,9 +79,8 @@ impl RankCoder for Decoding<'_> {
         self.qualities[index] = match self.alphabet.common.get(rank) {
             Some(&quality) => quality,
             None => {
-                let place = self.decoder.target(self.alphabet.rare.len() as u32);
-                self.decoder.consume(place, 1);
-                self.alphabet.rare[place as usize]
+                let rare = &self.alphabet.rare;
+                rare[self.decoder.decode_uniform(rare.len() as u32) as usize]
             }
         };
         rank

@@ -48,8 +48,7 @@ impl<'a> EndingWriter<'a> {
         let is_new = ending != self.previous;
         varint::write(&mut self.stream, self.lines << 1 | u64::from(is_new));
         if is_new {
-            varint::write(&mut self.stream, ending.len() as u64);
-            self.stream.extend_from_slice(ending);
+            varint::write_counted(&mut self.stream, ending);
         }
         (self.previous, self.current, self.lines) = (self.current, ending, 0);
     }
@@ -104,8 +103,7 @@ impl<'a> EndingReader<'a> {
         let change = self.stream.length()?;
         self.lines_left = change >> 1;
         if change & 1 == 1 {
-            let length = self.stream.length()?;
-            self.upcoming = self.stream.bytes(length)?;
+            self.upcoming = self.stream.counted_bytes()?;
         }
         if self.upcoming.is_empty() {
             return Err(Error::Corrupt("a line ending is empty"));

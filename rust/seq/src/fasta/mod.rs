@@ -17,7 +17,7 @@ use crate::residues::ResidueStreams;
 /// How many side streams a block has.
 pub const STREAM_COUNT: usize = 9;
 
-pub(crate) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
+pub const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
 /// Residues are staged in pieces of this size, which stay in the first-level cache.
 const STAGE_SIZE: usize = 16 << 10;

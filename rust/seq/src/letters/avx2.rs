@@ -1,13 +1,13 @@
 use std::arch::x86_64::*;
-use std::mem::transmute;
+
+use bytemuck::cast;
 
 #[target_feature(enable = "avx2,bmi1")]
 pub fn pack_groups(groups: &[[u8; 32]], letters: [u8; 4], out: &mut [[u8; 8]]) -> usize {
     let spelling = _mm256_set1_epi32(i32::from_le_bytes(letters));
     let low_bytes = _mm256_set1_epi32(0x0c08_0400);
     for (index, (group, packed)) in groups.iter().zip(out).enumerate() {
-        // SAFETY: any 32 bytes are a valid vector.
-        let text: __m256i = unsafe { transmute(*group) };
+        let text: __m256i = cast(*group);
         let bases = _mm256_xor_si256(_mm256_srli_epi16::<1>(text), _mm256_srli_epi16::<2>(text));
         let bases = _mm256_and_si256(bases, _mm256_set1_epi8(3));
         let pairs = _mm256_maddubs_epi16(bases, _mm256_set1_epi16(0x0401));
@@ -50,8 +50,7 @@ pub fn unpack_groups(words: &[[u8; 8]], letters: [u8; 4], out: &mut [[u8; 32]]) 
         let bytes = _mm256_shuffle_epi8(_mm256_set1_epi64x(i64::from_le_bytes(*word)), spread);
         let nibbles = _mm256_blend_epi16::<0xaa>(bytes, _mm256_srli_epi16::<4>(bytes));
         let bases = _mm256_and_si256(nibbles, _mm256_set1_epi16(0x0c03));
-        // SAFETY: any vector is 32 valid bytes.
-        *group = unsafe { transmute::<__m256i, [u8; 32]>(_mm256_shuffle_epi8(spelling, bases)) };
+        *group = cast(_mm256_shuffle_epi8(spelling, bases));
     }
 }
 
@@ -60,7 +59,7 @@ pub fn count_visible(groups: &[[u8; 32]]) -> usize {
     let mut count = 0;
     for &group in groups {
         // Adding one turns DEL negative, as the bytes above it are, and 255 into 0.
-        let raised = _mm256_add_epi8(bytemuck::cast(group), _mm256_set1_epi8(1));
+        let raised = _mm256_add_epi8(cast(group), _mm256_set1_epi8(1));
         let visible = _mm256_cmpgt_epi8(raised, _mm256_set1_epi8(b'!' as i8));
         count += _mm256_movemask_epi8(visible).count_ones() as usize;
     }
