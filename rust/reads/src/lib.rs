@@ -1,6 +1,7 @@
 //! The exact split of FASTQ, and the coders of side streams: names, numbers and qualities.
 
 mod binary;
+mod decimal;
 pub mod fastq;
 mod logits;
 pub mod name_edits;

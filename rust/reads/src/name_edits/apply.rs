@@ -2,6 +2,7 @@ use dnacomp_coder::varint::Reader;
 use dnacomp_runtime::{Monitor, Result, memory};
 
 use super::{COLUMNS, DAMAGED, Number, edit, field_length};
+use crate::decimal;
 
 /// The `size` bytes of names that the columns describe.
 pub fn names(columns: [Reader<'_>; COLUMNS], size: usize, monitor: &Monitor) -> Result<Vec<u8>> {
@@ -33,8 +34,7 @@ pub fn names(columns: [Reader<'_>; COLUMNS], size: usize, monitor: &Monitor) -> 
                     let old = Number::at(before);
                     let value = match kind {
                         edit::DIFFERENCE => {
-                            let zigzag = read_number(&mut numbers[..2])?;
-                            (old.value).wrapping_add(zigzag >> 1 ^ (zigzag & 1).wrapping_neg())
+                            decimal::add_difference(old.value, read_number(&mut numbers[..2])?)
                         }
                         edit::NUMBER => read_number(&mut numbers[2..])?,
                         edit::AGAIN => first_number.ok_or(DAMAGED)?,
@@ -59,12 +59,9 @@ fn write(out: &mut &mut [u8], bytes: &[u8]) -> Result<()> {
 }
 
 #[inline(always)]
-fn write_digits(out: &mut &mut [u8], mut value: u64, width: usize) -> Result<()> {
-    let length = width.max(value.checked_ilog10().unwrap_or(0) as usize + 1);
-    for digit in out.split_off_mut(..length).ok_or(DAMAGED)?.iter_mut().rev() {
-        *digit = b'0' + (value % 10) as u8;
-        value /= 10;
-    }
+fn write_digits(out: &mut &mut [u8], value: u64, width: usize) -> Result<()> {
+    let length = width.max(decimal::digit_count(value));
+    decimal::spell(value, out.split_off_mut(..length).ok_or(DAMAGED)?);
     Ok(())
 }
 

@@ -2,6 +2,7 @@ use dnacomp_coder::varint;
 use dnacomp_runtime::{Monitor, Result};
 
 use super::{COLUMNS, Number, edit, field_length};
+use crate::decimal::{self, MOST_DIGITS};
 
 /// The edits that turn each line of `text` into the next, starting from an empty one.
 pub fn columns(text: &[u8], monitor: &Monitor) -> Result<[Vec<u8>; COLUMNS]> {
@@ -28,7 +29,7 @@ fn write_edits(mut before: &[u8], mut name: &[u8], columns: &mut [Vec<u8>; COLUM
                 false => write(same, edit::END),
             };
         }
-        let digits = name[..same].iter().rev().take(Number::MOST_DIGITS - 1);
+        let digits = name[..same].iter().rev().take(MOST_DIGITS - 1);
         let kept = same - digits.take_while(|byte| byte.is_ascii_digit()).count();
         let (old, new) = (Number::at(&before[kept..]), Number::at(&name[kept..]));
         let is_spelled_alike =
@@ -48,8 +49,7 @@ fn write_edits(mut before: &[u8], mut name: &[u8], columns: &mut [Vec<u8>; COLUM
             name = &name[kept + length..];
             continue;
         }
-        let difference = new.value.wrapping_sub(old.value) as i64;
-        let zigzag = (difference << 1 ^ difference >> 63) as u64;
+        let zigzag = decimal::difference(old.value, new.value);
         if first_number == Some(new.value) && zigzag > 2 {
             write(kept, edit::AGAIN);
         } else if zigzag <= 2 || (zigzag < 128 && new.value >= 64) || zigzag < new.value >> 7 {

@@ -7,6 +7,8 @@ use dnacomp_coder::varint::{self, Reader};
 use dnacomp_runtime::{Error, Monitor, Result, memory};
 use zstd::bulk;
 
+use crate::decimal::MOST_DIGITS;
+
 /// The edits, new text, and two columns each for differences and for whole numbers: the first
 /// byte of each, and the others.
 const COLUMNS: usize = 6;
@@ -41,8 +43,7 @@ pub fn encode(text: &[u8], monitor: &Monitor) -> Result<Option<Vec<u8>>> {
         varint::write(&mut payload, column.len() as u64);
         let is_smaller = compressed.len() < column.len();
         let stored = if is_smaller { &compressed } else { &column };
-        varint::write(&mut payload, stored.len() as u64);
-        payload.extend_from_slice(stored);
+        varint::write_counted(&mut payload, stored);
     }
     Ok(Some(payload))
 }
@@ -55,8 +56,7 @@ pub fn decode(payload: &[u8], limit: usize, monitor: &Monitor) -> Result<Vec<u8>
     // An edit writes at least one byte, and takes at most ten.
     let mut room = size.saturating_mul(10);
     for column in &mut columns {
-        let (length, stored) = (reader.length()?, reader.length()?);
-        let stored = reader.bytes(stored)?;
+        let (length, stored) = (reader.length()?, reader.counted_bytes()?);
         room = room.checked_sub(length).ok_or(DAMAGED)?;
         *column = memory::vec_with_capacity(length)?;
         if stored.len() == length {
@@ -82,13 +82,11 @@ struct Number {
 }
 
 impl Number {
-    const MOST_DIGITS: usize = 18;
-
     #[inline(always)]
     fn at(text: &[u8]) -> Self {
         let (mut value, mut length) = (0, 0);
         while let Some(digit @ b'0'..=b'9') = text.get(length)
-            && length < Self::MOST_DIGITS
+            && length < MOST_DIGITS
         {
             (value, length) = (value * 10 + u64::from(digit - b'0'), length + 1);
         }

@@ -1,7 +1,7 @@
 //! How the encoder cuts names into tokens. The decoder does not depend on it.
 
-/// So many digits fit a number below 2⁶⁰.
-pub const MOST_DIGITS: usize = 18;
+use crate::decimal::MOST_DIGITS;
+
 const LONGEST_WORD: usize = 255;
 /// A random UUID, as nanopore reads have: `x` is any hexadecimal digit and `v` one from 8 to b.
 pub const UUID: &[u8; 36] = b"xxxxxxxx-xxxx-4xxx-vxxx-xxxxxxxxxxxx";

@@ -1,10 +1,12 @@
 //! Each token is one of three guesses, a number or new text.
 
+mod unguessed;
+
 use bytemuck::{Pod, Zeroable};
 use dnacomp_runtime::memory::{self, Table};
 use dnacomp_runtime::{Error, Result};
 
-use super::tokens::{MOST_DIGITS, UUID, is_in_word, starts_with_uuid, value_of};
+use super::tokens::value_of;
 use crate::binary::{BitModel, Coder, NUMBER_MIXERS, bit_length, hash};
 
 const FIELDS: usize = 32;
@@ -12,6 +14,18 @@ const TOKENS_IN_A_FIELD: usize = 48;
 const GUESSES: usize = 3;
 const NUMBER: u64 = GUESSES as u64;
 const TEXT: u64 = NUMBER + 1;
+
+/// The decisions, by the numbers that are hashed with their contexts.
+mod node {
+    pub const ENDS_TEXT: u64 = 0;
+    pub const IS_NUMBER: u64 = 66;
+    pub const IS_RELATIVE: u64 = 67;
+    pub const HAS_ZERO: u64 = 68;
+    pub const IS_STEADY: u64 = 69;
+    /// The first of one for each guess.
+    pub const IS_GUESS: u64 = 70;
+    pub const IS_UUID: u64 = 73;
+}
 
 const STEADY_MIXER: usize = GUESSES * 4;
 const KIND_MIXER: usize = STEADY_MIXER + 1;
@@ -118,7 +132,7 @@ impl Model {
             && self.bits.bit(
                 coder,
                 &[index as u64; 5],
-                69,
+                node::IS_STEADY,
                 STEADY_MIXER,
                 self.spells(last, token),
             )
@@ -142,7 +156,7 @@ impl Model {
                     (rank as u64, guesses[rank])
                 }
                 None => (
-                    self.code_new(coder, index, token)?,
+                    self.code_unguessed(coder, index, token)?,
                     Token::new(&self.text, start),
                 ),
             };
@@ -222,7 +236,7 @@ impl Model {
             if (self.bits).bit(
                 coder,
                 &contexts,
-                70 + rank as u64,
+                node::IS_GUESS + rank as u64,
                 4 * rank + support,
                 is_right,
             ) {
@@ -230,136 +244,6 @@ impl Model {
             }
         }
         None
-    }
-
-    fn code_new(&mut self, coder: &mut impl Coder, index: usize, token: &[u8]) -> Result<u64> {
-        let recent = self.recent();
-        let column = &mut self.columns[index];
-        let (last, index) = (column.value, index as u64);
-        let contexts = [
-            hash(index, 0),
-            hash(index, self.changes),
-            hash(index, column.last.key.into()),
-            hash(index, recent),
-            hash(
-                hash(index, column.outcomes & 0o77),
-                u64::from(bit_length(last)),
-            ),
-        ];
-        let value = value_of(token);
-        if !(self.bits).bit(coder, &contexts, 66, KIND_MIXER, value.is_some()) {
-            match (self.bits).bit(
-                coder,
-                &contexts,
-                73,
-                KIND_MIXER + 2,
-                starts_with_uuid(token),
-            ) {
-                true => self.code_uuid(coder, token)?,
-                false => self.code_text(coder, index, token)?,
-            }
-            return Ok(TEXT);
-        }
-
-        let value = value.unwrap_or(0);
-        let difference = value.wrapping_sub(last) as i64;
-        let zigzag = (difference << 1 ^ difference >> 63) as u64;
-        let saving = bit_length(value) as i32 - bit_length(zigzag) as i32;
-        column.saving += (16 * saving - column.saving) / 8;
-        let is_relative = column.saving > 16 * 2 && saving > 0;
-        let is_relative = (self.bits).bit(coder, &contexts, 67, KIND_MIXER + 1, is_relative);
-        let contexts = contexts.map(|context| hash(context, u64::from(is_relative)));
-        let value = if is_relative {
-            let zigzag = (self.bits).number(coder, &contexts, NUMBER_MIXER + NUMBER_MIXERS, zigzag);
-            last.wrapping_add(zigzag >> 1 ^ (zigzag & 1).wrapping_neg())
-        } else {
-            self.bits.number(coder, &contexts, NUMBER_MIXER, value)
-        };
-        self.code_spelling(coder, index, value, token.len())?;
-        Ok(NUMBER)
-    }
-
-    /// Writes `value` after its leading zeros, which are coded one by one.
-    fn code_spelling(
-        &mut self,
-        coder: &mut impl Coder,
-        index: u64,
-        mut value: u64,
-        length: usize,
-    ) -> Result<()> {
-        let mut width = value.checked_ilog10().unwrap_or(0) as usize + 1;
-        let last_width = u64::from(self.columns[index as usize].last.length);
-        while width < MOST_DIGITS {
-            let here = hash(index, width as u64);
-            let contexts = [
-                here,
-                hash(here, last_width),
-                hash(last_width, width as u64),
-                index,
-                0,
-            ];
-            if !(self.bits).bit(coder, &contexts, 68, ZEROS_MIXER, width < length) {
-                break;
-            }
-            width += 1;
-        }
-        self.require_room(width)?;
-        let start = self.text.len();
-        self.text.resize(start + width, b'0');
-        for digit in self.text[start..].iter_mut().rev() {
-            *digit += (value % 10) as u8;
-            value /= 10;
-        }
-        Ok(())
-    }
-
-    fn code_uuid(&mut self, coder: &mut impl Coder, token: &[u8]) -> Result<()> {
-        const DIGITS: &[u8; 16] = b"0123456789abcdef";
-        self.require_room(UUID.len())?;
-        for (place, &pattern) in UUID.iter().enumerate() {
-            let digit = token
-                .get(place)
-                .and_then(|&byte| char::from(byte).to_digit(16))
-                .unwrap_or(0);
-            self.text.push(match pattern {
-                b'x' => DIGITS[coder.plain_bits(digit, 4) as usize],
-                b'v' => DIGITS[8 + coder.plain_bits(digit, 2) as usize],
-                _ => pattern,
-            });
-        }
-        Ok(())
-    }
-
-    fn code_text(&mut self, coder: &mut impl Coder, index: u64, token: &[u8]) -> Result<()> {
-        let last = self.columns[index as usize].last;
-        let (mut prefix, mut tail) = (0, 0);
-        for place in 0..=u8::MAX {
-            let above = match u32::from(place) < last.length {
-                true => self.text[last.start as usize + usize::from(place)],
-                false => 0,
-            };
-            let contexts = [
-                hash(index, place.into()),
-                hash(prefix, 0),
-                hash(prefix, self.recent()),
-                hash(hash(index, above.into()), tail & 0xff),
-                hash(1, tail & 0xffff),
-            ];
-            let next = token.get(usize::from(place));
-            if place > 0 && (self.bits).bit(coder, &contexts, 0, TEXT_MIXER, next.is_none()) {
-                break;
-            }
-            let mixer = TEXT_MIXER + 1 + usize::from(place.min(2));
-            let byte = u64::from(next.copied().unwrap_or(0));
-            let byte = self.bits.bits(coder, &contexts, mixer, byte, 8);
-            self.require_room(1)?;
-            self.text.push(byte as u8);
-            if place == 0 && !is_in_word(byte as u8) {
-                break;
-            }
-            (prefix, tail) = (hash(prefix, byte), tail << 8 | byte);
-        }
-        Ok(())
     }
 
     /// A hash of the last two tokens.
