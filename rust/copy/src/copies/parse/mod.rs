@@ -1,6 +1,8 @@
 //! The cheapest way through a stretch, sixteen bases at a time: as literals, or along one of a few
 //! *tracks*, which are offsets that seeds have proposed and that still match.
 
+mod new_tracks;
+
 use std::ops::Range;
 
 use dnacomp_runtime::simd;
@@ -9,19 +11,13 @@ use super::index::Hit;
 use super::prices::{self, BIT, NEAR, Prices, Recent, STEP};
 use super::strands::{Offset, Strands, View, source};
 
-/// A new track looks back this many steps at most for its start.
-const LOOK_BACK: usize = 64;
 /// Sources are fetched this many hits ahead.
 const LOOK_AHEAD: usize = 12;
-/// Looking back stops once it has lost this much.
-const GIVE_UP: i32 = 16 * BIT;
 const FULL_HEALTH: i32 = 28 * BIT;
 /// A step as dear as this may hold an insertion or deletion.
 const STUMBLE: i32 = 24 * BIT;
 /// A track this far behind the best path is not worth realigning.
 const FAR_BEHIND: i32 = 50 * BIT;
-/// The most that the two steps after a realignment may cost.
-const WORST_SEQUEL: i32 = 56 * BIT;
 const NONE: u32 = u32::MAX;
 
 /// A copy whose ends are still multiples of [`STEP`].
@@ -46,6 +42,16 @@ struct Path {
     cost: i32,
     last: u32,
     recent: Recent,
+}
+
+impl Path {
+    #[inline(always)]
+    fn plus(self, cost: i32) -> Self {
+        Self {
+            cost: self.cost + cost,
+            ..self
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -164,55 +170,7 @@ impl<'a> Parser<'a> {
     fn entry(&self, step: usize, offset: Offset) -> Path {
         let (path, position) = (self.best[step], self.position(step));
         let distance = self.strands.distance(position, offset);
-        Path {
-            cost: path.cost + prices::start(offset, distance, &path.recent),
-            ..path
-        }
-    }
-
-    #[inline(always)]
-    fn propose(&mut self, offset: Offset, step: usize) {
-        let reach = self.reach(offset);
-        if !reach.contains(&step) {
-            return;
-        }
-        let ahead = self.step_cost(step, offset) + self.step_cost(step + 1, offset);
-        let (mut start, mut cheapest, mut since_start) = (step, self.best[step].cost, 0);
-        let mut sum = 0;
-        for earlier in (reach.start.max(step.saturating_sub(LOOK_BACK))..step).rev() {
-            sum += self.step_cost(earlier, offset);
-            let cost = self.best[earlier].cost + sum;
-            if cost < cheapest {
-                (start, cheapest, since_start) = (earlier, cost, sum);
-            } else if cost > cheapest + GIVE_UP {
-                break;
-            }
-        }
-        let entry = self.entry(start, offset);
-        self.admit(Track {
-            offset,
-            path: Path {
-                cost: entry.cost + since_start,
-                ..entry
-            },
-            start: start as u32,
-            limit: reach.end as u32,
-            health: FULL_HEALTH / 2,
-            rate: (ahead + since_start) / (step - start + 2) as i32,
-        });
-    }
-
-    #[inline(always)]
-    fn admit(&mut self, track: Track) {
-        // A track is worth what it has gained so far, and what it is likely to gain soon.
-        let outlook = |track: &Track| track.path.cost + 6 * track.rate;
-        if self.tracks.len() < self.most_tracks {
-            self.tracks.push(track);
-        } else if let Some(worst) = self.tracks.iter_mut().max_by_key(|track| outlook(track))
-            && outlook(&track) < outlook(worst)
-        {
-            *worst = track;
-        }
+        path.plus(prices::start(offset, distance, &path.recent))
     }
 
     #[inline(always)]
@@ -296,44 +254,6 @@ impl<'a> Parser<'a> {
             cost,
             last: self.links.len() as u32 - 1,
             recent,
-        }
-    }
-
-    /// Looks for the track's sequel beyond an insertion or deletion in `step`.
-    #[inline(always)]
-    fn realign(&mut self, track: &Track, step: usize) {
-        let shift = self
-            .strands
-            .best_shift(self.position(step + 1), track.offset);
-        let offset = track.offset.wrapping_add(shift);
-        let ahead = self.step_cost(step + 1, offset) + self.step_cost(step + 2, offset);
-        let reach = self.reach(offset);
-        if shift == 0 || ahead > WORST_SEQUEL || !reach.contains(&step) {
-            return;
-        }
-        let (old, new) = (
-            self.differences(step, track.offset),
-            self.differences(step, offset),
-        );
-        let crossing = [0, 0xff, 0xffff, 0xff_ffff]
-            .map(|early| prices::copied_step(old & early | new & !early));
-        let extra = prices::realignment(shift) + crossing.into_iter().fold(i32::MAX, i32::min);
-        let path = self.left(track, step);
-        let sequel = Track {
-            offset,
-            path: Path {
-                cost: path.cost + extra,
-                ..path
-            },
-            start: step as u32,
-            limit: reach.end as u32,
-            health: FULL_HEALTH / 2,
-            rate: (track.rate + ahead / 2) / 2,
-        };
-        match self.tracks.iter_mut().find(|track| track.offset == offset) {
-            Some(known) if known.path.cost > sequel.path.cost => *known = sequel,
-            Some(_) => {}
-            None => self.admit(sequel),
         }
     }
 }
