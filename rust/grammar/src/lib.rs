@@ -12,7 +12,7 @@ mod prune;
 pub mod sequitur;
 mod statistics;
 pub mod stream;
-pub mod suffix_tree;
+mod suffix_tree;
 mod symbol;
 #[cfg(test)]
 mod testing;

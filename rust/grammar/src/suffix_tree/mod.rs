@@ -43,7 +43,6 @@ struct Node {
 }
 
 pub struct SuffixTree {
-    text: Table<u8>,
     leaves: Table<u32>,
     nodes: Table<Node>,
     node_count: usize,
@@ -68,7 +67,6 @@ impl SuffixTree {
         let mut nodes = Table::zeroed(length + 1)?;
         let node_count = build_nodes(&leaves, &shared, &mut nodes, monitor)?;
         Ok(Self {
-            text,
             leaves,
             nodes,
             node_count,
@@ -79,20 +77,10 @@ impl SuffixTree {
         self.node_count
     }
 
-    pub fn root(&self) -> NodeId {
-        self.node_count as NodeId - 1
-    }
-
     /// How many bases lie on the path from the root.
     #[inline]
     pub fn depth(&self, node: NodeId) -> u32 {
         self.nodes[node as usize].depth
-    }
-
-    /// The positions of all suffixes below `node`.
-    pub fn leaves(&self, node: NodeId) -> &[u32] {
-        let Node { begin, end, .. } = self.nodes[node as usize];
-        &self.leaves[begin as usize..end as usize]
     }
 
     /// Starts to fetch `node` and the node before it, which is its last inner child if it has any.
@@ -125,28 +113,6 @@ impl SuffixTree {
             rank -= 1;
             Some(Child::Leaf(leaves[rank as usize]))
         })
-    }
-
-    /// The positions at which `pattern` occurs, in no useful order.
-    pub fn find(&self, pattern: Bases<'_>) -> Vec<u32> {
-        let mut node = self.root();
-        while (self.depth(node) as usize) < pattern.len() {
-            let depth = self.depth(node) as usize;
-            let edge_matches = |child: &Child| {
-                let (suffix, end) = match *child {
-                    Child::Node(below) => (self.leaves(below)[0], self.depth(below) as usize),
-                    Child::Leaf(suffix) => (suffix, usize::MAX),
-                };
-                (depth..end.min(pattern.len()))
-                    .all(|at| self.text[suffix as usize + at] == pattern.get(at) + 1)
-            };
-            match self.children(node).find(edge_matches) {
-                Some(Child::Node(below)) => node = below,
-                Some(Child::Leaf(suffix)) => return vec![suffix],
-                None => return Vec::new(),
-            }
-        }
-        self.leaves(node).to_vec()
     }
 }
 

@@ -1,6 +1,40 @@
 use super::*;
 use crate::testing::{awkward_sequences, packed};
 
+impl SuffixTree {
+    fn root(&self) -> NodeId {
+        self.node_count as NodeId - 1
+    }
+
+    /// The positions of all suffixes below `node`.
+    fn leaves(&self, node: NodeId) -> &[u32] {
+        let Node { begin, end, .. } = self.nodes[node as usize];
+        &self.leaves[begin as usize..end as usize]
+    }
+
+    /// The positions at which `pattern` occurs, in no useful order.
+    fn find(&self, text: &str, pattern: &str) -> Vec<u32> {
+        let mut node = self.root();
+        while (self.depth(node) as usize) < pattern.len() {
+            let depth = self.depth(node) as usize;
+            let edge_matches = |child: &Child| {
+                let (suffix, end) = match *child {
+                    Child::Node(below) => (self.leaves(below)[0], self.depth(below) as usize),
+                    Child::Leaf(suffix) => (suffix, usize::MAX),
+                };
+                (depth..end.min(pattern.len()))
+                    .all(|at| text.as_bytes()[suffix as usize + at] == pattern.as_bytes()[at])
+            };
+            match self.children(node).find(edge_matches) {
+                Some(Child::Node(below)) => node = below,
+                Some(Child::Leaf(suffix)) => return vec![suffix],
+                None => return Vec::new(),
+            }
+        }
+        self.leaves(node).to_vec()
+    }
+}
+
 /// Each group of up to three sequences as a tree, and as text with `$` for the ends.
 fn for_each_tree(mut check: impl FnMut(&SuffixTree, &str)) {
     let sequences = awkward_sequences(300, 200);
@@ -40,7 +74,7 @@ fn finding_agrees_with_naive_search() {
             let expected: Vec<u32> = (0..text.len() as u32)
                 .filter(|&at| text[at as usize..].starts_with(pattern))
                 .collect();
-            let mut found = tree.find(packed(pattern).as_bases());
+            let mut found = tree.find(text, pattern);
             found.sort_unstable();
             assert_eq!(found, expected, "{pattern} in {text}");
         }
