@@ -3,11 +3,11 @@ import os
 import random
 
 import pytest
+from archives import forged, frames
 from sequences import LAMBDA, arbitrary_bytes, fasta, fasta_like, genome, mutated, random_bases
 
 import dnacomp
-from dnacomp._container.frames import HEADER, Kind, pack_frame, read_frames
-from dnacomp._io.source import MemorySource
+from dnacomp._container.frames import Kind
 
 LEVELS = [1, 2, 3, 4]
 SKEWED = (
@@ -69,11 +69,10 @@ def test_small_blocks_share_tables_and_need_them():
     assert dnacomp.info(blob).methods == {"copy": 3}
     for text in (LAMBDA, random_bases(400_000)):
         assert "tables" not in dnacomp.info(dnacomp.compress(text, 2)).streams
-    frames = list(read_frames(MemorySource(memoryview(blob))))
-    kept = [pack_frame(frame.kind, [frame.body]) for frame in frames if frame.kind != Kind.TABLES]
-    assert len(kept) == len(frames) - 1
+    kept = [(kind, body) for kind, body in frames(blob) if kind is not Kind.TABLES]
+    assert len(kept) == len(frames(blob)) - 1
     with pytest.raises(dnacomp.CorruptError, match="tables"):
-        dnacomp.decompress(HEADER + b"".join(kept))
+        dnacomp.decompress(forged(kept))
 
 
 @pytest.mark.filterwarnings("ignore:duplicate")
@@ -81,14 +80,12 @@ def test_small_blocks_share_tables_and_need_them():
 def test_damage_behind_the_frame_checksums_is_an_error_or_harmless(level):
     text = fasta(genome(5000), b"a") + fasta(SKEWED[:9000], b"b")
     blob = dnacomp.compress(text, level, block_size=5000)
-    frames = [(frame.kind, frame.body) for frame in read_frames(MemorySource(memoryview(blob)))]
     rng, refused = random.Random(level), 0
     for _ in range(500):
-        bodies = [bytearray(body) for _, body in frames]
-        body = rng.choice(bodies)
+        parts = [(kind, bytearray(body)) for kind, body in frames(blob)]
+        _, body = rng.choice(parts)
         body[rng.randrange(len(body)) >> rng.randrange(5)] = rng.randrange(256)
-        parts = [pack_frame(kind, [body]) for (kind, _), body in zip(frames, bodies, strict=True)]
-        damaged = HEADER + b"".join(parts)
+        damaged = forged(parts)
         try:
             assert dnacomp.decompress(damaged) == text
             archive = dnacomp.Archive(damaged)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import NamedTuple
 
 from .._bases import Bases
-from .._errors import damaged
+from .._errors import LimitError, damaged
 from .._levels import MAX_BLOCK_SIZE
 from .._methods.interface import Context, Tables
 from .._methods.pack import HUFFMAN_CODEC
@@ -86,6 +87,15 @@ class Block(NamedTuple):
         return splitting.join(Bases(bytes((length + 3) // 4), length), streams, self.size)
 
 
+@contextmanager
+def memory_error_as_limit() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise LimitError("not enough memory to decode a block") from None
+
+
+@memory_error_as_limit()
 def decode_blocks(
     blocks: Sequence[Block], window: Window, threads: int, monitor: Monitor
 ) -> list[bytes | memoryview]:

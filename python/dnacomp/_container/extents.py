@@ -8,7 +8,7 @@ from typing import NamedTuple
 from .._errors import Error
 from .._io.source import MemorySource, Store
 from .._varint import LONGEST, Cursor
-from .frames import CHECKSUM_SIZE, HEADER, Kind, read_frame
+from .frames import CHECKSUM_SIZE, HEADER, Kind, declared_span, read_frame
 
 _LONGEST_END = 2 + 3 * LONGEST + CHECKSUM_SIZE
 
@@ -55,8 +55,7 @@ def _extent_after(store: Store, start: int, limit: int) -> Extent:
     position = start + len(HEADER) if store.read_at(start, len(HEADER)) == HEADER else limit
     with suppress(Error):
         while position < limit and (head := store.read_at(position, 1 + LONGEST)):
-            cursor = Cursor(head[1:])
-            span = 1 + cursor.number() + cursor.position + CHECKSUM_SIZE
+            span = declared_span(head)
             if position + span > limit:
                 break
             if head[0] == Kind.END:

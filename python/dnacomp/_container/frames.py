@@ -10,14 +10,13 @@ from .._errors import CorruptError, damaged, too_new
 from .._io.source import Source
 from .._levels import MAX_BLOCK_SIZE
 from .._native import checksum
-from .._varint import LONGEST, varint
+from .._varint import LONGEST, Cursor, varint
 
 MAGIC = b"\x89DNA"
 VERSION = 1
 HEADER = MAGIC + VERSION.to_bytes()
 CHECKSUM_SIZE = 4
-
-_MAX_BODY_SIZE = MAX_BLOCK_SIZE + 64
+MAX_BODY_SIZE = MAX_BLOCK_SIZE + 64
 
 
 class Kind(IntEnum):
@@ -31,6 +30,7 @@ class Kind(IntEnum):
     END = 0xCF
 
 
+BLOCK_KINDS = frozenset((Kind.STORED, Kind.ZSTD, Kind.SEQUENCE, Kind.READS))
 _KINDS = {kind.value: kind for kind in Kind}
 
 
@@ -54,6 +54,12 @@ def pack_frame(kind: Kind, parts: Iterable[bytes | memoryview]) -> bytes:
     return b"".join((kind.to_bytes(), varint(len(body)), body, _frame_checksum(kind, body)))
 
 
+def declared_span(head: bytes | memoryview) -> int:
+    """The whole size that the frame which begins with `head` claims to have."""
+    cursor = Cursor(memoryview(head)[1:])
+    return 1 + cursor.number() + cursor.position + CHECKSUM_SIZE
+
+
 def read_frame(source: Source) -> Frame:
     """The frame at the source's position, once its checksum has been found right."""
     kind, byte = _read_exactly(source, 2)
@@ -64,7 +70,7 @@ def read_frame(source: Source) -> Frame:
         (byte,) = _read_exactly(source, 1)
         length |= (byte & 0x7F) << 7 * length_size
         length_size += 1
-    if length > _MAX_BODY_SIZE:
+    if length > MAX_BODY_SIZE:
         raise damaged(f"a frame declares {length} bytes, more than the format allows")
     rest = _read_exactly(source, length + CHECKSUM_SIZE)
     body = rest[:length]

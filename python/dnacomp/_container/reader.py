@@ -10,7 +10,6 @@ from .._bases import Bases
 from .._errors import LimitError, damaged
 from .._io.source import Source
 from .._methods.interface import Tables
-from .._native import Monitor
 from .._pipeline import Job, Pipeline, Progress
 from .._varint import Cursor
 from .blocks import Block, decode_blocks, parse_block
@@ -102,7 +101,7 @@ def _jobs(
             # A memory limit holds for one block, so then blocks take turns.
             in_order = limits.memory is not None or any(block.has_window for block in batch)
             abreast = _LARGE_QUICK_BLOCKS_ABREAST if batch[-1].has_quick_codec else 1
-            decode = partial(_decode_batch, batch, window)
+            decode = partial(decode_blocks, batch, window)
             job = Job(decode, size, span, in_order, is_quick, abreast)
             yield job, isinstance(part, End)
             batch, size, span, is_quick = [], 0, 0, threads == 1
@@ -126,12 +125,3 @@ def check_limits(block: Block, window: Window, total: int, limits: Limits) -> No
             raise LimitError(
                 f"decoding needs {needed} bytes of memory; memory_limit is {limits.memory}"
             )
-
-
-def _decode_batch(
-    blocks: list[Block], window: Window, threads: int, monitor: Monitor
-) -> list[Content]:
-    try:
-        return decode_blocks(blocks, window, threads, monitor)
-    except MemoryError:
-        raise LimitError("not enough memory to decode a block") from None

@@ -9,21 +9,20 @@ from functools import partial
 from typing import BinaryIO, NamedTuple
 
 from .._bases import Bases
-from .._errors import CorruptError, LimitError
+from .._errors import CorruptError
 from .._io.source import FileSource
 from .._levels import MAX_BLOCK_SIZE
 from .._methods.interface import Tables
 from .._native import Monitor
 from .._pipeline import Job, Pipeline, Progress
 from .._varint import LONGEST, Cursor
-from .blocks import Block, parse_block
-from .frames import CHECKSUM_SIZE, HEADER, Frame, Kind, read_frame
+from .blocks import Block, decode_blocks, parse_block
+from .frames import BLOCK_KINDS, HEADER, Frame, Kind, declared_span, read_frame
 from .reader import Content, Limits, check_limits
 from .reference import ReferenceId
 from .window import Window
 
 _KIND_BYTE = re.compile(b"[%s]" % re.escape(bytes(Kind)))
-_BLOCK_KINDS = (Kind.STORED, Kind.ZSTD, Kind.SEQUENCE, Kind.READS)
 _HEAD_SIZE = 1 + 3 * LONGEST
 _SCAN_SIZE = 1 << 20
 # Chance bytes often declare long frames, which would take long to check.
@@ -84,12 +83,10 @@ def _decode(
     archive: int, block: Block, window: Window, damage: Damage, threads: int, monitor: Monitor
 ) -> Content:
     try:
-        return block.decode(window, threads, monitor)
+        return decode_blocks([block], window, threads, monitor)[0]
     except CorruptError:
         damage.add(Loss(archive, block.offset, block.offset + block.size))
         return b""
-    except MemoryError:
-        raise LimitError("not enough memory to decode a block") from None
 
 
 class _Reading:
@@ -147,7 +144,7 @@ def _offset_of(frame: Frame | None) -> int | None:
     """Where in its archive's content a frame stands, if it says."""
     if frame is None or frame.kind is Kind.REFERENCE:
         return 0
-    return Cursor(frame.body).number() if frame.kind in (*_BLOCK_KINDS, Kind.END) else None
+    return Cursor(frame.body).number() if frame.kind in (*BLOCK_KINDS, Kind.END) else None
 
 
 class _Scanner:
@@ -190,7 +187,7 @@ class _Scanner:
         span = self._span(position, head)
         if span > _LONG_FRAME and self._read(position + span, 1) not in bytes(Kind):
             return False
-        if head[0] in _BLOCK_KINDS:
+        if head[0] in BLOCK_KINDS:
             with suppress(CorruptError):
                 cursor = Cursor(memoryview(head)[1:])
                 length, _, size = cursor.number(), cursor.number(), cursor.number()
@@ -200,8 +197,7 @@ class _Scanner:
     def _span(self, position: int, head: bytes) -> int:
         """The size that a frame declares, or 0 if the file cannot hold it."""
         with suppress(CorruptError):
-            cursor = Cursor(memoryview(head)[1:])
-            span = 1 + cursor.number() + cursor.position + CHECKSUM_SIZE
+            span = declared_span(head)
             return span if position + span <= self._size else 0
         return 0
 
