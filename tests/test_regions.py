@@ -84,6 +84,13 @@ def test_odd_files_cut_anywhere():
         assert_holds(dnacomp.Archive(dnacomp.compress(text, 1, block_size=1024)), text, 2)
 
 
+def test_an_index_too_large_for_a_frame_is_left_out(monkeypatch):
+    monkeypatch.setattr("dnacomp._container.index.MAX_BODY_SIZE", 20)
+    blob = dnacomp.compress(TEXT, 1, block_size=2048)
+    assert "index" not in dnacomp.info(blob).streams
+    assert_holds(dnacomp.Archive(blob), TEXT, 1)
+
+
 def test_archives_in_a_row_are_read_as_their_contents_in_a_row():
     for cuts in ([3, 9000], [TEXT.index(b">chr2"), len(TEXT) - 10], [0, 100, 20_000, 20_000]):
         parts = [TEXT[start:end] for start, end in zip([0, *cuts], [*cuts, None], strict=True)]

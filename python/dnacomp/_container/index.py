@@ -11,7 +11,7 @@ from typing import NamedTuple
 from .._errors import damaged
 from .._native import Monitor, regions, zstd
 from .._varint import Cursor, varint
-from .frames import Kind, pack_frame
+from .frames import MAX_BODY_SIZE, Kind, pack_frame
 
 # Where in a line a block begins.
 LINE_START, IN_SEQUENCE, IN_NAME = _PLACES = range(3)
@@ -82,10 +82,14 @@ class IndexWriter:
     def trailer(self, last_place: int) -> bytes:
         """The END frame, after an INDEX frame if there is more than one block of FASTA."""
         size = varint(self._content_size)
-        if self._blocks < 2 or self._has_reads:
-            return pack_frame(Kind.END, [size])
-        index = pack_frame(Kind.INDEX, [varint(last_place), *map(_pack_column, self._columns)])
-        return index + pack_frame(Kind.END, [size, varint(self._position), varint(len(index))])
+        if self._blocks >= 2 and not self._has_reads:
+            parts = [varint(last_place), *map(_pack_column, self._columns)]
+            # Terabytes of short records can outgrow a frame, which readers would refuse.
+            if sum(map(len, parts)) <= MAX_BODY_SIZE:
+                index = pack_frame(Kind.INDEX, parts)
+                pointer = varint(self._position) + varint(len(index))
+                return index + pack_frame(Kind.END, [size, pointer])
+        return pack_frame(Kind.END, [size])
 
 
 def parse_index(body: memoryview, position: int) -> Index:
