@@ -115,3 +115,14 @@ def test_threads_may_call_at_once():
     [thread.start() for thread in threads]
     [thread.join() for thread in threads]
     assert results == {data: dnacomp.compress(data) for data in inputs}
+
+
+@pytest.mark.parametrize("options", [{"level": 5}, {"method": "fcm"}])
+def test_the_work_is_done_where_no_thread_can_be_started(monkeypatch, options):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    expected = dnacomp.compress(LAMBDA, **options)
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    assert dnacomp.compress(LAMBDA, threads=2, **options) == expected
+    assert dnacomp.decompress(expected, threads=2) == LAMBDA

@@ -8,9 +8,11 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent import futures
+from functools import partial
 from typing import Generic, NamedTuple, Self, TypeVar
 
 from ._native import Monitor, seq
+from ._workers import Workers
 
 Result = TypeVar("Result")
 Progress = Callable[[int], object]
@@ -51,7 +53,7 @@ class Pipeline(Generic[Result]):
     def __init__(self, threads: int, progress: Progress | None = None) -> None:
         self._threads = threads
         self._progress = progress
-        self._executor: futures.ThreadPoolExecutor | None = None
+        self._workers = Workers(threads)
         self._running: deque[_Running[Result]] = deque()
         self._finished_span = 0
 
@@ -69,14 +71,11 @@ class Pipeline(Generic[Result]):
         alone = only or job.in_order or (is_large and job.abreast == 1)
         while self._running and (alone or self._is_full(job)):
             yield self._next_result()
-        if self._executor is None:
-            self._executor = futures.ThreadPoolExecutor(self._threads, "dnacomp")
         monitor = Monitor()
         # With more threads than there is memory for jobs, each job takes several.
         share = max(1, round(self._threads * job.size / _BYTES_IN_FLIGHT))
-        future = self._executor.submit(
-            job.run, self._threads if alone or is_large else share, monitor
-        )
+        threads = self._threads if alone or is_large else share
+        future = self._workers.start(partial(job.run, threads, monitor))
         self._running.append(_Running(future, monitor, job.size, job.span, alone))
 
     def drain(self) -> Iterator[Result]:
@@ -87,9 +86,7 @@ class Pipeline(Generic[Result]):
         """Stops whatever still runs, without waiting for it."""
         while self._running:
             self._running.pop().monitor.cancel()
-        if self._executor is not None:
-            self._executor.shutdown(wait=False, cancel_futures=True)
-            self._executor = None
+        self._workers.close()
 
     def __enter__(self) -> Self:
         return self
@@ -116,8 +113,8 @@ class Pipeline(Generic[Result]):
 
     def _report(self) -> None:
         if self._progress is not None:
-            partial = sum(
+            begun = sum(
                 job.span * min(job.monitor.done, job.size) // max(job.size, 1)
                 for job in self._running
             )
-            self._progress(self._finished_span + partial)
+            self._progress(self._finished_span + begun)

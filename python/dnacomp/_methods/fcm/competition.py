@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._bases import Bases
 from ..._native import Monitor, fcm
+from ..._workers import Workers
 from ..interface import Context
 from .header import Header, Model
 
@@ -41,8 +43,9 @@ def best_pair(
         costs = fcm.block_costs(bases, model, block, stride, context.monitor)
         return np.frombuffer(costs, np.uint64)
 
-    with ThreadPoolExecutor(context.threads) as pool:
-        costs = list(pool.map(block_costs, [*low, *high]))
+    with closing(Workers(context.threads)) as workers:
+        started = [workers.start(partial(block_costs, model)) for model in (*low, *high)]
+        costs = [future.result() for future in started]
     low_costs, high_costs = costs[: len(low)], np.array(costs[len(low) :])
     totals = np.array([np.minimum(one, high_costs).sum(axis=1) for one in low_costs])
     best_low, best_high = divmod(int(totals.argmin()), len(high))
