@@ -2,10 +2,12 @@
 
 import io
 import random
+import subprocess
+import sys
 
 import pytest
 from Bio import SeqIO
-from sequences import LAMBDA, fasta, random_bases
+from sequences import LAMBDA, LAMBDA_PATH, fasta, random_bases
 
 import dnacomp
 
@@ -53,6 +55,40 @@ def test_a_truncated_archive_never_reads_as_ended():
         for _ in range(2):
             with pytest.raises(dnacomp.CorruptError):
                 file.read()
+
+
+def test_an_archive_is_complete_once_its_file_object_is_dropped(path):
+    dnacomp.open(path, "wb", 1).write(LAMBDA)
+    assert dnacomp.decompress(path.read_bytes()) == LAMBDA
+
+
+def test_a_file_that_would_block_is_an_error_not_a_loss():
+    class Full(io.RawIOBase):
+        def write(self, data):
+            return None
+
+    with pytest.raises(BlockingIOError), dnacomp.open(Full(), "wb", 1) as file:
+        file.write(LAMBDA)
+
+
+@pytest.mark.parametrize(
+    "ending",
+    [
+        "",
+        "atexit.register(file.close)",
+        "threading.Thread(target=lambda: (threading.main_thread().join(), file.close())).start()",
+    ],
+    ids=["never closed", "closed at exit", "closed by a late thread"],
+)
+def test_an_archive_that_outlives_the_main_thread_is_complete(path, ending):
+    script = f"""
+import atexit, pathlib, sys, threading, dnacomp
+file = dnacomp.open(sys.argv[1], "wb")
+file.write(pathlib.Path(sys.argv[2]).read_bytes())
+{ending}
+"""
+    subprocess.run([sys.executable, "-c", script, path, LAMBDA_PATH], check=True)
+    assert dnacomp.decompress(path.read_bytes()) == LAMBDA
 
 
 @pytest.mark.parametrize(

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import builtins
+import errno
 import io
 import os
 from contextlib import ExitStack
+from functools import partial
 from typing import IO, Any, BinaryIO, Literal, TextIO, cast, overload
 
 from .._arguments import Buffer, PathLike, byte_view
@@ -158,20 +160,25 @@ class _Reader(io.RawIOBase):
             super().close()
 
 
+def _write_all(file: IO[bytes], data: bytes) -> None:
+    # An unbuffered file may take only part of a write.
+    while data and (written := file.write(data)) is not None:
+        data = data[written:]
+    # From other files, `None` means only that they do not count.
+    if data and isinstance(file, io.RawIOBase):
+        raise BlockingIOError(errno.EAGAIN, "the file takes no more without blocking")
+
+
 class _Writer(io.BufferedIOBase):
     def __init__(self, file: IO[bytes], cleanup: ExitStack, compressor: Compressor) -> None:
         self.name = getattr(file, "name", "")
         self.mode = "wb"
         self._file = file
         self._cleanup = cleanup
-        self._archive = cleanup.enter_context(compressor.writer(self._write_all))
+        # A method would make a cycle, and an archive that is dropped unclosed would stay unwritten.
+        self._archive = cleanup.enter_context(compressor.writer(partial(_write_all, file)))
         self._position = 0
         self._failed = False
-
-    def _write_all(self, data: bytes) -> None:
-        # An unbuffered file may take only part of a write.
-        while data and (written := self._file.write(data)) is not None:
-            data = data[written:]
 
     def writable(self) -> bool:
         return True
