@@ -35,7 +35,7 @@ def connect(address: str, *, quiet: bool) -> Iterator[Executor]:
         from distributed import Client
     except ImportError:
         raise Error(
-            "--scheduler needs Dask, which is dnacomp's extra 'dask': pip install 'dask[distributed]'"
+            "--scheduler needs Dask, dnacomp's extra 'dask': pip install 'dask[distributed]'"
         ) from None
 
     # Dask logs tracebacks for faults that are reported here in a line.
