@@ -3,7 +3,7 @@
 import re
 from itertools import accumulate
 
-from . import frames, reads, sequence
+from . import frames, mix, reads, sequence
 from .codecs import copies, fcm, grammar, mj, pack, sbvrl
 from .codings import name_edits, names, numbers, qualities, rans
 from .fields import Fields, unpack
@@ -55,8 +55,6 @@ class _Archive:
             assert block.earlier_bases == len(self.earlier)
             window = self.reference + self.earlier
         if block.codec == MIX:
-            from . import mix
-
             bases = mix.decode(block.payload, block.bases, window, record_starts)
         elif block.codec == TABLES_ALONE:
             bases = copies.decode_tables(block.payload, block.bases, self.tables)

@@ -1,5 +1,7 @@
 """The integers and reals of docs/format/streams.md."""
 
+import struct
+
 import numpy as np
 
 real = np.float32
@@ -14,7 +16,7 @@ def h(first, *rest):
 
 
 def bits_of(x):
-    return int(x.view(np.uint32))
+    return int.from_bytes(struct.pack(">f", x))
 
 
 def exp(x):

@@ -1,5 +1,6 @@
 """The model of bits: docs/format/streams.md."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -53,7 +54,7 @@ class BitModel:
 
         found = [self._look_up(context, node, i) for i, context in enumerate(contexts)]
         opinions = {
-            (mixer, i, sum(counter.count > most for most in (1, 3, 15))): counter.opinion()
+            (mixer, i, bisect_left((1, 3, 15), counter.count)): counter.opinion()
             for i, (_, counter) in enumerate(found)
         }
         total = ZERO

@@ -1,0 +1,68 @@
+"""docs/format.md and its pages suffice: a decoder written from them opens the frozen archives."""
+
+import re
+from pathlib import Path
+
+import pytest
+from frozen_archives import ARCHIVES
+from specification import frames, index
+from specification.archive import MIX, decode
+from specification.fields import Fields
+
+import dnacomp
+
+QUICK_SIZE = 100_000
+# In plain Python `mix` is slow at any size. These have its window, its chain and its record starts.
+QUICK_WITH_MIX = {
+    "container/in-a-row-fasta",
+    "container/names-among-bases",
+    "mix/short-records-level-5",
+}
+INDEXED = [
+    frozen for frozen in ARCHIVES if any(frame.kind == frames.INDEX for frame in frozen.frames())
+]
+
+
+def with_its_pace(frozen):
+    has_mix = any(block.codec == MIX for block in frozen.blocks())
+    is_quick = str(frozen) in QUICK_WITH_MIX if has_mix else int(frozen.content_size) <= QUICK_SIZE
+    return pytest.param(frozen, marks=[] if is_quick else [pytest.mark.slow], id=str(frozen))
+
+
+@pytest.mark.parametrize("frozen", [with_its_pace(frozen) for frozen in ARCHIVES])
+def test_the_pages_decode_it(frozen):
+    assert frozen.holds(decode(frozen.path.read_bytes(), frozen.reference))
+
+
+def test_the_example_on_the_page_decodes():
+    page = (Path(__file__).parents[1] / "docs" / "format.md").read_text(encoding="utf-8")
+    example = page.partition("## An example")[2].partition("\n## ")[0]
+    archive = bytes.fromhex("".join(re.findall(r"^\| `(.*?)`", example, re.MULTILINE)))
+    assert decode(archive) == dnacomp.decompress(archive) == b">x\nGATTacaNN\n"
+
+
+@pytest.mark.parametrize("frozen", INDEXED, ids=str)
+def test_its_index_says_what_the_pages_do(frozen):
+    data = frozen.path.read_bytes()
+    content = Fields(dnacomp.decompress(data, reference=frozen.reference))
+    for *before, end in frames.archives(data):
+        size, *pointer = Fields(end.body).numbers()
+        text = Fields(content.take(size))
+        if pointer:
+            *before, index_frame = before
+            assert pointer == [index_frame.position, index_frame.span]
+            listed = [frame for frame in before if frame.kind != frames.REFERENCE]
+            assert_lists(index_frame, listed, text)
+
+
+def assert_lists(index_frame, listed, text):
+    entries, last_place = index.parse(index_frame.body)
+    place = index.LINE_START
+    for entry, frame in zip(entries, listed, strict=True):
+        if frame.kind == frames.TABLES:
+            assert entry == (frame.span, 0, 0, None)
+            continue
+        assert entry[:3] == (frame.span, frames.parse_block(frame).size, place)
+        outline, place = index.outline(text.take(entry.size), place)
+        assert entry.outline in (None, outline)
+    assert last_place == place
