@@ -11,6 +11,11 @@ STRAIN = fasta(mutated(BASES[:25_000] + reverse_complement(BASES[25_000:]), 0.01
 ARCHIVE = dnacomp.compress(STRAIN, reference=REFERENCE)
 
 
+def test_the_other_strand_is_found_where_it_mirrors_the_references_end():
+    bases = BASES[:32_000]
+    assert len(dnacomp.compress(reverse_complement(bases), reference=bases)) < 200
+
+
 @pytest.mark.parametrize("level", [1, 5, 7, 9])
 def test_a_strain_costs_little_at_any_level(level):
     archive = dnacomp.compress(STRAIN, level, reference=REFERENCE)

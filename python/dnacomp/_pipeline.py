@@ -75,8 +75,13 @@ class Pipeline(Generic[Result]):
         # With more threads than there is memory for jobs, each job takes several.
         share = max(1, round(self._threads * job.size / _BYTES_IN_FLIGHT))
         threads = self._threads if alone or is_large else share
-        future = self._workers.start(partial(job.run, threads, monitor))
-        self._running.append(_Running(future, monitor, job.size, job.span, alone))
+        try:
+            future = self._workers.start(partial(job.run, threads, monitor))
+            self._running.append(_Running(future, monitor, job.size, job.span, alone))
+        except BaseException:
+            # Ctrl-C came before `close` could know of the job.
+            monitor.cancel()
+            raise
 
     def drain(self) -> Iterator[Result]:
         while self._running:

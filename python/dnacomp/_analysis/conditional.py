@@ -9,9 +9,7 @@ from .._bases import Bases
 from .._methods.mix.presets import PRESETS, Block, parameters_for
 from .._native import Monitor, mix
 
-# The engine ignores a copy that begins just behind a lane's start, as a reverse complement would.
-_SPACER = Bases(bytes(16), 64)
-MOST_BASES = mix.MAX_HISTORY // 2 - _SPACER.length
+MOST_BASES = mix.MAX_HISTORY // 2
 """In each sequence of a pair."""
 
 # Every lane has to find the other sequence anew, which a short one cannot afford.
@@ -38,7 +36,7 @@ def conditional_sizes(
         if block.history < _DENSE_SEEDS_BELOW:
             parameters["seed_bits"] += parameters["seed_sampling"]
             parameters |= {"seed_sampling": 0, "seed_period_bits": 0}
-        window = [other, _SPACER] if other.length else []
+        window = [other] if other.length else []
         sizes.append(
             len(mix.encode(bases, parameters, (window, b"", threads, monitor or Monitor())))
         )

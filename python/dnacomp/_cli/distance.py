@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
         if status := for_each_file(files, read):
             return status
         target = None if arguments.output == "-" else arguments.output
-        output = stack.enter_context(reports._opened(target, arguments))
+        output = stack.enter_context(reports.opened(target, arguments))
         with counter(100, quiet=arguments.quiet) as bar:
             matrix = distance_matrix(
                 [row.bases for row in rows],

@@ -47,7 +47,7 @@ def write_reports(arguments: argparse.Namespace, report: Callable[[str], Iterabl
             is_empty = False
         output.flush()
 
-    with suppress(_NothingToKeepError), _opened(target, arguments) as output:
+    with suppress(_NothingToKeepError), opened(target, arguments) as output:
         if (status := for_each_file(names, write)) and is_empty:
             raise _NothingToKeepError
     return status
@@ -93,7 +93,7 @@ def check_plot(arguments: argparse.Namespace) -> None:
         raise ValueError(
             "--plot needs matplotlib, which is dnacomp's extra 'plot': pip install matplotlib"
         ) from None
-    with suppress(_NothingToKeepError), _opened(arguments.plot, arguments):
+    with suppress(_NothingToKeepError), opened(arguments.plot, arguments):
         raise _NothingToKeepError
 
 
@@ -101,12 +101,12 @@ def write_plot(arguments: argparse.Namespace, draw: Callable[[Figure], None]) ->
     from .._plots.canvas import render
 
     picture = render(draw, Path(arguments.plot).suffix.lower()[1:])
-    with _opened(arguments.plot, arguments) as output:
+    with opened(arguments.plot, arguments) as output:
         output.write(picture)
 
 
 @contextmanager
-def _opened(name: str | None, arguments: argparse.Namespace) -> Iterator[Output]:
+def opened(name: str | None, arguments: argparse.Namespace) -> Iterator[Output]:
     if name is not None and os.path.isfile(name):
         others = (getattr(arguments, flag, None) for flag in ("regions", "reference"))
         for source in filter(None, (*arguments.files, *others)):

@@ -137,6 +137,9 @@ impl Params {
                 return Err(INVALID);
             }
         }
+        if packed != 0 {
+            return Err(INVALID);
+        }
         Ok((params, rest))
     }
 

@@ -125,6 +125,13 @@ fn measured_bits_add_up_to_the_payload() {
 }
 
 #[test]
+fn the_spare_bits_of_the_parameters_must_be_zero() {
+    let mut packed = random_params(&mut Rng::with_seed(6)).pack();
+    *packed.last_mut().unwrap() |= 0x80;
+    assert!(matches!(Params::parse(&packed), Err(Error::Corrupt(_))));
+}
+
+#[test]
 fn tables_out_of_proportion_are_refused() {
     let params = Params {
         seed_bits: 30,

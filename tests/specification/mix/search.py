@@ -88,7 +88,7 @@ class Seeker:
         position = found % self.index.P
         anchor = u32(position + step - self.index.k - 1 if reverse else position - step)
         passes = found != 0 and found - position == seed.tag
-        if passes and u32(lane.origin - anchor) >= 8 and not _known(lane, anchor):
+        if passes and (reverse or u32(lane.origin - anchor) >= 8) and not _known(lane, anchor):
             lane.hits.append((anchor, reverse))
 
     def _look_up_locally(self, seed, lane, step):

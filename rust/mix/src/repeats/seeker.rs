@@ -160,8 +160,12 @@ impl<const A: bool> Seeker<A> {
                         pick(index, (batch.halves ^ strand as u32) << shape.ways | way).gather();
                     let anchor = (entries & position_mask) + offsets[strand];
                     let passes = ((entries ^ batch.entries) & !position_mask).is(0) & batch.used;
-                    // Just after an epoch, a seed can find itself or a neighbour that is not stored yet.
-                    let too_near = ((starts - anchor) & !(REFILL_PERIOD - 1)).is(0);
+                    // Just after an epoch, a seed can find itself or a neighbour that is not stored
+                    // yet. On the other strand, such an anchor is a mirror at the lane's start.
+                    let too_near = match strand {
+                        0 => ((starts - anchor) & !(REFILL_PERIOD - 1)).is(0),
+                        _ => U8::zero(),
+                    };
                     let useless = entries.is(0)
                         | too_near
                         | anchor.equals(followed[0])
