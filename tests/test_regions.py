@@ -84,6 +84,21 @@ def test_odd_files_cut_anywhere():
         assert_holds(dnacomp.Archive(dnacomp.compress(text, 1, block_size=1024)), text, 2)
 
 
+@pytest.mark.parametrize("level", [1, 2, 6])
+def test_a_name_that_a_block_cuts_keeps_its_letters(level):
+    # Without line feeds, blocks are cut anywhere; with so many names, the index lists none.
+    names = [b"%d_gattaca_GATTACA" % seed for seed in range(300)]
+    text = b"".join(fasta(random_bases(70, name), name, 70, b"\r") for name in names)
+    options = {"history": 10_000} if level == 6 else {}
+    archive = dnacomp.Archive(dnacomp.compress(text, level, block_size=4096, **options))
+    assert_holds(archive, text, 0)
+
+
+def test_a_name_behind_a_byte_order_mark_keeps_its_letters():
+    files = [b"\xef\xbb\xbf" + fasta(random_bases(5000, name), name) for name in (b"a", b"chrT")]
+    assert dnacomp.Archive(dnacomp.compress(b"".join(files), 1)).names == ("a", "chrT")
+
+
 def test_an_index_too_large_for_a_frame_is_left_out(monkeypatch):
     monkeypatch.setattr("dnacomp._container.index.MAX_BODY_SIZE", 20)
     blob = dnacomp.compress(TEXT, 1, block_size=2048)

@@ -6,56 +6,27 @@ and so is a block.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from .._errors import damaged
-from .._io.source import MemorySource, Store, StoreSource
-from .._methods.interface import Tables
+from .._io.source import Store, StoreSource
 from .._native import Monitor, regions
-from .blocks import Block, parse_block
+from .blocks import Block
 from .extents import Extent, find_extents
-from .frames import HEADER, Frame, Kind, read_frame
+from .frames import HEADER, Kind
 from .index import IN_NAME, LINE_START, Listing, Outline, is_fastq, parse_index
 from .reader import read_parts
 from .reference import ReferenceId
+from .spots import BlockFile, BlockSpot, Spot
 
-_BLOCK_KINDS = frozenset((Kind.STORED, Kind.ZSTD, Kind.SEQUENCE, Kind.READS))
+_MARKED_NAME = re.compile(b"\xef\xbb\xbf>")
 _NOT_FASTA = "regions need FASTA, but the archive holds"
 
 
-class Spot(NamedTuple):
-    """Where a frame lies in the file."""
-
-    position: int
-    span: int
-
-    def read(self, store: Store) -> Frame:
-        frame = read_frame(MemorySource(store.read_at(*self)))
-        if frame.span != self.span:
-            raise damaged("its index does not match its frames")
-        return frame
-
-
-class BlockSpot(NamedTuple):
-    spot: Spot
-    offset: int
-    size: int
-    place: int
-    tables: Spot | None
-    reference: ReferenceId | None
-
-    def read(self, store: Store, tables: Tables | None = None) -> Block:
-        frame = self.spot.read(store)
-        block = parse_block(frame, tables) if frame.kind in _BLOCK_KINDS else None
-        if block is None or (block.offset, block.size) != (self.offset, self.size):
-            raise damaged("a block is missing or out of place")
-        return block
-
-
 class Catalog:
-    def __init__(self, store: Store, threads: int, monitor: Monitor) -> None:
-        self.blocks: list[BlockSpot] = []
+    def __init__(self, store: Store, blocks: BlockFile, threads: int, monitor: Monitor) -> None:
+        """Also fills `blocks`."""
         self.block_bounds = [0]
         """The first character of each block, and then the total."""
         self.record_bounds: list[int] = []
@@ -65,12 +36,14 @@ class Catalog:
         for extent in find_extents(store):
             for block, outline, next_place in _blocks(store, extent):
                 # After an archive that stops within a line, the next is wrong about its places.
-                if outline is None or block.place != self._place:
-                    block = block._replace(place=self._place)
-                    outline, next_place = _read_outline(store, block, threads, monitor)
+                if block.place != self._place:
+                    block, outline = block._replace(place=self._place), None
+                blocks.add(block)
+                if outline is None:
+                    outline, next_place = _read_last_outline(store, blocks, threads, monitor)
                 self._add(block, outline)
                 self._place = next_place
-        if not self.record_bounds and self.blocks:
+        if not self.record_bounds and blocks.spots:
             raise ValueError(f"{_NOT_FASTA} no line that begins with '>'")
         self.record_bounds.append(self.block_bounds[-1])
 
@@ -94,17 +67,21 @@ class Catalog:
                 position += length
         if position - self.block_bounds[-1] > block.size:
             raise damaged("its index contradicts itself")
-        self.blocks.append(block)
         self.block_bounds.append(position)
 
 
-def _read_outline(
-    store: Store, spot: BlockSpot, threads: int, monitor: Monitor
+def _read_last_outline(
+    store: Store, blocks: BlockFile, threads: int, monitor: Monitor
 ) -> tuple[Outline, int]:
+    spot = blocks.spots[-1]
     block = spot.read(store)
     text = b"" if block.kind is Kind.READS else block.skeleton(threads, monitor)
     if is_fastq(block.kind, text, spot.offset):
         raise ValueError(f"{_NOT_FASTA} FASTQ")
+    # The split takes the rest of a cut name, and a name behind a byte-order mark, for residues, so
+    # the skeleton has lost some of their letters.
+    if block.bases is not None and (spot.place == IN_NAME or _MARKED_NAME.search(text, 1)):
+        text = blocks.decode(len(blocks.spots) - 1, threads, monitor)
     return Outline(*regions.outline(text, spot.place)), regions.place_after(text, spot.place)
 
 
