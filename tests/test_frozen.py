@@ -94,9 +94,7 @@ def test_info_describes_it(frozen):
 
 @pytest.mark.filterwarnings("ignore:duplicate record names")
 @pytest.mark.parametrize("frozen", [*filter(has_regions, ARCHIVES)], ids=str)
-def test_its_regions_can_be_fetched(frozen, request):
-    if str(frozen) == "container/names-among-bases":
-        request.applymarker(pytest.mark.xfail(strict=True, reason="these names come out as A"))
+def test_its_regions_can_be_fetched(frozen):
     records = list(records_of(content_of(frozen)))
     with dnacomp.Archive(frozen.path, reference=frozen.reference) as archive:
         assert archive.names == tuple(name for name, _ in records)
