@@ -80,10 +80,11 @@ def test_a_file_that_would_block_is_an_error_not_a_loss():
     ],
     ids=["never closed", "closed at exit", "closed by a late thread"],
 )
-def test_an_archive_that_outlives_the_main_thread_is_complete(path, ending):
+@pytest.mark.parametrize("method", ["mix", "fcm"])
+def test_an_archive_that_outlives_the_main_thread_is_complete(path, ending, method):
     script = f"""
 import atexit, pathlib, sys, threading, dnacomp
-file = dnacomp.open(sys.argv[1], "wb")
+file = dnacomp.open(sys.argv[1], "wb", method="{method}")
 file.write(pathlib.Path(sys.argv[2]).read_bytes())
 {ending}
 """

@@ -44,21 +44,23 @@ _OPTIONS = (
 
 
 def _plan(level: int, options: Mapping[str, Any]) -> Plan:
+    # Not in `encode`, which may run while Python shuts down and can no longer import.
+    from .competition import best_pair, compete
+
     orders, block = options["orders"], options["competition_block"]
     deltas = _deltas(orders or (_LOW_ORDERS[0], _HIGH_ORDERS[0]), options["deltas"])
+    ratios = list(map(_as_ratio, deltas))
 
-    def model(order: int, delta: float) -> Model:
-        return Model(order, _as_ratio(delta), options["inverted_repeats"], options["codon"])
+    def model(order: int, ratio: tuple[int, int]) -> Model:
+        return Model(order, ratio, options["inverted_repeats"], options["codon"])
 
     def encode(bases: Bases, context: Context) -> Coded:
-        from .competition import best_pair, compete
-
         models: Sequence[Model]
         if orders:
-            models = list(map(model, orders, deltas))
+            models = list(map(model, orders, ratios))
         else:
-            low = [model(order, deltas[0]) for order in _LOW_ORDERS]
-            high = [model(order, deltas[1]) for order in _HIGH_ORDERS]
+            low = [model(order, ratios[0]) for order in _LOW_ORDERS]
+            high = [model(order, ratios[1]) for order in _HIGH_ORDERS]
             models = best_pair(bases, low, high, block, context)
         return Coded(_CODEC_ID, compete(bases, models, block, context.monitor))
 
