@@ -12,7 +12,7 @@ import threading
 
 from distributed import Worker
 
-from dnacomp._api import remote
+from dnacomp._api.batch import worker
 from dnacomp._io.output import Output
 from dnacomp._native import mix
 
@@ -40,7 +40,7 @@ async def serve(scheduler):
 if __name__ == "__main__":
     stall_after(mix, "encode", "coding")
     stall_after(Output, "write", "writing")
-    stall_after(remote.Recipe, "run", "written")
-    is_wanted = remote.is_wanted
-    remote.is_wanted = lambda draft: not os.path.exists("unshared") and is_wanted(draft)
+    stall_after(worker.Recipe, "run", "written")
+    is_wanted = worker.is_wanted
+    worker.is_wanted = lambda draft: not os.path.exists("unshared") and is_wanted(draft)
     asyncio.run(serve(sys.argv[1]))

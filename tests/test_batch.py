@@ -15,7 +15,7 @@ from sequences import fasta, mutated, random_bases
 
 import dnacomp
 from dnacomp import _tasks
-from dnacomp._api import remote, spread
+from dnacomp._api.batch import caller, worker
 from dnacomp._io.output import Output
 
 TEXTS = {f"{name}.fa": fasta(random_bases(3000, seed)) for seed, name in enumerate("abc")}
@@ -51,7 +51,7 @@ def inputs(tmp_path, monkeypatch):
 
 @pytest.fixture
 def unshared(monkeypatch):
-    monkeypatch.setattr(remote, "is_wanted", lambda draft: False)
+    monkeypatch.setattr(worker, "is_wanted", lambda draft: False)
 
 
 @pytest.fixture(scope="module")
@@ -170,8 +170,8 @@ def test_what_is_written_meanwhile_is_kept(name, words):
 
 
 def test_a_worker_with_another_reference_at_that_path_is_sent_the_right_one(monkeypatch):
-    load = remote.load_reference
-    monkeypatch.setattr(remote, "load_reference", lambda path: load(TEXTS["c.fa"]))
+    load = worker.load_reference
+    monkeypatch.setattr(worker, "load_reference", lambda path: load(TEXTS["c.fa"]))
     (path,) = dnacomp.compress_files(["a.fa"], executor=Inline(), reference="b.fa")
     assert path.read_bytes() == dnacomp.compress(TEXTS["a.fa"], reference="b.fa")
 
@@ -216,7 +216,7 @@ def test_an_executor_that_is_shut_down_fails_every_file():
 
 
 def test_only_so_many_bytes_are_in_flight(unshared, monkeypatch):
-    for module in (_tasks, spread):
+    for module in (_tasks, caller):
         monkeypatch.setattr(module, "MOST_BYTES_IN_FLIGHT", 5000)
     Path("large.fa").write_bytes(large := fasta(random_bases(6000)))
     unfinished = []
@@ -240,7 +240,7 @@ def test_a_pipe_is_read_here():
 
 def test_ctrl_c_stops_running_tasks_and_leaves_nothing(monkeypatch):
     Path("large.fa").write_bytes(fasta(random_bases(4_000_000)))
-    before, run, ends = files(), remote.Recipe.run, []
+    before, run, ends = files(), worker.Recipe.run, []
 
     def interrupted(*arguments):
         threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
@@ -250,7 +250,7 @@ def test_ctrl_c_stops_running_tasks_and_leaves_nothing(monkeypatch):
             ends.append("stopped")
             raise
 
-    monkeypatch.setattr(remote.Recipe, "run", interrupted)
+    monkeypatch.setattr(worker.Recipe, "run", interrupted)
     with ThreadPoolExecutor(1) as pool, pytest.raises(KeyboardInterrupt):
         dnacomp.compress_files(["large.fa", *TEXTS], 9, executor=pool, remove=True)
     assert ends == ["stopped"]

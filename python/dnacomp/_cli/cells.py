@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from .reporting import printable
+from .messages import printable
 
 # Spreadsheets may also split at commas and semicolons, skip blanks, strip quotes and take the
 # full-width forms of the signs.

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from .._errors import Error
-from .reporting import UsageError, say
+from .messages import UsageError, say
 
 _CONNECT_SECONDS = 10
 

@@ -11,10 +11,9 @@ from importlib import import_module
 from types import FrameType
 
 from .. import __version__
-from .reporting import FAILURES, UsageError, report_failure
+from .messages import FAILURES, UsageError, report_failure
 
-# Each is a module of this package with `add_arguments(parser)` and `run(arguments) -> int`.
-_COMMANDS = {
+COMMANDS = {
     "compress": "compress files",
     "decompress": "restore files",
     "cat": "write the content of archives to standard output",
@@ -61,11 +60,11 @@ def run(words: list[str]) -> int:
 
 
 def _run_command(words: list[str]) -> int:
-    if not words or words[0] not in _COMMANDS:
+    if not words or words[0] not in COMMANDS:
         overview = _overview_parser()
         overview.parse_args(words[:1])
         overview.error("a command is required")
-    command = import_module(f".{words[0]}", __package__)
+    command = import_module(f".commands.{words[0]}", __package__)
     parser = argparse.ArgumentParser(
         prog=f"dnacomp {words[0]}", description=command.__doc__, allow_abbrev=False
     )
@@ -87,7 +86,7 @@ def _overview_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("-V", "--version", action="version", version=f"dnacomp {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for name, summary in _COMMANDS.items():
+    for name, summary in COMMANDS.items():
         commands.add_parser(name, help=summary)
     return parser
 

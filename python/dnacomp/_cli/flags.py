@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 from .. import _methods
 from .._levels import COMMON_OPTIONS, DEFAULT_LEVEL
 from .._methods.options import Choice, Integer, Kind, Option, Size, Switch
-from .reporting import UsageError
+from .messages import UsageError
 
 
 def add_files(parser: argparse.ArgumentParser) -> None:

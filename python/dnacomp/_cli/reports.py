@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._io.output import Output, open_output
 from . import flags
-from .reporting import UsageError, for_each_file, printable
+from .messages import UsageError, for_each_file, printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

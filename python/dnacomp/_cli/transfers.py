@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, BinaryIO
 from .._api.transfer import Transfer, Written
 from . import cluster, flags
 from .counter import counter
-from .reporting import UsageError, for_each_file, progress_bar, report_failure, say_about
+from .messages import UsageError, for_each_file, progress_bar, report_failure, say_about
 
 if TYPE_CHECKING:
+    from .._api.batch.worker import Recipe
     from .._api.coding import Compressor
-    from .._api.remote import Recipe
 
 
 def transfer_all(
@@ -44,7 +44,7 @@ def transfer_all(
 def transfer_on_cluster(
     arguments: argparse.Namespace, names: Sequence[str], recipe: Recipe, compressor: Compressor
 ) -> int:
-    from .._api.spread import Spread
+    from .._api.batch.caller import Spread
 
     if arguments.stdout or "-" in (*names, arguments.output):
         raise UsageError("--scheduler works from files to files, not with standard input or output")

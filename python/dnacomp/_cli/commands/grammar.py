@@ -9,11 +9,11 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from .._analysis.grammar import MAX_BASES, METHODS, Grammar, Token, grammar_maker, options_of
-from .._analysis.sequence import read_bases
-from .._errors import LimitError
-from . import flags
-from .reporting import UsageError, for_each_file, printable
+from ..._analysis.grammar import MAX_BASES, METHODS, Grammar, Token, grammar_maker, options_of
+from ..._analysis.sequence import read_bases
+from ..._errors import LimitError
+from .. import flags
+from ..messages import UsageError, for_each_file, printable
 
 _MOST_RULES_DRAWN = 500
 _MOST_SYMBOLS_IN_LABEL = 24

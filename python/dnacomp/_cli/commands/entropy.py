@@ -6,12 +6,12 @@ import argparse
 import dataclasses
 from collections.abc import Iterator
 
-from .. import _methods
-from .._analysis.entropy import Entropy, Meter
-from .._levels import COMMON_OPTIONS, DEFAULT_LEVEL, method_name
-from . import flags, reports
-from .cells import text_cell
-from .reporting import UsageError, say_about
+from ... import _methods
+from ..._analysis.entropy import Entropy, Meter
+from ..._levels import COMMON_OPTIONS, DEFAULT_LEVEL, method_name
+from .. import flags, reports
+from ..cells import text_cell
+from ..messages import UsageError, say_about
 
 _HEADING = ("file", "group", "bases", "bits_per_base", "method", "kind")
 

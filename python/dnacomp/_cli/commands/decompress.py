@@ -7,12 +7,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
-from .._api.coding import Decompressor
-from .._api.transfer import Transfer
-from .._errors import damaged
-from . import flags
-from .reporting import UsageError, say_about
-from .transfers import transfer_all
+from ..._api.coding import Decompressor
+from ..._api.transfer import Transfer
+from ..._errors import damaged
+from .. import flags
+from ..messages import UsageError, say_about
+from ..transfers import transfer_all
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,7 +49,7 @@ def decompress_all(
         return transfer.decompress(decompressor)
 
     def salvage(name: str, transfer: Transfer) -> Path | None:
-        from .._container.salvage import Damage
+        from ..._container.salvage import Damage
 
         damage = Damage()
         path = transfer.decompress(decompressor, damage)

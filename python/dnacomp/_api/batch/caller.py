@@ -16,14 +16,14 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from .._container.reference import ReferenceId
-from .._errors import CorruptError, Error
-from .._io.output import atomic_output, naming
-from .._io.staging import Staging
-from .._tasks import MOST_BYTES_IN_FLIGHT, Finished, Tasks
-from .coding import Compressor
-from .remote import Recipe, ReferenceFile, Returned, compress_sent, compress_shared, stamp
-from .transfer import Intent, Transfer
+from ..._container.reference import ReferenceId
+from ..._errors import CorruptError, Error
+from ..._io.output import atomic_output, naming
+from ..._io.staging import Staging
+from ..._tasks import MOST_BYTES_IN_FLIGHT, Finished, Tasks
+from ..coding import Compressor
+from ..transfer import Intent, Transfer
+from .worker import Recipe, ReferenceFile, Returned, compress_sent, compress_shared, stamp
 
 FILE_FAILURES = (Error, OSError, ValueError, MemoryError)
 Outcome = tuple[int, Path | Exception]

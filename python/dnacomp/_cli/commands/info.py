@@ -9,10 +9,10 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-from .._api.info import ArchiveInfo, info, read_info
-from .._io.source import FileSource
-from . import flags
-from .reporting import for_each_file, printable
+from ..._api.info import ArchiveInfo, info, read_info
+from ..._io.source import FileSource
+from .. import flags
+from ..messages import for_each_file, printable
 
 _MOST_DETAILS_SHOWN = 8
 

@@ -10,13 +10,13 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
-from .._analysis.distance import distance_matrix, record_bases, whole_bases
-from .._bases import Bases
-from .._methods.mix import LEVELS
-from . import cluster, flags, reports
-from .counter import counter
-from .matrices import FORMATS, matrix_lines
-from .reporting import UsageError, for_each_file
+from ..._analysis.distance import distance_matrix, record_bases, whole_bases
+from ..._bases import Bases
+from ..._methods.mix import LEVELS
+from .. import cluster, flags, reports
+from ..counter import counter
+from ..matrices import FORMATS, matrix_lines
+from ..messages import UsageError, for_each_file
 
 
 class _Row(NamedTuple):

@@ -7,9 +7,9 @@ import dataclasses
 import math
 from collections.abc import Iterator
 
-from .._analysis.repeats import repeat_finder
-from .._methods.mj import SCORINGS
-from . import flags, reports
+from ..._analysis.repeats import repeat_finder
+from ..._methods.mj import SCORINGS
+from .. import flags, reports
 
 _HIGHEST_BED_SCORE = 1000
 

@@ -7,13 +7,13 @@ import sys
 from pathlib import Path
 from typing import BinaryIO
 
-from .. import _methods
-from .._api.coding import Compressor
-from .._api.transfer import Transfer
-from .._levels import COMMON_OPTIONS, method_name
-from . import cluster, flags
-from .reporting import UsageError
-from .transfers import transfer_all, transfer_on_cluster
+from ... import _methods
+from ..._api.coding import Compressor
+from ..._api.transfer import Transfer
+from ..._levels import COMMON_OPTIONS, method_name
+from .. import cluster, flags
+from ..messages import UsageError
+from ..transfers import transfer_all, transfer_on_cluster
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,7 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
         )
 
     if arguments.scheduler is not None:
-        from .._api.remote import Recipe
+        from ..._api.batch.worker import Recipe
 
         verify = arguments.verify or arguments.rm
         recipe = Recipe(

@@ -10,13 +10,13 @@ from concurrent.futures import CancelledError
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._bases import Bases
-from .._container.reference import ReferenceId
-from .._errors import Error
-from .._io.staging import is_wanted
-from .coding import Compressor
-from .reference import load_reference
-from .transfer import Transfer
+from ..._bases import Bases
+from ..._container.reference import ReferenceId
+from ..._errors import Error
+from ..._io.staging import is_wanted
+from ..coding import Compressor
+from ..reference import load_reference
+from ..transfer import Transfer
 
 
 class Recipe(NamedTuple):

@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from contextlib import nullcontext
 from functools import partial
 
-from .._analysis.compare import Outcome, contenders, trial
-from .._analysis.sequence import read_records
-from .._api.content import any_content
-from .._arguments import thread_count
-from .._errors import Error
-from .._methods.options import Choice, Several
-from .._plots.compare import draw_comparison
-from . import flags, reports
+from ..._analysis.compare import Outcome, contenders, trial
+from ..._analysis.sequence import read_records
+from ..._api.content import any_content
+from ..._arguments import thread_count
+from ..._errors import Error
+from ..._methods.options import Choice, Several
+from ..._plots.compare import draw_comparison
+from .. import flags, reports
 
 _METHODS = tuple(dict.fromkeys(contender.method for contender in contenders(1)))
 _ROW = "{:<10}{:>15}{:>8}{:>11}{:>15}{:>17}  {}"

@@ -10,13 +10,13 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from .._api.records import Records
-from .._io.output import atomic_output
-from .._methods.options import Integer
-from .._native import regions
-from . import flags
-from .regions import parse_region
-from .reporting import UsageError, for_each_file, say
+from ..._api.records import Records
+from ..._io.output import atomic_output
+from ..._methods.options import Integer
+from ..._native import regions
+from .. import flags
+from ..messages import UsageError, for_each_file, say
+from ..regions import parse_region
 
 _COMPLEMENTS = bytes.maketrans(b"ACGTUMRYKVHDBacgtumrykvhdb", b"TGCAAKYRMBDHVtgcaakyrmbdhv")
 _STRAND_MARKS = {"rc": ("", "/rc"), "no": ("", ""), "sign": ("(+)", "(-)")}

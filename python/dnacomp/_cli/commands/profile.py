@@ -5,14 +5,14 @@ from __future__ import annotations
 import argparse
 from collections.abc import Iterator
 
-from .._analysis.profile import Batch, Bits, Profiler, batches
-from .._levels import DEFAULT_LEVEL
-from .._methods.mix import LEVELS
-from .._methods.options import Integer
-from .._native import profile as native
-from .._plots.profile import ProfilePlot
-from . import flags, reports
-from .reporting import printable
+from ..._analysis.profile import Batch, Bits, Profiler, batches
+from ..._levels import DEFAULT_LEVEL
+from ..._methods.mix import LEVELS
+from ..._methods.options import Integer
+from ..._native import profile as native
+from ..._plots.profile import ProfilePlot
+from .. import flags, reports
+from ..messages import printable
 
 _DEFAULT_WINDOW = 100
 _WINDOWS_PER_WRITE = 1 << 14

@@ -10,15 +10,15 @@ from copy import copy
 from pathlib import Path
 from typing import Any, Literal, overload
 
-from .._arguments import PathLike
-from .._levels import DEFAULT_LEVEL
-from .._tasks import checked_executor
-from .coding import Compressor
-from .files import logged_transfer
-from .reference import Reference
-from .remote import Recipe
-from .spread import FILE_FAILURES, Outcome, Spread
-from .transfer import Transfer, Written
+from ..._arguments import PathLike
+from ..._levels import DEFAULT_LEVEL
+from ..._tasks import checked_executor
+from ..coding import Compressor
+from ..files import logged_transfer
+from ..reference import Reference
+from ..transfer import Transfer, Written
+from .caller import FILE_FAILURES, Outcome, Spread
+from .worker import Recipe
 
 
 @overload
