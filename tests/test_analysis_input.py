@@ -114,6 +114,7 @@ def test_awkward_fastq_reads_as_biopython_reads_it(name):
         ("", ValueError, "empty"),
         (">name\nNNNN\n", ValueError, "no bases"),
         ("MKTAYIAKQRQISFVKSHFSRQ", ValueError, "protein"),
+        (b"\nMy gene\n" + genome(900), ValueError, "begins 'My gene', is not DNA"),
         (LAMBDA + b">p\nMKTAYIAKQRQISFVKSHFSRQ\n", ValueError, "record 'p' .* protein"),
         (b"\x1aA'C\0\0\0\0ACGT", ValueError, "binary"),
         ("ID   X; SV 1\nSQ   Sequence\n acgt\n//\n", ValueError, "EMBL"),

@@ -38,13 +38,15 @@ def write_reports(arguments: argparse.Namespace, report: Callable[[str], Iterabl
     """Writes the report on each input, and returns an exit status."""
     names = flags.input_names(arguments)
     target = None if arguments.output in (None, "-") else arguments.output
-    is_empty = True
+    is_empty, is_watched = True, target is None and sys.stdout.isatty()
 
     def write(name: str) -> None:
         nonlocal is_empty
         for piece in report(name):
             output.write(piece)
             is_empty = False
+            if is_watched:
+                output.flush()
         output.flush()
 
     with suppress(_NothingToKeepError), opened(target, arguments) as output:

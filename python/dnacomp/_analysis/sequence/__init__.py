@@ -7,15 +7,10 @@ from collections.abc import Iterable, Iterator
 from ..._bases import Bases
 from ..._errors import LimitError
 from ..._native import seq as native
-from .formats import Record
+from .formats import AMBIGUITY_CODES, Record, looks_foreign, not_dna
 from .sources import SequenceLike, records_in
 
 __all__ = ["Record", "SequenceLike", "bases_of", "read_bases", "read_records"]
-
-_AMBIGUITY_CODES = b"RYSWKMBDHV"
-_UNKNOWNS_AND_GAPS = b"NX-.*?~"
-# A third of a typical protein's letters have no meaning in DNA.
-_MOST_FOREIGN_SHARE = 0.05
 
 
 def read_records(seq: SequenceLike) -> Iterator[Record]:
@@ -24,14 +19,13 @@ def read_records(seq: SequenceLike) -> Iterator[Record]:
     for record in records_in(seq):
         others = record.residues.translate(None, b"ACGT")
         bases += len(record.residues) - len(others)
-        if letters := others and others.translate(None, _UNKNOWNS_AND_GAPS):
-            foreign = letters.translate(None, _AMBIGUITY_CODES)
-            if len(foreign) > _MOST_FOREIGN_SHARE * len(record.residues):
-                raise _not_dna(f"record {record.name!r}" if record.name else "the input")
-            ambiguous += len(letters)
+        if others:
+            if looks_foreign(record.residues):
+                raise not_dna(f"record {record.name!r}" if record.name else "the input")
+            ambiguous += len(others) - len(others.translate(None, AMBIGUITY_CODES))
         yield record
     if ambiguous > 2 * bases:
-        raise _not_dna("the input")
+        raise not_dna("the input")
     if not bases:
         raise ValueError("the input holds no bases: it is empty, or has no A, C, G, T or U")
 
@@ -57,7 +51,3 @@ def _within(most: int, records: Iterator[Record]) -> Iterator[Record]:
         if (bases := bases + record.count_bases()) > most:
             raise LimitError(f"the input has more than {most:,} bases, the limit of this method")
         yield record
-
-
-def _not_dna(subject: str) -> ValueError:
-    return ValueError(f"{subject} is not DNA or RNA: it looks like protein or other text")

@@ -9,6 +9,11 @@ from typing import NamedTuple
 
 from ..text import as_text, lines_of
 
+AMBIGUITY_CODES = b"RYSWKMBDHV"
+_UNKNOWNS_AND_GAPS = b"NX-.*?~"
+# A third of a typical protein's letters have no meaning in DNA.
+_MOST_FOREIGN_SHARE = 0.05
+
 # Neither ">" nor ";" stays, since the base collector takes them for the start of a name.
 _AS_DNA = bytes(range(256)).upper().translate(bytes.maketrans(b"U>;", b"T!!"))
 # Digits number the lines of sequences that were pasted from a database.
@@ -18,6 +23,7 @@ _UNICODE_SPACE = re.compile(r"[\s\u00ad\u200b-\u200d\u2060]")
 _FIRST_RECORD = re.compile(
     rb"^[ \t]*(?:(?P<fasta>>)|(?P<fastq>@)|(?P<genbank>LOCUS\s)|(?P<embl>ID   ))", re.I | re.M
 )
+_FIRST_TEXT = re.compile(rb"^[ \t]*[^\s;#!].*", re.M)
 _HEADER_OR_REMARK = re.compile(rb"(>.*|[;#!].*)")
 
 
@@ -38,6 +44,10 @@ def parse(blocks: Iterator[bytes]) -> Iterator[Record]:
         raise ValueError("the input is binary, not FASTA, FASTQ, GenBank or a bare sequence")
     first = _FIRST_RECORD.search(head)
     if first is None:
+        # A title would pass for a few more residues, and shift every coordinate.
+        line = _FIRST_TEXT.search(head)
+        if line and looks_foreign(residues_of(line[0].partition(b";")[0])):
+            raise not_dna(f"the input, which begins {as_text(line[0][:30]).strip()!r},")
         return _fasta(chain([head], blocks))
     if first.lastgroup == "embl":
         raise ValueError("the input is EMBL, not FASTA, FASTQ, GenBank or a bare sequence")
@@ -54,6 +64,15 @@ def residues_of(lines: bytes) -> bytes:
         lines = _UNICODE_SPACE.sub("", lines.decode(errors="replace")).encode("ascii", "replace")
         return lines.translate(_AS_DNA, _NOT_RESIDUES).replace(b"?", b"!")
     return lines.translate(_AS_DNA, _NOT_RESIDUES)
+
+
+def looks_foreign(residues: bytes) -> bool:
+    foreign = residues.translate(None, b"ACGT" + AMBIGUITY_CODES + _UNKNOWNS_AND_GAPS)
+    return len(foreign) > _MOST_FOREIGN_SHARE * len(residues)
+
+
+def not_dna(subject: str) -> ValueError:
+    return ValueError(f"{subject} is not DNA or RNA: it looks like protein or other text")
 
 
 def _name(header: bytes) -> str:
