@@ -33,7 +33,7 @@ def _panel(axes: Axes, name: str, results: Sequence[Result]) -> None:
         axes.annotate(
             result.setting.lstrip("-") if ours else f"{result.family} {result.setting}",
             point,
-            xytext=(0, 6) if ours else (6, -3),
+            xytext=(0, -13) if ours else (6, -3),
             textcoords="offset points",
             ha="center" if ours else "left",
             color=colour,
