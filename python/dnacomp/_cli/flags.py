@@ -134,6 +134,10 @@ def add_option_flags(
         groups[title].add_argument(flag, dest=f"option_{name}", help=option.help, **shape)
 
 
+def given_method_options(arguments: argparse.Namespace, method: str) -> dict[str, Any]:
+    return given_options(arguments, (*COMMON_OPTIONS, *_methods.method(method).options))
+
+
 def given_options(arguments: argparse.Namespace, known: Iterable[Option]) -> dict[str, Any]:
     """The options that flags set, as keywords. Any not in `known` stay text, to be refused."""
     kinds = {option.name: option.kind for option in known}

@@ -10,7 +10,7 @@ from typing import BinaryIO
 from ... import _methods
 from ..._api.coding import Compressor
 from ..._api.transfer import Transfer
-from ..._levels import COMMON_OPTIONS, method_name
+from ..._levels import method_name
 from .. import cluster, flags
 from ..messages import UsageError
 from ..transfers import transfer_all, transfer_on_cluster
@@ -42,9 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
     names = flags.input_names(arguments)
     with flags.usage_errors():
         method = method_name(arguments.level, arguments.method, arguments.reference is not None)
-        options = flags.given_options(
-            arguments, (*COMMON_OPTIONS, *_methods.method(method).options)
-        )
+        options = flags.given_method_options(arguments, method)
         compressor = Compressor(
             arguments.level, arguments.method, arguments.threads, arguments.reference, options
         )

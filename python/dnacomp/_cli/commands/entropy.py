@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from ... import _methods
 from ..._analysis.entropy import Entropy, Meter
-from ..._levels import COMMON_OPTIONS, DEFAULT_LEVEL, method_name
+from ..._levels import DEFAULT_LEVEL, method_name
 from .. import flags, reports
 from ..cells import text_cell
 from ..messages import UsageError, say_about
@@ -47,9 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise UsageError("--types needs --regions")
     with flags.usage_errors():
         method = method_name(arguments.level or DEFAULT_LEVEL, arguments.method, False)
-        options = flags.given_options(
-            arguments, (*COMMON_OPTIONS, *_methods.method(method).options)
-        )
+        options = flags.given_method_options(arguments, method)
         if arguments.level is not None:
             options["level"] = arguments.level
         meter = Meter(method, arguments.threads, options)
