@@ -22,9 +22,9 @@ from itertools import chain
 from pathlib import Path
 
 import dnacomp
-from dnacomp._container.format.superblocks import Superblock
-from dnacomp._container.reading.reader import read_parts
+from dnacomp._format.superblocks import Superblock
 from dnacomp._io.source import MemorySource
+from dnacomp._read.reader import read_parts
 
 from .inputs import input_path
 from .measure import Usage, run_measured

@@ -2,8 +2,8 @@
 
 The names in `__all__` are the whole public interface. Modules that begin with `_` are private.
 
-A call goes from `_api` (or from `_analysis`, for the measures) to `_container`, which splits the
-input into blocks, to `_methods`, which codes their bases with the Rust extension `_native`.
+A call goes from `_api` (or from `_analysis`, for the measures) to `_write` or `_read`, which deal
+in blocks, to `_methods`, which codes their bases with the Rust extension `_native`.
 `docs/architecture.md` is the map.
 """
 
@@ -44,7 +44,7 @@ if TYPE_CHECKING:
     from ._analysis.repeats import repeats
     from ._api.archive import Archive
     from ._api.batch import compress_files
-    from ._api.collection.collection import Collection
+    from ._api.collection import Collection
     from ._api.files import compress_file, decompress_file
     from ._api.info import ArchiveInfo, info
     from ._api.memory import compress, decompress
@@ -65,7 +65,7 @@ else:
         "_analysis.repeats": ("repeats",),
         "_api.archive": ("Archive",),
         "_api.batch": ("compress_files",),
-        "_api.collection.collection": ("Collection",),
+        "_api.collection": ("Collection",),
         "_api.files": ("compress_file", "decompress_file"),
         "_api.info": ("ArchiveInfo", "info"),
         "_api.memory": ("compress", "decompress"),

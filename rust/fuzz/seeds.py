@@ -8,26 +8,26 @@ from pathlib import Path
 
 import dnacomp
 from dnacomp._bases import Bases, blank_bases
-from dnacomp._container.format.blocks import Block
-from dnacomp._container.format.placement import layout_parts
-from dnacomp._container.format.streams import Coding
-from dnacomp._container.format.superblocks import parse_superblock
-from dnacomp._container.reading.reader import read_parts
+from dnacomp._format.blocks import Block
+from dnacomp._format.placement import layout_parts
+from dnacomp._format.streams import Coding
+from dnacomp._format.superblocks import parse_superblock
 from dnacomp._io.source import MemorySource
 from dnacomp._methods import METHOD_NAMES, codec
 from dnacomp._native import Monitor, contigs, fastq, seq
 from dnacomp._native import streams as stream_models
+from dnacomp._read.reader import read_parts
 from dnacomp._varint import varint
 
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parents[1] / "tests"))
 
-from collection_samples import mate_files  # noqa: E402
-from deep_samples import GENOME, long_reads, odd_reads, pairs  # noqa: E402
-from fastq_samples import fastq as fastq_text  # noqa: E402
-from fastq_samples import reads as sample_reads  # noqa: E402
-from frozen_archives import ARCHIVES  # noqa: E402
-from sequences import LAMBDA, fasta_like, genome, mutated  # noqa: E402
+from helpers.collection_samples import mate_files  # noqa: E402
+from helpers.deep_samples import GENOME, long_reads, odd_reads, pairs  # noqa: E402
+from helpers.fastq_samples import fastq as fastq_text  # noqa: E402
+from helpers.fastq_samples import reads as sample_reads  # noqa: E402
+from helpers.frozen_archives import ARCHIVES  # noqa: E402
+from helpers.sequences import LAMBDA, fasta_like, genome, mutated  # noqa: E402
 from specification import frames  # noqa: E402
 from specification.archive import reference_bases  # noqa: E402
 from specification.fields import Fields, pack  # noqa: E402

@@ -9,8 +9,8 @@ from typing import Any, Literal
 
 from .._arguments import PathLike, thread_count
 from .._bases import Bases
-from .._container.format.coded_bases import pack_bases
-from .._container.format.window import Window
+from .._format.coded_bases import pack_bases
+from .._format.window import Window
 from .._methods.interface import Context, Plan
 from .._settings import choose_settings
 from .defaults import DEFAULT_LEVEL, DEFAULT_METHOD

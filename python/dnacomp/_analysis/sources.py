@@ -107,7 +107,7 @@ def members_in(seq: SequenceLike) -> Iterator[tuple[str | None, Iterator[Record]
 
 def is_collection(seq: object) -> bool:
     # Whoever has one has imported its module.
-    module = sys.modules.get("dnacomp._api.collection.collection")
+    module = sys.modules.get("dnacomp._api.collection")
     return module is not None and isinstance(seq, module.Collection)
 
 

@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, Any, BinaryIO
 
 from .._arguments import optional_size, thread_count
 from .._bases import Bases
-from .._container.collection.decoding import Decoding
-from .._container.reading.reader import Content, Limits, read_content
 from .._io.source import FileSource, MemorySource, Source
 from .._pipeline import Progress
+from .._read.decoding import Decoding
+from .._read.reader import Content, Limits, read_content
 from .._settings import choose_settings
 from .content import archive_content
 from .reference import Reference, load_candidates, load_reference, reference_status
 
 if TYPE_CHECKING:
-    from .._container.reading.salvage import Damage
-    from .._container.writing.writer import ArchiveWriter
+    from .._read.salvage import Damage
+    from .._write.writer import ArchiveWriter
 
 
 class Compressor:
@@ -44,7 +44,7 @@ class Compressor:
         self, write: Callable[[bytes], object], progress: Progress | None = None
     ) -> ArchiveWriter:
         # Imported here to keep the encoders out of the start-up of commands that only read.
-        from .._container.writing.writer import ArchiveWriter
+        from .._write.writer import ArchiveWriter
 
         return ArchiveWriter(write, self._settings, self.threads, self.reference, progress)
 

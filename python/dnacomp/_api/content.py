@@ -6,13 +6,13 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 
 from .._arguments import thread_count
-from .._container.collection.decoding import Decoding
-from .._container.format.directory import COLLECTION_START
-from .._container.format.frames import MAGIC
-from .._container.reading.reader import Content, Limits
+from .._format.directory import COLLECTION_START
+from .._format.frames import MAGIC
 from .._io import compressed
 from .._io.source import FileSource, MemorySource, Readable
 from .._pipeline import Progress
+from .._read.decoding import Decoding
+from .._read.reader import Content, Limits
 
 
 def any_content(file: Readable | FileSource) -> Iterator[Content]:
@@ -26,7 +26,7 @@ def any_members(file: Readable | FileSource) -> Iterator[tuple[str | None, Itera
     source = file if isinstance(file, FileSource) else FileSource(file)
     decoding = Decoding(thread_count(None), None, Limits())
     if holds_collection(source):
-        from .._container.collection.sequential import read_members
+        from .._collection.sequential import read_members
 
         yield from read_members(source, decoding)
     elif source.peek(len(MAGIC)) == MAGIC:
@@ -42,7 +42,7 @@ def archive_content(
     if not holds_collection(source):
         yield from decoding.content(source, progress)
         return
-    from .._container.collection.sequential import read_members
+    from .._collection.sequential import read_members
 
     with closing(read_members(source, decoding, progress)) as members:
         for _, pieces in members:

@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .._arguments import Buffer, PathLike, byte_view
-from .._container.format.blocks import Block
-from .._container.format.frames import VERSION, Frame
-from .._container.format.splitting import SPLITTERS
-from .._container.format.superblocks import Superblock
-from .._container.reading.reader import Auxiliary, End, Limits, Part, read_parts
+from .._format.blocks import Block
+from .._format.frames import VERSION, Frame
+from .._format.splitting import SPLITTERS
+from .._format.superblocks import Superblock
 from .._io.input import open_input
 from .._io.source import FileSource, MemorySource
+from .._read.reader import Auxiliary, End, Limits, Part, read_parts
 from .content import holds_collection
 
 
@@ -57,8 +57,8 @@ def info(path_or_blob: PathLike | Buffer) -> ArchiveInfo:
 def read_info(source: FileSource | MemorySource) -> ArchiveInfo:
     if not holds_collection(source):
         return _describe(read_parts(source))
-    from .._container.collection.costs import Costs
-    from .._container.collection.sequential import Walk
+    from .._collection.costs import Costs
+    from .._collection.sequential import Walk
 
     walk = Walk(source, Limits())
     members: list[dict[str, Any]] = []

@@ -7,10 +7,10 @@ from itertools import chain
 from typing import Any
 
 from .._arguments import Buffer, byte_view
-from .._container.reading.extents import find_extents
 from .._io.source import MemorySource, MemoryStore
 from .._levels import DEFAULT_LEVEL
 from .._native import seq
+from .._read.extents import find_extents
 from .coding import Compressor, Decompressor
 from .content import holds_collection
 from .reference import Reference

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from .._io.compressed import compression_of, has_compressed_name, uncompressed_name
 from .._io.input import InputFile
-
-SUFFIX = ".dnac"
+from .._io.suffixes import SUFFIX
 
 
 class Unpacking(NamedTuple):

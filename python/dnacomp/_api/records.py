@@ -9,9 +9,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .._arguments import optional_size, thread_count
-from .._container.format.directory import COLLECTION_START, Holds
-from .._container.regions.region_reader import RegionReader
+from .._format.directory import COLLECTION_START, Holds
 from .._io.source import FileStore, MemoryStore, Store
+from .._read.region_reader import RegionReader
 from .._records import flaws
 from .._records.flaws import FlawKind
 from .._records.record import name_of, visible_name
@@ -152,7 +152,7 @@ def _data(store: Store, memory_limit: int | None) -> Store:
     """Without a member's name, a collection is read as its members end to end."""
     if store.read_at(0, len(COLLECTION_START)) != COLLECTION_START:
         return store
-    from .._container.collection.layout import data_of, read_layout
+    from .._collection.layout import data_of, read_layout
 
     if not (sections := read_layout(store, memory_limit).sections):
         raise ValueError("the collection has no members")

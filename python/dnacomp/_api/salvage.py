@@ -7,14 +7,14 @@ from collections.abc import Generator
 from contextlib import closing, suppress
 from typing import BinaryIO, cast
 
-from .._container.collection.decoding import Decoding
-from .._container.collection.salvage import begins_as_collection
-from .._container.reading.reader import Content
-from .._container.reading.salvage import Damage, salvage_content
+from .._collection.salvage import begins_as_collection
+from .._collection.salvaged import Salvage
 from .._errors import CorruptError
 from .._io.stores import StoreFile, open_store
 from .._pipeline import Progress
-from .collection.salvage import Salvage
+from .._read.decoding import Decoding
+from .._read.reader import Content
+from .._read.salvage import Damage, salvage_content
 
 
 def salvage_any(

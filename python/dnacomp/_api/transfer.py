@@ -21,7 +21,7 @@ from .content import holds_collection
 from .naming import Unpacking, archive_name, choose_unpacking, content_name
 
 if TYPE_CHECKING:
-    from .._container.reading.salvage import Damage
+    from .._read.salvage import Damage
 
 
 class Transfer:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import argparse
 from contextlib import ExitStack
 
-from .._api.collection.editor import Editor, Request
-from .._api.collection.inputs import Input, InputReader
 from .._api.content import any_content
+from .._api.reference import load_reference
+from .._collection.editor import Editor, Request
+from .._collection.inputs import Input, InputReader
 from .._errors import CorruptError
 from .._io.input import open_input
 from .._io.text_lists import read_lines
@@ -60,7 +61,7 @@ def request_of(arguments: argparse.Namespace, stack: ExitStack) -> Request:
     return Request(
         getattr(arguments, "level", None),
         arguments.threads,
-        arguments.reference,
+        load_reference(arguments.reference),
         verify=arguments.verify,
         executor=executor,
         options={} if arguments.memory is None else {"memory": arguments.memory},

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from pathlib import PurePath
 
+SUFFIX = ".dnac"
+
 _FORMATS = {
     **dict.fromkeys((".gz", ".bgz", ".bgzf", ".gzip", ".tgz"), "gzip"),
     **dict.fromkeys((".bz2", ".tbz", ".tbz2"), "bzip2"),

@@ -16,8 +16,8 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from ..._container.format.reference import ReferenceId
 from ..._errors import CorruptError, Error
+from ..._format.reference import ReferenceId
 from ..._io.input import open_input
 from ..._io.output import open_output
 from ..._io.protected import Inputs

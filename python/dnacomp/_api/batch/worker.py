@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..._bases import Bases
-from ..._container.format.reference import ReferenceId
 from ..._errors import Error
+from ..._format.reference import ReferenceId
 from ..._io.staging import is_wanted
 from ..coding import Compressor
 from ..reference import load_reference

@@ -6,7 +6,7 @@ import argparse
 import errno
 from contextlib import ExitStack
 
-from ..._api.collection.editor import appending
+from ..._collection.editor import appending
 from .. import adding, flags
 from ..collections import add_collection, written_path
 from ..messages import for_each_file

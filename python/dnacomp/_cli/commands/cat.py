@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if not arguments.interleave:
         return decompress.run(arguments)
-    from ..._container.collection.sequential import read_interleaved
+    from ..._collection.sequential import read_interleaved
 
     decoding = decompress.decompressor_of(arguments).decoding
 

@@ -7,12 +7,12 @@ import errno
 from contextlib import ExitStack
 from pathlib import Path
 
-from ..._api.collection.editor import creating
-from ..._api.naming import SUFFIX
-from ..._container.format.frames import MAGIC
+from ..._collection.editor import creating
+from ..._format.frames import MAGIC
 from ..._io.compressed import compression_of
 from ..._io.input import open_input
 from ..._io.protected import Inputs
+from ..._io.suffixes import SUFFIX
 from ..._methods.options import Size
 from .. import adding, flags
 from ..collections import add_collection, written_path

@@ -53,7 +53,7 @@ def decompress_all(
         return transfer.decompress(decompressor)
 
     def salvage(name: str, transfer: Transfer) -> Path | None:
-        from ..._container.reading.salvage import Damage
+        from ..._read.salvage import Damage
 
         damage = Damage()
         path = transfer.decompress(decompressor, damage)

@@ -8,14 +8,14 @@ from contextlib import closing
 from pathlib import Path
 
 from ..._api.coding import Decompressor
-from ..._api.collection.extract import Extraction
-from ..._api.collection.names import Selector, name_of_path
-from ..._container.collection.decoding import Decoding
-from ..._container.collection.layout import open_layout
-from ..._container.collection.members import MemberReader, Share
+from ..._collection.extract import Extraction
+from ..._collection.layout import open_layout
+from ..._collection.members import MemberReader, Share
+from ..._collection.names import Selector, name_of_path
 from ..._errors import damaged
 from ..._io.output import open_output
 from ..._io.stores import open_store
+from ..._read.decoding import Decoding
 from .. import flags
 from ..collections import add_collection, unknown_members
 from ..messages import for_each_file, progress_bar, say_about
@@ -68,7 +68,7 @@ def _extract(arguments: argparse.Namespace, decoding: Decoding) -> None:
 
 
 def _salvage(arguments: argparse.Namespace, decoding: Decoding) -> None:
-    from ..._api.collection.salvage import Salvage
+    from ..._collection.salvaged import Salvage
 
     with closing(open_store(flags.input_of(arguments.file))) as store:
         salvage = Salvage(store, decoding)

@@ -113,8 +113,8 @@ def _records(arguments: argparse.Namespace, stack: ExitStack) -> Records:
     if arguments.member is None:
         records = open_records(file, threads, reference, arguments.memory_limit)
         return stack.enter_context(closing(records))
-    from ..._api.collection.names import name_of_path
-    from ..._api.collection.opened import OpenCollection
+    from ..._api.opened import OpenCollection
+    from ..._collection.names import name_of_path
 
     collection = OpenCollection(file, threads, reference, None, arguments.memory_limit)
     stack.enter_context(closing(collection))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import json
 
-from ..._container.collection.layout import open_layout
+from ..._collection.layout import open_layout
 from .. import flags, reports
 from ..cells import text_cell
 from ..collections import add_collection

@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 from contextlib import ExitStack
 
-from ..._api.collection.editor import remove_members
-from ..._api.collection.names import name_of_path
+from ..._collection.editor import remove_members
+from ..._collection.names import name_of_path
 from .. import adding
 from ..collections import add_collection, unknown_members, written_path
 from ..counter import counter

@@ -1,0 +1,154 @@
+"""Writes members as files. A member's name cannot lead out of the folder."""
+
+from __future__ import annotations
+
+import errno
+import os
+import re
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent import futures
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
+from pathlib import Path
+
+from .._format.directory import encoded_name
+from .._io.descriptors import os_error
+from .._io.drafts import new_file, refuse_existing
+from .._io.output import Output
+from .._io.protected import Inputs, Written
+from .._read.reader import Content
+from .._workers import Workers
+from .members import MemberReader, Share
+from .names import check_name
+
+# What Windows takes for a folder, a drive, a stream or a device, or drops from a name.
+_SPECIAL_ON_WINDOWS = (
+    r"(?i)[\\:]|[ .](/|$)|(^|/)(CON|PRN|AUX|NUL|COM\d|LPT\d|CONIN\$|CONOUT\$) *(\.|/|$)"
+)
+# Members of these sizes are written whole, side by side. For smaller ones, threads would only
+# compete for the GIL, and larger ones are not to be held in memory.
+_THREADED_SIZES = range(256 << 10, 16 << 20)
+_MAX_FILES_IN_FLIGHT = 16
+
+
+class Extraction:
+    """Each file appears whole or not at all."""
+
+    def __init__(
+        self, folder: Path, inputs: Inputs, threads: int, *, force: bool, gzip: bool
+    ) -> None:
+        self._folder = folder
+        self._inputs = inputs
+        self._threads = threads
+        self._force = force
+        self._gzip = gzip
+        self._written = Written()
+        self._checked_names: set[str] = set()
+        self._checked_folders: set[Path] = set()
+        self._made_folders: set[Path] = set()
+
+    def check(self, name: str) -> Path:
+        """The member's file. Raises if it may not be written."""
+        check_name(name)
+        # Collections that were joined end to end may have members of the same name.
+        if name in self._checked_names:
+            raise ValueError(f"two members are named {name!r}, so they cannot both become files")
+        self._checked_names.add(name)
+        if os.name == "nt" and re.search(_SPECIAL_ON_WINDOWS, name):
+            raise ValueError(f"{name!r} cannot be a file's name on Windows")
+        path = self._folder / os.fsdecode(encoded_name(name + ".gz" * self._gzip))
+        if path.parent not in self._checked_folders:
+            self._refuse_outside(path.parent)
+            self._checked_folders.add(path.parent)
+        with suppress(FileNotFoundError):
+            status = path.lstat()
+            self._inputs.refuse_as_output(status, str(path))
+            if path.is_dir() and not path.is_symlink():
+                raise os_error(errno.EISDIR, path)
+            refuse_existing(path, force=self._force)
+        return path
+
+    def write(self, shares: Iterable[Share], paths: dict[int, Path], reader: MemberReader) -> None:
+        held: dict[int, list[Content]] = {}
+        files: dict[int, tuple[ExitStack, Output]] = {}
+        try:
+            with _in_background(self._threads) as start:
+                for number, piece in shares:
+                    path, size, time = paths[number], reader.sizes[number], reader.times[number]
+                    if size in _THREADED_SIZES and self._threads > 1:
+                        held.setdefault(number, []).append(piece)
+                        if not piece:
+                            self._make_folder(path.parent)
+                            start(partial(self._write_whole, path, held.pop(number), time))
+                        continue
+                    if number not in files:
+                        self._make_folder(path.parent)
+                        files[number] = self._open(path, self._threads)
+                    if piece:
+                        files[number][1].write(piece)
+                    else:
+                        files.pop(number)[0].close()
+                        self._conclude(path, time)
+        except BaseException as error:
+            for cleanup, _ in files.values():
+                cleanup.__exit__(type(error), error, error.__traceback__)
+            raise
+
+    def _write_whole(self, path: Path, pieces: list[Content], time: int | None) -> None:
+        cleanup, output = self._open(path, 1)
+        with cleanup:
+            for piece in pieces:
+                output.write(piece)
+        self._conclude(path, time)
+
+    def _make_folder(self, folder: Path) -> None:
+        if folder not in self._made_folders:
+            # Checked again, since the work so far may have taken long.
+            self._refuse_outside(folder)
+            folder.mkdir(parents=True, exist_ok=True)
+            self._made_folders.add(folder)
+
+    def _open(self, path: Path, threads: int) -> tuple[ExitStack, Output]:
+        if self._force and not path.is_symlink():
+            self._written.refuse_as_output(path)
+        with ExitStack() as stack:
+            # Unlike `open_output`, this replaces a link or a device, and never writes through it.
+            file = stack.enter_context(new_file(path, force=self._force, like=None, sync=False))
+            output = Output(file, str(path), is_file=True)
+            stack.push(lambda failure, *_: output.flush() if failure is None else None)
+            if self._gzip:
+                stack.enter_context(output.compressed("gzip", threads, always=True))
+            return stack.pop_all(), output
+
+    def _conclude(self, path: Path, time: int | None) -> None:
+        if self._force:
+            self._written.add(path)
+        if time is not None:
+            # Some file systems have no times; the content matters more.
+            with suppress(OSError, OverflowError):
+                os.utime(path, ns=(time, time))
+
+    def _refuse_outside(self, folder: Path) -> None:
+        if not Path(os.path.realpath(folder)).is_relative_to(os.path.realpath(self._folder)):
+            raise OSError(errno.EINVAL, "a link leads out of the folder to extract to", str(folder))
+
+
+@contextmanager
+def _in_background(threads: int) -> Iterator[Callable[[Callable[[], None]], None]]:
+    """Gives a function that starts a task. Even after an error, all tasks are waited for."""
+    running: deque[futures.Future[None]] = deque()
+
+    def start(task: Callable[[], None]) -> None:
+        running.append(workers.start(task))
+        if len(running) > min(2 * threads, _MAX_FILES_IN_FLIGHT):
+            running[0].result()
+            running.popleft()
+
+    with closing(Workers(threads)) as workers:
+        try:
+            yield start
+        finally:
+            futures.wait(running)
+    for future in running:
+        future.result()

@@ -1,0 +1,320 @@
+"""Turns files, folders, tar streams and other collections into new members.
+
+`plan` looks at the inputs without reading them, so that a wrong name is refused before any work.
+`members` then reads each input once.
+"""
+
+from __future__ import annotations
+
+import os
+import stat
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO, NamedTuple, TypeVar
+
+from .._errors import Error
+from .._format.directory import MATE_COUNTS
+from .._io.compressed import compression_of
+from .._io.descriptors import descriptor_of, is_descriptor_name
+from .._io.input import open_input
+from .._io.prefetch import PrefetchedPipe
+from .._io.protected import Inputs
+from .._io.source import FileSource, PieceReader
+from .._read.decoding import Decoding
+from .._records.preamble import is_tar
+from .layout import open_layout
+from .members import MemberReader
+from .names import name_of_path
+from .new_member import NewMember, Origin
+from .read_ahead import read_ahead
+from .sequential import read_members
+from .unpacking import ARCHIVE, COLLECTION, may_be_packed, packing_of, unpacked, unpacked_name
+
+Item = TypeVar("Item")
+
+_TAR_HEADER_BYTES = 512
+_PIPE_BYTES = 1 << 20
+# Compressed files of these sizes are inflated side by side, each on one thread. A smaller one is
+# not worth handing over, and a larger one gets all the threads.
+_READ_AHEAD_SIZES = range(64 << 10, 8 << 20)
+# Above what general compressors reach on a genome.
+_ASSUMED_RATIO = 5
+
+
+class Input(NamedTuple):
+    source: Path | BinaryIO
+    name: str | None
+    """Its name as a member. A stream may have none."""
+    status: os.stat_result | None
+    """`None` for a stream, which shows what it is only when it is read."""
+    packing: str | None = None
+    may_expand: bool = False
+    """Whether, if it is a tar or a collection, its files become the members."""
+
+    @property
+    def label(self) -> str:
+        return str(self.source) if isinstance(self.source, Path) else self.name or "the stream"
+
+
+class _Counted:
+    """A source that tells `count` how much is read from it."""
+
+    def __init__(self, source: FileSource, count: Callable[[int], object]) -> None:
+        self._source = source
+        self._count = count
+
+    def read(self, count: int, /) -> bytes:
+        self._count(len(data := self._source.read_some(count)))
+        return data
+
+
+class InputReader:
+    def __init__(
+        self,
+        decoding: Decoding,
+        collection: Inputs,
+        note: Callable[[str], object],
+    ) -> None:
+        """`collection` is the file being written. `note` is told what is skipped or kept packed."""
+        self._decoding = decoding
+        self._collection = collection
+        self._note = note
+        self._bytes_read = 0
+        self._counting = threading.Lock()
+        self.progress: Callable[[int], object] | None = None
+        self.has_unpacked = False
+
+    def plan(self, source: Path | BinaryIO, name: str | None = None) -> list[Input]:
+        """`name` makes the input one member, whatever it holds."""
+        if not isinstance(source, Path):
+            return [Input(source, name, None, may_expand=name is None)]
+        status = source.stat()
+        self._collection.refuse_as_output(status, str(source))
+        if stat.S_ISDIR(status.st_mode):
+            if name is not None:
+                raise ValueError(f"{source} is a folder, whose files keep their own names")
+            return list(self._in_folder(source, ""))
+        own_name = name_of_path(source.name)
+        if not stat.S_ISREG(status.st_mode) or is_descriptor_name(source):
+            return [Input(source, name or unpacked_name(own_name), None, may_expand=name is None)]
+        planned = _planned_file(source, own_name, status, is_named=name is None)
+        return [planned if name is None else planned._replace(name=name)]
+
+    def known_names(self, inputs: Iterable[Input]) -> Iterator[str]:
+        """All but those inside tar streams."""
+        for planned in inputs:
+            if planned.packing == COLLECTION:
+                with _naming(planned.label):
+                    store, layout = open_layout(planned.label)
+                store.close()
+                yield from layout.names
+            elif planned.name is not None and not planned.may_expand:
+                yield planned.name
+
+    @contextmanager
+    def members(self, inputs: Sequence[Input]) -> Iterator[Iterator[NewMember]]:
+        """Inputs stay open for the whole block: mates are read after the last has been given."""
+        with ExitStack() as cleanup:
+            members = read_ahead(self._in_order(inputs, cleanup), self._decoding.threads)
+            yield cleanup.enter_context(closing(members))
+
+    def _in_order(self, inputs: Sequence[Input], cleanup: ExitStack) -> Iterator[NewMember]:
+        pipes: dict[int, PrefetchedPipe] = {}
+        has_pipes = sum(map(_is_named_pipe, inputs)) > 1
+        for number, planned in enumerate(inputs):
+            # Mates are read side by side, so the next few pipes must flow too.
+            for near in range(number, min(number + max(MATE_COUNTS), len(inputs))):
+                if has_pipes and near not in pipes and _is_named_pipe(inputs[near]):
+                    pipes[near] = PrefetchedPipe(Path(inputs[near].label))
+                    cleanup.callback(pipes[near].close)
+            if planned.status is None:
+                with _naming(planned.label):
+                    if number in pipes:
+                        stream = FileSource(PieceReader(pipes[number].pieces()))
+                    else:
+                        stream = opened = cleanup.enter_context(open_input(planned.source))
+                        _widen_pipe(opened.file)
+                    yield from self._from_stream(planned, stream)
+            elif planned.packing == COLLECTION:
+                yield from self._from_collection(planned, cleanup)
+            else:
+                yield from self._from_file(planned, planned.status)
+
+    def _in_folder(self, folder: Path, prefix: str) -> Iterator[Input]:
+        with os.scandir(folder) as found:
+            entries = sorted(found, key=lambda entry: os.fsencode(entry.name))
+        for entry in entries:
+            path, name, status = Path(entry.path), prefix + name_of_path(entry.name), entry.stat()
+            if entry.is_dir(follow_symlinks=False):
+                yield from self._in_folder(path, f"{name}/")
+            elif entry.is_dir():
+                self._note(f"skipped {path}, a link to a folder")
+            elif not entry.is_file():
+                self._note(f"skipped {path}, which is not a regular file")
+            elif status in self._collection:
+                self._note(f"skipped {path}, which is the collection itself")
+            else:
+                yield _planned_file(path, name, status, is_named=False)
+
+    def _from_file(self, planned: Input, status: os.stat_result) -> Iterator[NewMember]:
+        assert planned.name is not None
+        self.has_unpacked |= planned.packing is not None
+        origin = Origin(os.path.abspath(planned.label), stamp(status), planned.packing)
+        pieces = _named(planned.label, read_origin(origin, self._decoding, self._count))
+        if planned.packing is None:
+            pieces = self._noting_compression(planned.label, pieces)
+        if planned.may_expand:
+            source = FileSource(PieceReader(pieces))
+            if is_tar(source.peek(_TAR_HEADER_BYTES)):
+                yield from self._from_tar(source, planned.label)
+            else:
+                yield NewMember(planned.name, status.st_mtime_ns, source.pieces())
+        else:
+            ahead = _ahead_bytes(status.st_size, planned.packing)
+            yield NewMember(
+                planned.name, status.st_mtime_ns, pieces, origin=origin, ahead_bytes=ahead
+            )
+
+    def _noting_compression(
+        self, label: str, pieces: Iterator[bytes | memoryview]
+    ) -> Iterator[bytes | memoryview]:
+        """A file that stays compressed cannot copy from the others, which the user should know."""
+        first = next(pieces, b"")
+        start = FileSource(PieceReader([first]))
+        if (compression := compression_of(start)) is not None:
+            self._note(f"kept {label} as {compression}, since its name has no compression suffix")
+        yield first
+        yield from pieces
+
+    def _from_stream(self, planned: Input, stream: FileSource) -> Iterator[NewMember]:
+        source = FileSource(_Counted(stream, self._count))
+        packing, now = packing_of(source), time.time_ns()
+        if planned.may_expand and not source.peek(1):
+            # Most likely, the program that was to write it has failed.
+            raise ValueError("it is empty")
+        if packing == COLLECTION and planned.may_expand:
+            for name, content in read_members(source, self._decoding):
+                yield NewMember(name or _name_of(planned), now, content, is_independent=False)
+            return
+        if packing not in (None, COLLECTION):
+            self.has_unpacked = True
+            source = FileSource(PieceReader(unpacked(source, packing, self._decoding)))
+        if planned.may_expand and is_tar(source.peek(_TAR_HEADER_BYTES)):
+            yield from self._from_tar(source, planned.label)
+        else:
+            yield NewMember(_name_of(planned), now, _named(planned.label, source.pieces()))
+
+    def _from_tar(self, source: FileSource, label: str) -> Iterator[NewMember]:
+        from .tar import entries
+
+        for name, modified, size, stored in _named(label, entries(source, self._note)):
+            pieces: Iterator[bytes | memoryview] = stored
+            where, ahead, decoding = f"{label}: {name}", 0, self._decoding
+            if may_be_packed(name):
+                packed = FileSource(PieceReader(_named(where, stored)))
+                if (packing := packing_of(packed)) in (None, COLLECTION):
+                    pieces = packed.pieces()
+                else:
+                    self.has_unpacked = True
+                    if ahead := _ahead_bytes(size, packing):
+                        # In memory, it lets the tar go on to the next entry.
+                        packed = FileSource(PieceReader(list(packed.pieces())))
+                        decoding = decoding._replace(threads=1)
+                    name, pieces = unpacked_name(name), unpacked(packed, packing, decoding)
+            pieces = _named(where, pieces)
+            yield NewMember(name, modified, pieces, is_independent=False, ahead_bytes=ahead)
+
+    def _from_collection(self, planned: Input, cleanup: ExitStack) -> Iterator[NewMember]:
+        store, layout = open_layout(planned.label)
+        cleanup.callback(store.close)
+        reader = MemberReader(store, layout, self._decoding)
+        for member in reader.as_new_members(range(len(reader.names))):
+            pieces = _named(planned.label, member.pieces())
+            yield NewMember(member.name, member.time, pieces, is_independent=member.is_independent)
+        self._count(store.size)
+
+    def _count(self, size: int) -> None:
+        if self.progress is not None:
+            with self._counting:
+                self._bytes_read += size
+                self.progress(self._bytes_read)
+
+
+def stamp(status: os.stat_result) -> tuple[int, int]:
+    """What tells versions of a file apart and is the same on every machine."""
+    return status.st_size, status.st_mtime_ns
+
+
+def read_origin(
+    origin: Origin, decoding: Decoding, progress: Callable[[int], object] | None = None
+) -> Iterator[bytes | memoryview]:
+    if origin.stamp[0] < _READ_AHEAD_SIZES.stop and origin.packing != ARCHIVE:
+        decoding = decoding._replace(threads=1)
+    with open_input(origin.path) as source:
+        position = 0
+        for piece in unpacked(source, origin.packing, decoding):
+            if progress is not None:
+                progress((reached := source.file.tell()) - position)
+                position = reached
+            yield piece
+
+
+def _widen_pipe(file: BinaryIO) -> None:
+    """Linux hands over 64 KiB at a time unless asked for more. Other files refuse."""
+    if sys.platform == "linux" and (descriptor := descriptor_of(file)) is not None:
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(descriptor, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
+
+
+def _ahead_bytes(stored_size: int, packing: str | None) -> int:
+    # A dnacomp archive may take long to decode, which only the calling thread could interrupt.
+    is_worth_it = packing not in (None, ARCHIVE) and stored_size in _READ_AHEAD_SIZES
+    return _ASSUMED_RATIO * stored_size if is_worth_it else 0
+
+
+def _planned_file(path: Path, name: str, status: os.stat_result, *, is_named: bool) -> Input:
+    """Only a tar or collection that the user named is expanded, not one found in a folder."""
+    packing = None
+    if may_be_packed(name):
+        with open_input(path) as source:
+            packing = packing_of(source)
+    if packing == COLLECTION:
+        return Input(path, name, status, COLLECTION if is_named else None)
+    name = name if packing is None else unpacked_name(name)
+    return Input(path, name, status, packing, is_named and name.lower().endswith(".tar"))
+
+
+def _is_named_pipe(planned: Input) -> bool:
+    return planned.status is None and isinstance(planned.source, Path)
+
+
+def _name_of(planned: Input) -> str:
+    if planned.name is None:
+        raise ValueError("it is not a tar, so it needs a name")
+    return planned.name
+
+
+def _named(label: str, items: Iterable[Item]) -> Iterator[Item]:
+    with _naming(label):
+        yield from items
+
+
+@contextmanager
+def _naming(label: str) -> Iterator[None]:
+    """Says which input an error is about, unless it says so already."""
+    try:
+        yield
+    except (Error, ValueError) as error:
+        if str(error).startswith(f"{label.partition(': ')[0]}: "):
+            raise
+        kind = ValueError if isinstance(error, ValueError) else type(error)
+        raise kind(f"{label}: {error}") from None
+    except OSError as error:
+        error.filename = error.filename or label
+        raise

@@ -1,0 +1,103 @@
+"""The files of a tar stream, read in one pass."""
+
+from __future__ import annotations
+
+import tarfile
+from collections.abc import Callable, Iterator
+from typing import IO, NamedTuple, cast
+
+from .._errors import CorruptError
+from .._io.source import FileSource
+
+_PIECE_BYTES = 1 << 20
+
+
+class Entry(NamedTuple):
+    name: str
+    time: int
+    """In nanoseconds."""
+    size: int
+    pieces: Iterator[bytes]
+    """To be read before the next entry is asked for."""
+
+
+class _Forward:
+    """A stream as a file that can seek ahead. `tarfile`'s own stream mode copies too much."""
+
+    def __init__(self, source: FileSource) -> None:
+        self._source = source
+        self._position = 0
+        self.last_read = b""
+
+    def tell(self) -> int:
+        return self._position
+
+    def seek(self, position: int) -> None:
+        if position < self._position:
+            raise _damaged("its entries overlap")
+        for _ in self.pieces(position - self._position):
+            pass
+
+    def read(self, count: int) -> bytes:
+        self.last_read = b"".join(self.pieces(count))
+        return self.last_read
+
+    def pieces(self, count: int) -> Iterator[bytes]:
+        while count > 0:
+            if not (piece := self._source.read_some(min(count, _PIECE_BYTES))):
+                raise _damaged("it is cut short")
+            self._position += len(piece)
+            count -= len(piece)
+            yield piece
+
+
+def entries(source: FileSource, note: Callable[[str], object]) -> Iterator[Entry]:
+    """The regular files. Tars in a row are read as one."""
+    while True:
+        yield from _entries_of_one(_Forward(source), note)
+        # Reading to the end also makes a compressed tar's checksum count.
+        while (padding := source.read_some()) and not (rest := padding.lstrip(b"\0")):
+            pass
+        if not padding:
+            return
+        source.put_back(rest)
+
+
+def _entries_of_one(file: _Forward, note: Callable[[str], object]) -> Iterator[Entry]:
+    try:
+        with tarfile.TarFile(fileobj=cast(IO[bytes], file), encoding="utf-8") as tar:
+            while (entry := tar.next()) is not None:
+                # It would keep every header.
+                tar.members.clear()  # type: ignore[attr-defined]
+                if entry.isreg():
+                    name = "/".join(part for part in entry.name.split("/") if part not in ("", "."))
+                    time = round(entry.mtime * 10**9)
+                    yield Entry(name, time, entry.size, _content(tar, entry, file))
+                elif entry.islnk():
+                    note(
+                        f"skipped {entry.name}, a hard link to {entry.linkname};"
+                        " tar --hard-dereference stores it as a file"
+                    )
+                elif entry.issym():
+                    note(f"skipped {entry.name}, a link to {entry.linkname}")
+                elif not entry.isdir():
+                    note(f"skipped {entry.name}, which is not a regular file")
+    except (tarfile.TarError, OverflowError) as error:
+        raise _damaged(str(error)) from None
+    except RecursionError:
+        raise _damaged("an entry has too many headers") from None
+    # `tarfile` takes a damaged header for the end.
+    if any(file.last_read):
+        raise _damaged("a header is not valid")
+
+
+def _content(tar: tarfile.TarFile, entry: tarfile.TarInfo, file: _Forward) -> Iterator[bytes]:
+    if not entry.issparse():
+        file.seek(entry.offset_data)
+        yield from file.pieces(entry.size)
+    elif (sparse := tar.extractfile(entry)) is not None:
+        yield from iter(lambda: sparse.read(_PIECE_BYTES), b"")
+
+
+def _damaged(cause: str) -> CorruptError:
+    return CorruptError(f"damaged tar input: {cause}")

@@ -1,0 +1,44 @@
+"""Takes compression off a future member, by the rule of `compress`: name and bytes must agree."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import PurePosixPath
+
+from .._format.directory import COLLECTION_START
+from .._format.frames import MAGIC
+from .._io import compressed
+from .._io.source import FileSource
+from .._io.suffixes import SUFFIX
+from .._read.decoding import Decoding
+
+ARCHIVE, COLLECTION = "dnacomp", "collection"
+"""With the formats of `compressed`, what a file can be packed as."""
+
+
+def may_be_packed(name: str) -> bool:
+    return name.endswith(SUFFIX) or compressed.has_compressed_name(PurePosixPath(name))
+
+
+def packing_of(source: FileSource) -> str | None:
+    start = source.peek(len(COLLECTION_START))
+    if start.startswith(MAGIC):
+        return COLLECTION if start == COLLECTION_START else ARCHIVE
+    return compressed.compression_of(source)
+
+
+def unpacked_name(name: str) -> str:
+    if not may_be_packed(name):
+        return name
+    path = PurePosixPath(name)
+    return str(
+        path.with_suffix("") if path.suffix == SUFFIX else compressed.uncompressed_name(path)
+    )
+
+
+def unpacked(
+    source: FileSource, packing: str | None, decoding: Decoding
+) -> Iterator[bytes | memoryview]:
+    if packing == ARCHIVE:
+        return decoding.content(source)
+    return compressed.content(source, packing, decoding.threads)

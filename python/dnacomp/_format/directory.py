@@ -1,0 +1,240 @@
+"""The frames that make archives in a row a collection. `docs/format/collection.md` has the layout.
+
+    collection = commit, commit, ...            one for each create or add
+    commit     = marker, section, section, ...  the marker gives the size of its sections
+    section    = directory, data, directory     the data is an ordinary archive of the members
+
+A marker or directory is one frame in an archive of its own, which has no content.
+"""
+
+from __future__ import annotations
+
+import struct
+from enum import IntEnum
+from typing import NamedTuple
+
+from .._errors import CorruptError, damaged, require_memory, too_new
+from .._io.source import MemorySource, Source
+from .._native import Monitor, zstd
+from .._varint import Cursor, varint
+from .frames import HEADER, MAX_BODY_SIZE, Frame, Kind, pack_frame, read_frame
+
+MAX_MEMBERS = 1 << 20
+"""In one section."""
+MAX_NAMES_BYTES = 64 << 20
+"""In one section."""
+MAX_NAME_BYTES = 4095
+MATE_COUNTS = range(2, 5)
+
+COLLECTION_START = HEADER + Kind.COMMIT.to_bytes()
+_EMPTY_END = pack_frame(Kind.END, [varint(0)])
+_NUMBER_BYTES = 8
+_ZSTD_LEVEL = 12
+_CONTINUES, _HAS_TIMES = 1, 2
+# Python's objects for a member's name, size and time, and the lists that hold them.
+_BYTES_PER_MEMBER = 150
+# Names are held as bytes, as one text and one by one.
+_COPIES_OF_COLUMN = 3
+
+
+class Holds(IntEnum):
+    """What a section holds, which decides how its members are laid out and coded."""
+
+    ASSEMBLIES = 0
+    """Also anything that is not reads."""
+    READS = 1
+    MATES = 2
+    """The members are interleaved. In the other two they follow each other."""
+
+
+class Interleaving(NamedTuple):
+    """What separates mates again."""
+
+    added_newlines: int
+    """Bit n is set if member n lacks a final line feed, which the data has all the same."""
+    script: bytes
+    """As in rust/fastq/src/mates."""
+
+
+class Directory(NamedTuple):
+    """The members of one section."""
+
+    holds: Holds
+    continues: bool
+    """Whether the data copies from the section before, so that both are in one group."""
+    level: int
+    group_size: int
+    """With `level`, what a later `add` goes on with. Readers need neither."""
+    stored_size: int
+    """Of the data."""
+    names: list[str]
+    sizes: list[int]
+    times: list[int] | None
+    """Modification times, in nanoseconds since 1970."""
+    interleaving: Interleaving | None = None
+
+    @property
+    def content_size(self) -> int:
+        added = 0 if self.interleaving is None else self.interleaving.added_newlines.bit_count()
+        return sum(self.sizes) + added
+
+
+def _in_own_archive(kind: Kind, body: bytes) -> bytes:
+    return HEADER + pack_frame(kind, [body]) + _EMPTY_END
+
+
+def pack_marker(size: int) -> bytes:
+    return _in_own_archive(Kind.COMMIT, size.to_bytes(_NUMBER_BYTES, "little"))
+
+
+PENDING_MARKER = pack_marker((1 << 64) - 1)
+"""Stands before a commit until all of it is on disk. Readers stop here."""
+MARKER_BYTES = len(PENDING_MARKER)
+
+
+def parse_marker(marker: bytes, *, is_first: bool) -> int | None:
+    """The size of the commit's sections, or `None` if the collection has ended."""
+    # An append that was cut off may have written only the start of its marker.
+    if not is_first and PENDING_MARKER.startswith(marker):
+        return None
+    frame = read_directory_frame(MemorySource(memoryview(marker)), Kind.COMMIT)
+    return int.from_bytes(frame.body, "little")
+
+
+def pack_directory(directory: Directory) -> tuple[bytes, bytes]:
+    """What comes before the section's data, and the copy that follows it."""
+    flags = _CONTINUES * directory.continues | _HAS_TIMES * (directory.times is not None)
+    numbers = (directory.holds, flags, directory.level, directory.group_size, directory.stored_size)
+    parts = [*map(varint, numbers), varint(len(directory.names))]
+    parts.append(_pack_column(encoded_name("\0".join(directory.names))))
+    parts += _pack_numbers(directory.sizes)
+    if directory.times is not None:
+        parts += _pack_numbers([time % (1 << 64) for time in directory.times])
+    if (interleaving := directory.interleaving) is not None:
+        parts += (varint(interleaving.added_newlines), _pack_column(interleaving.script))
+    body = b"".join(parts)
+    return _in_own_archive(Kind.DIRECTORY, body), _in_own_archive(Kind.DIRECTORY_COPY, body)
+
+
+def read_directory_frame(source: Source, kind: Kind = Kind.DIRECTORY) -> Frame:
+    """A directory, its copy or a marker. `stored_size` includes the archive's header and end."""
+    _expect(source, HEADER)
+    frame = read_frame(source)
+    if frame.kind is not kind:
+        raise damaged("its directory is missing or out of place")
+    _expect(source, _EMPTY_END)
+    return frame._replace(stored_size=len(HEADER) + frame.stored_size + len(_EMPTY_END))
+
+
+class DirectoryParser:
+    """Parses the directories of one file, which together may not pass a limit on memory."""
+
+    def __init__(self, memory_limit: int | None) -> None:
+        self._limit = memory_limit
+        self._used = 0
+
+    def parse(self, frame: Frame) -> Directory:
+        return _parse_directory(frame, self)
+
+    def reserve(self, size: int) -> None:
+        self._used += size
+        require_memory(self._used, self._limit, "its directory")
+
+    def column(self, cursor: Cursor, max_size: int) -> bytes:
+        room = max_size if self._limit is None else min(max_size, self._limit - self._used)
+        try:
+            column = bytes(_parse_column(cursor, room))
+        except CorruptError:
+            # The frame has passed its checksum, so the lack of room is the likelier cause.
+            if room < max_size:
+                self.reserve(room + 1)
+            raise
+        self.reserve(_COPIES_OF_COLUMN * len(column))
+        return column
+
+
+def _parse_directory(frame: Frame, parser: DirectoryParser) -> Directory:
+    cursor = Cursor(frame.body)
+    holds, flags, level, group_size, stored_size, count = (cursor.number() for _ in range(6))
+    if holds > max(Holds) or flags > _CONTINUES | _HAS_TIMES:
+        raise too_new("a new kind of directory")
+    if not 0 < count <= MAX_MEMBERS or (holds == Holds.MATES and count not in MATE_COUNTS):
+        raise damaged(f"its directory declares {count:,} members, which is impossible")
+    parser.reserve(_BYTES_PER_MEMBER * count)
+    text = parser.column(cursor, MAX_NAMES_BYTES)
+    if text.count(0) != count - 1:
+        raise _contradiction()
+    names = text.decode(errors="surrogateescape").split("\0")
+    sizes = _parse_numbers(cursor, count, "Q")
+    times = _parse_numbers(cursor, count, "q") if flags & _HAS_TIMES else None
+    interleaving = None
+    if holds == Holds.MATES:
+        interleaving = Interleaving(cursor.number(), parser.column(cursor, MAX_BODY_SIZE))
+        if interleaving.added_newlines >> count:
+            raise _contradiction()
+    continues = bool(flags & _CONTINUES)
+    if cursor.rest() or not stored_size or (continues and holds != Holds.ASSEMBLIES):
+        raise _contradiction()
+    return Directory(
+        Holds(holds), continues, level, group_size, stored_size, names, sizes, times, interleaving
+    )
+
+
+def refuse_mates(frame: Frame) -> None:
+    """For readers that skip the directories, and so would hand out mates still interleaved."""
+    if frame.kind is Kind.DIRECTORY and frame.body[:1] == varint(Holds.MATES):
+        raise ValueError("a collection of mates follows another archive; it must come first")
+
+
+def encoded_name(name: str) -> bytes:
+    return name.encode(errors="surrogateescape")
+
+
+def truncated() -> CorruptError:
+    return CorruptError("truncated archive: it ends before its last member")
+
+
+def data_mismatch() -> CorruptError:
+    return damaged("its directory does not match its data")
+
+
+def _contradiction() -> CorruptError:
+    return damaged("its directory contradicts itself")
+
+
+def _expect(source: Source, expected: bytes) -> None:
+    if len(found := source.read(len(expected))) < len(expected):
+        raise truncated()
+    if found != expected:
+        raise damaged("its directory is missing or out of place")
+
+
+def _pack_numbers(numbers: list[int]) -> list[bytes]:
+    """The lowest byte of every number, then the next, and so on, since zstd works on bytes."""
+    width = (max(numbers).bit_length() + 7) // 8
+    table = b"".join(number.to_bytes(width, "little") for number in numbers)
+    return [varint(width), *(_pack_column(table[plane::width]) for plane in range(width))]
+
+
+def _parse_numbers(cursor: Cursor, count: int, code: str) -> list[int]:
+    if (width := cursor.number()) > _NUMBER_BYTES:
+        raise _contradiction()
+    table = bytearray(_NUMBER_BYTES * count)
+    for plane in range(width):
+        if len(column := _parse_column(cursor, count)) != count:
+            raise _contradiction()
+        table[plane::_NUMBER_BYTES] = column
+    return list(struct.unpack(f"<{count}{code}", table))
+
+
+def _pack_column(column: bytes) -> bytes:
+    compressed = zstd.compress(column, _ZSTD_LEVEL, Monitor())
+    if len(compressed) < len(column):
+        return varint(2 * len(compressed) + 1) + compressed
+    return varint(2 * len(column)) + column
+
+
+def _parse_column(cursor: Cursor, limit: int) -> bytes | memoryview:
+    length, is_compressed = divmod(cursor.number(), 2)
+    column = cursor.take(length)
+    return zstd.decompress(column, limit) if is_compressed else column

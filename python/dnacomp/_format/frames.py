@@ -1,0 +1,136 @@
+"""The outer layer: a header, then frames that each carry a kind, a length and a checksum."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from enum import IntEnum
+from typing import NamedTuple
+
+from .._errors import CorruptError, damaged, too_new
+from .._io.source import Source
+from .._native import checksum
+from .._settings import MAX_BLOCK_SIZE
+from .._varint import LONGEST, Cursor, varint
+
+MAGIC = b"\x89DNA"
+VERSION = 1
+HEADER = MAGIC + VERSION.to_bytes()
+CHECKSUM_SIZE = 4
+MAX_BODY_SIZE = MAX_BLOCK_SIZE + 64
+
+
+class Kind(IntEnum):
+    STORED = 0xB0
+    ZSTD = 0xB1
+    SEQUENCE = 0xB2
+    READS = 0xB3
+    PLACED = 0xB8
+    REFERENCE = 0xC0
+    TABLES = 0xC1
+    INDEX = 0xC2
+    BASES = 0xC3
+    COMMIT = 0xC5
+    DIRECTORY = 0xC6
+    DIRECTORY_COPY = 0xC7
+    CONTIGS = 0xC8
+    END = 0xCF
+
+
+BLOCK_KINDS = frozenset((Kind.STORED, Kind.ZSTD, Kind.SEQUENCE, Kind.READS, Kind.PLACED))
+COLLECTION_KINDS = frozenset((Kind.COMMIT, Kind.DIRECTORY, Kind.DIRECTORY_COPY))
+_KINDS = {kind.value: kind for kind in Kind}
+
+
+class Frame(NamedTuple):
+    kind: Kind
+    body: memoryview
+    stored_size: int
+    """The bytes that it takes in the file. `read_frames` counts the header with the first frame."""
+
+
+def checksum_bytes(data: bytes | memoryview, seed: int = 0) -> bytes:
+    return checksum.xxh3_32(data, seed).to_bytes(CHECKSUM_SIZE, "little")
+
+
+def checksum_each(contents: list[bytes]) -> list[bytes]:
+    """`checksum_bytes` of each, in one native call."""
+    return [value.to_bytes(CHECKSUM_SIZE, "little") for value in checksum.xxh3_32_each(contents)]
+
+
+def _frame_checksum(kind: int, body: bytes | memoryview) -> bytes:
+    return checksum_bytes(body, VERSION << 8 | kind)
+
+
+def pack_frame(kind: Kind, parts: Iterable[bytes | memoryview]) -> bytes:
+    body = b"".join(parts)
+    return b"".join((kind.to_bytes(), varint(len(body)), body, _frame_checksum(kind, body)))
+
+
+def declared_size(head: bytes | memoryview) -> int:
+    """The whole size that the frame which begins with `head` claims to have."""
+    cursor = Cursor(memoryview(head)[1:])
+    return 1 + cursor.number() + cursor.position + CHECKSUM_SIZE
+
+
+def read_frame(source: Source) -> Frame:
+    """The frame at the source's position, once its checksum has been found right."""
+    kind, byte = _read_exactly(source, 2)
+    length, length_size = byte & 0x7F, 1
+    while byte >= 0x80:
+        if length_size == LONGEST:
+            raise damaged("a number is cut short or too large")
+        (byte,) = _read_exactly(source, 1)
+        length |= (byte & 0x7F) << 7 * length_size
+        length_size += 1
+    if length > MAX_BODY_SIZE:
+        raise damaged(f"a frame declares {length} bytes, more than the format allows")
+    rest = _read_exactly(source, length + CHECKSUM_SIZE)
+    body = rest[:length]
+    if rest[length:] != _frame_checksum(kind, body):
+        raise damaged("a frame fails its checksum")
+    if kind not in _KINDS:
+        raise too_new(f"frame kind {kind:#x}")
+    return Frame(_KINDS[kind], body, 1 + length_size + len(rest))
+
+
+def read_frames(source: Source) -> Iterator[Frame]:
+    """The frames of one archive or of several in a row. The last of each is an END frame."""
+    header = source.read(len(HEADER))
+    if not header:
+        raise CorruptError("not a dnacomp archive: it is empty")
+    first = True
+    while header:
+        _check_header(bytes(header), source, first=first)
+        frame = read_frame(source)
+        yield frame._replace(stored_size=frame.stored_size + len(HEADER))
+        while frame.kind is not Kind.END:
+            yield (frame := read_frame(source))
+        header = source.read(len(HEADER))
+        first = False
+
+
+def _check_header(header: bytes, source: Source, *, first: bool) -> None:
+    if not MAGIC.startswith(header[: len(MAGIC)]):
+        if first:
+            raise CorruptError("not a dnacomp archive")
+        raise damaged("other data follows its end")
+    if len(header) < len(HEADER):
+        raise _truncated()
+    if header[-1] != VERSION:
+        # The version seeds every frame's checksum, which tells a damaged byte from a new format.
+        try:
+            read_frame(source)
+        except CorruptError:
+            raise too_new(f"format version {header[-1]}") from None
+        raise damaged("its version byte has changed")
+
+
+def _read_exactly(source: Source, count: int) -> memoryview:
+    data = source.read(count)
+    if len(data) < count:
+        raise _truncated()
+    return data
+
+
+def _truncated() -> CorruptError:
+    return CorruptError("truncated archive: it ends before its trailer")

@@ -1,0 +1,69 @@
+"""Keeps text no larger than gzip makes it.
+
+zstd nearly always beats gzip. It loses on text of few distinct characters and only short matches,
+such as tables of numbers, which a model of the last few characters suits better.
+"""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Sequence
+
+from .._bases import Bases
+from .._format.coded_bases import pack_coded
+from .._format.frames import Kind
+from .._format.splitting import SPLITTERS
+from .._methods.twobit import plain
+from .._native import Monitor, zstd
+from .._settings import Settings
+
+_SAMPLES = 8
+_SAMPLE_BYTES = 64 << 10
+_DEFLATE_WINDOW_BYTES = 32 << 10
+# An archive's frames take about this much more than gzip's header and trailer.
+_FRAMING_BYTES = 16
+# gzip's size is only estimated, so a block must be this far below it.
+_MARGIN = 0.99
+_SLOWEST_ZSTD_LEVEL = 19
+
+Body = tuple[Kind, Sequence[bytes | memoryview]]
+
+
+def below_gzip(block: memoryview, body: Body, settings: Settings, monitor: Monitor) -> Body:
+    """`body`, unless it holds text that gzip would make smaller and a slower coder does better."""
+    if not settings.level.models_streams or 0 in bytes(block[:_SAMPLE_BYTES]):
+        return body
+    gzip_size = _deflated_size(block) - _FRAMING_BYTES
+    if _size(body) > _MARGIN * gzip_size:
+        body = min(body, _as_sequence(block, settings, monitor), key=_size)
+    if _size(body) > gzip_size:
+        compressed = zstd.compress(block, _SLOWEST_ZSTD_LEVEL, monitor)
+        body = min(body, (Kind.ZSTD, [compressed]), key=_size)
+    return body
+
+
+def _size(body: Body) -> int:
+    return sum(map(len, body[1]))
+
+
+def _deflated_size(block: memoryview) -> int:
+    """Under gzip's default level; estimated from samples if the block is large."""
+    if len(block) <= _SAMPLES * _SAMPLE_BYTES:
+        return len(zlib.compress(block, 6, -zlib.MAX_WBITS))
+    spacing = len(block) // _SAMPLES
+    size = 0
+    for end in range(spacing, len(block) + 1, spacing):
+        start = end - _SAMPLE_BYTES
+        before = bytes(block[max(0, start - _DEFLATE_WINDOW_BYTES) : start])
+        deflater = zlib.compressobj(6, zlib.DEFLATED, -zlib.MAX_WBITS, zdict=before)
+        size += len(deflater.compress(block[start:end]) + deflater.flush())
+    return size * spacing // _SAMPLE_BYTES
+
+
+def _as_sequence(block: memoryview, settings: Settings, monitor: Monitor) -> Body:
+    """Any text splits as FASTA does, and nearly all of it then goes to the model of text."""
+    splitter = SPLITTERS[Kind.SEQUENCE]
+    packed, length, streams = splitter.split(block, monitor)
+    bases = Bases(packed, length)
+    parts = splitter.pack(bases, streams, settings, 1, monitor)
+    return splitter.kind, [*parts, *pack_coded(plain(bases), length, len(block))]

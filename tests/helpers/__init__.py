@@ -1,0 +1,1 @@
+"""What several tests share: seeded inputs, forged archives and stand-ins for faulty peers."""
