@@ -145,6 +145,9 @@ def main():
         save_placement(records, with_classes=seed % 2 == 0)
     for count in (2, 3, 4):
         save("mates", varint(count), varint(100), *map(field, mate_files(count, 5).values()))
+    for rows, parity_rows in ((9, 2), (40, 7), (200, 33)):
+        shape = b"".join(map(varint, (1, rows, parity_rows, 100)))
+        save("parity", shape, field(b"\x00\x05"), field(source[:500]))
     for effort in range(5):
         text = source[:1500] + mutated(source[:1500], 0.03, effort)
         reference, bases = (seq.split(each, Monitor())[0] for each in (source[900:], text))

@@ -22,6 +22,7 @@ LAYERS = [
     "_collection",
     "_write",
     "_read",
+    "_recovery",
     "_format",
     "_settings",
     "_methods",

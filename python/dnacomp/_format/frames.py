@@ -33,6 +33,9 @@ class Kind(IntEnum):
     DIRECTORY = 0xC6
     DIRECTORY_COPY = 0xC7
     CONTIGS = 0xC8
+    RECOVERY = 0xCC
+    PARITY = 0xCD
+    LINKED_COMMIT = 0xCE
     END = 0xCF
 
 

@@ -10,6 +10,7 @@ from . import grammar as grammar
 from . import mates as mates
 from . import mix as mix
 from . import mj as mj
+from . import parity as parity
 from . import profile as profile
 from . import regions as regions
 from . import sbvrl as sbvrl

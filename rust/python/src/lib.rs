@@ -18,6 +18,7 @@ mod mates;
 mod mix;
 mod mj;
 mod monitor;
+mod parity;
 mod profile;
 mod regions;
 mod sbvrl;
@@ -52,6 +53,8 @@ mod _native {
     use super::mj::mj;
     #[pymodule_export]
     use super::monitor::Monitor;
+    #[pymodule_export]
+    use super::parity::parity;
     #[pymodule_export]
     use super::profile::profile;
     #[pymodule_export]

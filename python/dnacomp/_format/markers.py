@@ -1,0 +1,107 @@
+"""Markers: archives of 26 bytes that give the size of a commit or of recovery data.
+
+A collection is read by going from marker to marker; `docs/format/collection.md` has the rules.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from .._errors import CorruptError, damaged
+from .._io.source import MemorySource, Store
+from .._varint import varint
+from .frames import HEADER, Kind, pack_frame, read_frame
+
+EMPTY_END = pack_frame(Kind.END, [varint(0)])
+COMMIT_KINDS = (Kind.COMMIT, Kind.LINKED_COMMIT)
+_KINDS = (*COMMIT_KINDS, Kind.RECOVERY)
+_BODY_BYTES = 8
+_LINKED_SIZE_BITS = 48
+
+
+class Marker(NamedTuple):
+    kind: Kind
+    size: int
+    """The bytes between this marker and the next."""
+    recovery: int = 0
+    """In a linked commit: the parity that later writers keep up, in hundredths of a percent."""
+
+    def pack(self) -> bytes:
+        body = (self.recovery << _LINKED_SIZE_BITS | self.size).to_bytes(_BODY_BYTES, "little")
+        return HEADER + pack_frame(self.kind, [body]) + EMPTY_END
+
+
+PENDING_MARKER = Marker(Kind.COMMIT, (1 << 64) - 1).pack()
+"""Stands before a commit until all of the commit is on disk. Readers stop here."""
+CLOSING_MARKER = Marker(Kind.COMMIT, 0).pack()
+"""Ends a collection. The next commit's marker takes its place, so a copy cut there shows it."""
+MARKER_BYTES = len(PENDING_MARKER)
+START_BYTES = len(HEADER) + 1
+"""The first bytes of an archive, up to the kind of its first frame."""
+
+
+def starts_collection(start: bytes | memoryview) -> bool:
+    return len(start) >= START_BYTES and may_start_marker(start) and start[5] in COMMIT_KINDS
+
+
+def may_start_marker(start: bytes | memoryview) -> bool:
+    """Whether a marker can begin with these bytes, however few they are."""
+    start = bytes(start[:START_BYTES])
+    return any((HEADER + kind.to_bytes()).startswith(start) for kind in _KINDS)
+
+
+def intact_marker(data: bytes | memoryview) -> Marker | None:
+    if len(data) < MARKER_BYTES or not may_start_marker(data):
+        return None
+    kind, body = Kind(data[len(HEADER)]), data[START_BYTES + 1 :][:_BODY_BYTES]
+    size = int.from_bytes(body, "little")
+    recovery, size = (
+        divmod(size, 1 << _LINKED_SIZE_BITS) if kind is Kind.LINKED_COMMIT else (0, size)
+    )
+    marker = Marker(kind, size, recovery)
+    return marker if marker.pack() == data else None
+
+
+def parse_marker(data: bytes, previous: Marker | None) -> Marker | None:
+    """The marker that follows `previous` in a collection, or `None` if the collection has ended."""
+    if previous is not None:
+        # After a plain commit, an append that was cut off may have left only part of its marker.
+        may_end = previous.kind is Kind.COMMIT
+        if data == PENDING_MARKER or (may_end and PENDING_MARKER.startswith(data)):
+            return None
+    if (marker := intact_marker(data)) is not None:
+        return marker
+    if len(data) < MARKER_BYTES:
+        raise truncated()
+    # A kind from a later release, or a checksum that fails, has a better message.
+    read_frame(MemorySource(memoryview(data)[len(HEADER) :]))
+    raise damaged("a marker is missing or out of place")
+
+
+def markers(store: Store) -> Iterator[tuple[int, Marker]]:
+    """Each marker of a collection, after its position, up to any unfinished commit."""
+    position, marker = 0, None
+    while True:
+        data = bytes(store.read_at(position, MARKER_BYTES))
+        if not may_start_marker(data):
+            raise damaged("other data follows its last member")
+        if (marker := parse_marker(data, marker)) is None:
+            return
+        if (end := position + MARKER_BYTES + marker.size) > store.size:
+            raise truncated()
+        yield position, marker
+        position = end
+
+
+def recovery_before(store: Store, end: int) -> int | None:
+    """Where the recovery data that ends at `end` begins, if both its markers are intact."""
+    last = store.read_at(max(0, end - MARKER_BYTES), min(end, MARKER_BYTES))
+    if (marker := intact_marker(last)) is None or marker.kind is not Kind.RECOVERY:
+        return None
+    start = end - marker.size - MARKER_BYTES
+    return start if start > 0 and store.read_at(start, MARKER_BYTES) == last else None
+
+
+def truncated() -> CorruptError:
+    return CorruptError("truncated archive: it ends before its last member")
