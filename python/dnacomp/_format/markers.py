@@ -41,6 +41,47 @@ START_BYTES = len(HEADER) + 1
 """The first bytes of an archive, up to the kind of its first frame."""
 
 
+class Ending(NamedTuple):
+    """How a collection ends, and so how the next commit is to be written."""
+
+    kind: Kind = Kind.LINKED_COMMIT
+    recovery: int = 0
+    position: int = 0
+    """Where the next commit's marker goes: in the place of a closing marker, if there is one."""
+    is_closed: bool = False
+    """Whether a closing marker belongs at `position`."""
+    last_recovery: range = range(0)
+    """The last recovery data in the file."""
+    protected_start: int = 0
+    """Where the bytes begin that `last_recovery` protects."""
+
+    @property
+    def is_protected(self) -> bool:
+        """Whether recovery data follows the last commit."""
+        return 0 < self.last_recovery.stop == self.position
+
+    @property
+    def last_part_start(self) -> int:
+        """Where the commits begin that share their recovery data, or its lack, with the last."""
+        return self.protected_start if self.is_protected else self.last_recovery.stop
+
+
+def read_ending(store: Store) -> Ending:
+    ending, is_closing = Ending(), False
+    for position, marker in markers(store):
+        end = position + MARKER_BYTES + marker.size
+        # A collection without members may consist of the same marker alone.
+        is_closing = position > 0 and not is_closing and marker.pack() == CLOSING_MARKER
+        if marker.kind is Kind.RECOVERY:
+            start = ending.last_recovery.stop
+            ending = ending._replace(last_recovery=range(position, end), protected_start=start)
+        elif not is_closing:
+            ending = ending._replace(kind=marker.kind, recovery=marker.recovery)
+        is_closed = is_closing or marker.kind is not Kind.COMMIT
+        ending = ending._replace(position=position if is_closing else end, is_closed=is_closed)
+    return ending
+
+
 def starts_collection(start: bytes | memoryview) -> bool:
     return len(start) >= START_BYTES and may_start_marker(start) and start[5] in COMMIT_KINDS
 
@@ -80,13 +121,11 @@ def parse_marker(data: bytes, previous: Marker | None) -> Marker | None:
 
 
 def markers(store: Store) -> Iterator[tuple[int, Marker]]:
-    """Each marker of a collection, after its position, up to any unfinished commit."""
+    """Each marker of a collection with its position, up to an unfinished commit or other data."""
     position, marker = 0, None
     while True:
         data = bytes(store.read_at(position, MARKER_BYTES))
-        if not may_start_marker(data):
-            raise damaged("other data follows its last member")
-        if (marker := parse_marker(data, marker)) is None:
+        if not may_start_marker(data) or (marker := parse_marker(data, marker)) is None:
             return
         if (end := position + MARKER_BYTES + marker.size) > store.size:
             raise truncated()

@@ -22,7 +22,7 @@ _SECTOR_BYTES = 4096
 _MIN_SECTOR_PROOF_BYTES = 190_000
 # One bit in the data leaves four for the frames, and three of seven frames give the checksums.
 _MIN_PARITY_ROWS = 7
-# Larger shards would need fewer checksums, but a damaged sector would cost twice its size in parity.
+# Larger shards need fewer checksums, but a damaged sector would cost twice its size in parity.
 _SHARD_BYTES = 2048
 _MAX_ROWS = 51_200
 # The encoder holds twice this much for each column.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from .._errors import Error
 from .._format.frames import HEADER, declared_size, read_frame
-from .._format.markers import MARKER_BYTES, PENDING_MARKER, markers, starts_collection
+from .._format.markers import MARKER_BYTES, PENDING_MARKER, markers
 from .._io.source import Store, StoreSource
 from .._varint import LONGEST
 from .frames import frame_at_tag
@@ -33,14 +33,14 @@ class Protected(NamedTuple):
 
 
 def finished_size(store: Store) -> int:
-    """The size without what an unfinished `add` has left after its pending marker."""
+    """The size of a file without the pending marker of an unfinished `add`, and all after it."""
     position = 0
     with suppress(Error):
-        if starts_collection(store.read_at(0, MARKER_BYTES)):
-            for start, marker in markers(store):
-                position = start + MARKER_BYTES + marker.size
-    is_pending = position and PENDING_MARKER.startswith(store.read_at(position, MARKER_BYTES))
-    return min(store.size, position + MARKER_BYTES) if is_pending else store.size
+        for start, marker in markers(store):
+            position = start + MARKER_BYTES + marker.size
+        if position and PENDING_MARKER.startswith(store.read_at(position, MARKER_BYTES)):
+            return position
+    return store.size
 
 
 def find_protected(store: Store, end: int) -> list[Protected]:

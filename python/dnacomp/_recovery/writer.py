@@ -15,7 +15,7 @@ _READ_BYTES = 1 << 20
 
 
 class RecoveryEncoder:
-    """Holds the parity of one stripe in memory. That of earlier stripes waits in a temporary file."""
+    """Holds one stripe's parity in memory. That of earlier stripes waits in a temporary file."""
 
     def __init__(self, amount: int, geometry: Geometry | None = None) -> None:
         """A caller that knows the size gives a `geometry` for it, which can interleave further."""

@@ -1,0 +1,117 @@
+"""Lets a reader that meets damage go on with mended bytes. An intact file never pays for this.
+
+Readers check every checksum as ever. Only after one has failed is the recovery data looked for,
+and the step that failed is then taken again.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Generator
+from contextlib import closing
+from typing import TYPE_CHECKING, TypeVar
+
+from .._errors import CorruptError, UnsupportedVersionError
+from .._format.markers import MARKER_BYTES, intact_marker
+from .._io.source import PeekableSource, Store, StoreSource
+from .._io.stores import JoinedStore
+from .._notes import note
+
+if TYPE_CHECKING:
+    from .._recovery.mending import Mending
+
+Item = TypeVar("Item")
+
+DAMAGE = (CorruptError, UnsupportedVersionError)
+"""What damage can raise. A damaged header may look like one from a later release."""
+
+
+class MendableStore:
+    """Shows a file as it is, and after `mend` as it was written."""
+
+    def __init__(self, store: Store, label: object) -> None:
+        self.mending: Mending | None = None
+        self.size = store.size
+        self._file = self._shown = store
+        self._label = label
+        self._lock = threading.Lock()
+
+    def read_at(self, position: int, count: int) -> memoryview:
+        return self._shown.read_at(position, count)
+
+    def mend(self) -> bool:
+        """Whether any byte has been mended. Only the first call does the work, and warns."""
+        from .._recovery.mending import mend
+
+        with self._lock:
+            if self.mending is None:
+                self.mending = mending = mend(self._file)
+                self._shown, self.size = mending.store, mending.store.size
+                if mending.mended_bytes:
+                    note(self._label, _warning(mending), is_warning=True)
+            return self.mending.mended_bytes > 0
+
+    def close(self) -> None:
+        self._file.close()
+
+
+def _warning(mending: Mending) -> str:
+    mended = f"warning: damaged; its recovery data mends {mending.mended_bytes:,} bytes"
+    return mended + (", but not all" if mending.lost else "; run `dnacomp repair` to mend the file")
+
+
+def try_mending(store: Store) -> bool:
+    """After damage: whether `store`, or a store that it is made of, now shows other bytes."""
+    if isinstance(store, JoinedStore):
+        return any(map(try_mending, store.stores))
+    return isinstance(store, MendableStore) and store.mend()
+
+
+def resumed(
+    read: Callable[[], Generator[Item, None, None]], may_retry: Callable[[], bool]
+) -> Generator[Item, None, None]:
+    """What `read` yields. After damage it is read once more, without what was already given.
+
+    Items that are not bytes count as one byte each.
+    """
+    given = 0
+    try:
+        with closing(read()) as items:
+            for item in items:
+                given += len(item) if isinstance(item, bytes | memoryview) else 1
+                yield item
+                # Two blocks are not to be held at once.
+                del item
+        return
+    except DAMAGE:
+        if not may_retry():
+            raise
+    with closing(read()) as items:
+        for item in items:
+            size = len(item) if isinstance(item, bytes | memoryview) else 1
+            if not given:
+                yield item
+            elif given < size:
+                yield memoryview(item)[given:]  # type: ignore[arg-type,misc]
+            given = max(0, given - size)
+
+
+def read_mending(
+    source: PeekableSource, read: Callable[[PeekableSource], Generator[Item, None, None]]
+) -> Generator[Item, None, None]:
+    """What `read` makes of the rest of `source`, mended if the source can seek."""
+    origin = source.tell()
+
+    def may_retry() -> bool:
+        nonlocal source
+        if origin is None:
+            return False
+        store = MendableStore(source.store_from(origin), source.label)
+        is_mended = store.mend()
+        source = StoreSource(store, 0, store.size)
+        assert store.mending is not None
+        # An `add` may have replaced the recovery data while it was being read.
+        first = intact_marker(store.read_at(0, MARKER_BYTES))
+        return is_mended or bool(first and first.recovery and not store.mending.lost)
+
+    return resumed(lambda: read(source), may_retry)
