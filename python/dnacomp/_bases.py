@@ -20,6 +20,10 @@ def blank_bases(length: int) -> Bases:
     return Bases(bytes((length + 3) // 4), length)
 
 
+def packed_or_empty(reference: Bases | None) -> bytes | memoryview:
+    return b"" if reference is None else reference.packed
+
+
 def concatenate(parts: Sequence[Bases]) -> Bases:
     if len(parts) == 1:
         return parts[0]

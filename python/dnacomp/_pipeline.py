@@ -27,7 +27,15 @@ _LARGE_JOB_BYTES = 32 << 20
 _MAX_INLINE_BYTES = 32 << 10
 _POLL_SECONDS = 0.1
 
+# What one more thread takes, for its blocks and its tables.
+_MEMORY_PER_THREAD = 128 << 20
+
 seq.reuse_freed_buffers()
+
+
+def threads_within(memory: int | None, threads: int) -> int:
+    """As many of `threads` as fit into the memory that a caller allows."""
+    return threads if memory is None else max(1, min(threads, memory // _MEMORY_PER_THREAD))
 
 
 class Job(NamedTuple, Generic[Result]):
@@ -38,11 +46,11 @@ class Job(NamedTuple, Generic[Result]):
     input_size: int
     """Bytes of input, for progress."""
     in_order: bool = False
-    """It starts after all earlier jobs have ended, and ends before the next starts."""
+    """Whether the job must run alone: after all earlier jobs, and before the next."""
     may_run_inline: bool = False
-    """It ends so soon that, with one thread, the caller may run it and still see Ctrl-C."""
+    """Whether the job is so short that a lone calling thread may run it and still see Ctrl-C."""
     max_concurrent: int = 1
-    """How many large jobs of its kind may overlap; above 1 if one cannot keep all threads busy."""
+    """How many such jobs may overlap if large; above 1 if one cannot keep all threads busy."""
 
 
 class _Running(NamedTuple, Generic[Result]):
@@ -54,8 +62,12 @@ class _Running(NamedTuple, Generic[Result]):
 
 
 class Pipeline(Generic[Result]):
-    def __init__(self, threads: int, progress: Progress | None = None) -> None:
+    def __init__(
+        self, threads: int, progress: Progress | None = None, memory: int | None = None
+    ) -> None:
+        """`memory` is what the caller allows for all of the work, of which jobs get a share."""
         self._threads = threads
+        self._max_bytes = min(_MAX_BYTES_IN_FLIGHT, (memory or 1 << 62) // 16)
         self._progress = progress
         self._workers = Workers(threads)
         self._running: deque[_Running[Result]] = deque()
@@ -79,7 +91,7 @@ class Pipeline(Generic[Result]):
             yield self._next_result()
         monitor = Monitor()
         # With more threads than there is memory for jobs, each job takes several.
-        threads_per_job = max(1, round(self._threads * job.size / _MAX_BYTES_IN_FLIGHT))
+        threads_per_job = max(1, round(self._threads * job.size / self._max_bytes))
         threads = self._threads if is_exclusive or is_large else threads_per_job
         try:
             future = self._workers.start(partial(job.run, threads, monitor))
@@ -106,9 +118,7 @@ class Pipeline(Generic[Result]):
         self.close()
 
     def _is_full(self, new_job: Job[Result]) -> bool:
-        max_bytes = max(
-            _MAX_BYTES_IN_FLIGHT, min(new_job.max_concurrent, self._threads) * new_job.size
-        )
+        max_bytes = max(self._max_bytes, min(new_job.max_concurrent, self._threads) * new_job.size)
         return (
             self._running[-1].is_exclusive
             or len(self._running) >= 2 * self._threads

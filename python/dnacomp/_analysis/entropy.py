@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from .._arguments import PathLike, thread_count
 from .._bases import Bases
-from .._format.coded_bases import pack_bases
+from .._write.competition import code_bases
 from .._format.window import Window
 from .._methods.interface import Context, Plan
 from .._settings import choose_settings
@@ -136,7 +136,7 @@ def _payload_size(bases: Bases, plan: Plan, base_context: Context) -> int:
             context = context._replace(tables=tables)
             size += len(tables.payload)
         for block in blocks:
-            size += len(pack_bases(block, block.length, plan, context, window)[-1])
+            size += len(code_bases(block, plan, context, window).payload)
             if window is not None:
                 window.append(block)
     return size

@@ -8,7 +8,15 @@ from functools import partial
 from typing import Any, Self
 
 from .._arguments import Buffer, PathLike, byte_view, integer
-from .records import Records, open_records
+from .._format.directory import COLLECTION_START
+from .._io.source import FileStore, MemoryStore, Store
+from .._read.cache import Cache
+from .._read.catalog import File, read_catalog
+from .._read.decoding import Decoding
+from .._read.ranges import RangeReader
+from .._read.records import Records
+from .._read.regions import RegionReader
+from .coding import Decompressor
 from .reference import Reference
 
 
@@ -22,6 +30,7 @@ class Archive:
     """
 
     __module__ = "dnacomp"
+    _store: Store | None = None
 
     def __init__(
         self,
@@ -34,7 +43,9 @@ class Archive:
         self._source = reopenable("path_or_blob", path_or_blob)
         self._reference = None if reference is None else reopenable("reference", reference)
         self._options: dict[str, Any] = {"threads": threads, "memory_limit": memory_limit}
-        self._adopt(open_records(self._source, threads, self._reference, memory_limit))
+        decoding = Decompressor(threads, self._reference, None, memory_limit).decoding
+        self._store, records = open_records(self._source, decoding)
+        self._adopt(records)
 
     def _adopt(self, records: Records) -> None:
         self._opened: Records | None = records
@@ -68,15 +79,15 @@ class Archive:
         start = 0 if start is None else integer("start", start, 0)
         end = None if end is None else integer("end", end, start)
         region = records.locate(name, start, end)
-        sequence = records.read(region)
+        sequence = b"".join(records.pieces(region))
         if (note := records.note_on_comments(region)) is not None:
             warnings.warn(note, stacklevel=2)
         return sequence.decode("ascii")
 
     def close(self) -> None:
-        if (records := self._opened) is not None:
-            self._opened = None
-            records.close()
+        self._opened = None
+        if self._store is not None:
+            self._store.close()
 
     def __contains__(self, name: object) -> bool:
         return name in self._records
@@ -86,11 +97,6 @@ class Archive:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
-
-    def __del__(self) -> None:
-        # An unpickled archive has no owner who could close it.
-        if hasattr(self, "_opened"):
-            self.close()
 
     def __reduce__(self) -> tuple[Any, ...]:
         source, reference = (
@@ -104,6 +110,25 @@ class Archive:
         if (records := self._opened) is None:
             raise ValueError("the archive is closed")
         return records
+
+
+def open_records(source: str | memoryview, decoding: Decoding) -> tuple[Store, Records]:
+    """The records of an archive, or of all members of a collection. The caller closes the store."""
+    store = FileStore(source) if isinstance(source, str) else MemoryStore(source)
+    try:
+        if store.read_at(0, len(COLLECTION_START)) == COLLECTION_START:
+            from .._collection.layout import read_layout
+            from .._collection.members import MemberReader
+            from .._collection.records import records_of_all
+
+            layout = read_layout(store, decoding.memory_limit)
+            return store, records_of_all(MemberReader(store, layout, decoding))
+        content = RangeReader(store, decoding, Cache(decoding.memory_limit))
+        catalog = read_catalog([content], [File(None, 0, 0, content.bounds[-1])])
+        return store, Records(RegionReader([content], catalog))
+    except BaseException:
+        store.close()
+        raise
 
 
 def reopenable(name: str, source: PathLike | Buffer) -> str | memoryview:

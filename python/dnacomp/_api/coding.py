@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Generator, Mapping
+from contextlib import closing
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from .._arguments import optional_size, thread_count
 from .._bases import Bases
-from .._io.source import FileSource, MemorySource, Source
+from .._io.source import PeekableSource, Source
 from .._pipeline import Progress
 from .._read.decoding import Decoding
-from .._read.reader import Content, Limits, read_content
+from .._read.blocks import Content
 from .._settings import choose_settings
 from .content import archive_content
 from .reference import Reference, load_candidates, load_reference, reference_status
@@ -50,7 +51,7 @@ class Compressor:
 
     def content(self, source: Source) -> Generator[Content, None, None]:
         """Decodes what this compressor wrote."""
-        return read_content(source, self.threads, self.reference, Limits())
+        return Decoding(self.threads, self.reference).content(source)
 
 
 class Decompressor:
@@ -62,21 +63,23 @@ class Decompressor:
         memory_limit: int | None,
     ) -> None:
         self.threads = thread_count(threads)
-        limits = Limits(
-            optional_size("max_output_size", max_output_size),
-            optional_size("memory_limit", memory_limit),
+        max_output_size = optional_size("max_output_size", max_output_size)
+        memory_limit = optional_size("memory_limit", memory_limit)
+        self.decoding = Decoding(
+            self.threads, load_candidates(reference), max_output_size, memory_limit
         )
-        self.decoding = Decoding(self.threads, load_candidates(reference), limits)
         self.reference_status = reference_status(reference)
 
     def content(
-        self, source: FileSource | MemorySource, progress: Progress | None = None
+        self, source: PeekableSource, progress: Progress | None = None
     ) -> Generator[Content, None, None]:
         return archive_content(source, self.decoding, progress)
 
     def salvage(
         self, file: BinaryIO, damage: Damage, progress: Progress | None = None
     ) -> Generator[Content, None, None]:
-        from .salvage import salvage_any
+        from .._collection.salvage import salvage_any
+        from .._io.stores import open_store
 
-        return salvage_any(file, self.decoding, damage, progress)
+        with closing(open_store(file)) as store:
+            yield from salvage_any(store, self.decoding, damage, progress)

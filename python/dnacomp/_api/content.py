@@ -9,10 +9,10 @@ from .._arguments import thread_count
 from .._format.directory import COLLECTION_START
 from .._format.frames import MAGIC
 from .._io import compressed
-from .._io.source import FileSource, MemorySource, Readable
+from .._io.source import FileSource, PeekableSource, Readable
 from .._pipeline import Progress
 from .._read.decoding import Decoding
-from .._read.reader import Content, Limits
+from .._read.blocks import Content
 
 
 def any_content(file: Readable | FileSource) -> Iterator[Content]:
@@ -24,7 +24,7 @@ def any_content(file: Readable | FileSource) -> Iterator[Content]:
 def any_members(file: Readable | FileSource) -> Iterator[tuple[str | None, Iterator[Content]]]:
     """As `any_content`, by member. What is not a collection is one member without a name."""
     source = file if isinstance(file, FileSource) else FileSource(file)
-    decoding = Decoding(thread_count(None), None, Limits())
+    decoding = Decoding(thread_count(None))
     if holds_collection(source):
         from .._collection.sequential import read_members
 
@@ -36,7 +36,7 @@ def any_members(file: Readable | FileSource) -> Iterator[tuple[str | None, Itera
 
 
 def archive_content(
-    source: FileSource | MemorySource, decoding: Decoding, progress: Progress | None = None
+    source: PeekableSource, decoding: Decoding, progress: Progress | None = None
 ) -> Generator[Content, None, None]:
     """Of ordinary archives in a row, or of a collection's members in order."""
     if not holds_collection(source):
@@ -49,5 +49,5 @@ def archive_content(
             yield from pieces
 
 
-def holds_collection(source: FileSource | MemorySource) -> bool:
+def holds_collection(source: PeekableSource) -> bool:
     return source.peek(len(COLLECTION_START)) == COLLECTION_START

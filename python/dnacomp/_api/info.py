@@ -9,14 +9,28 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from .._arguments import Buffer, PathLike, byte_view
-from .._format.blocks import Block
-from .._format.frames import VERSION, Frame
-from .._format.splitting import SPLITTERS
+from .._format.blocks import Block, PlacedBlock, SplitBlock
+from .._format.directory import Directory
+from .._format.frames import COLLECTION_KINDS, VERSION, Kind, Trailer
+from .._format.reference import ReferenceId
+from .._format.streams import STREAM_LABELS
 from .._format.superblocks import Superblock
 from .._io.input import open_input
-from .._io.source import FileSource, MemorySource
-from .._read.reader import Auxiliary, End, Limits, Part, read_parts
+from .._io.source import MemorySource, PeekableSource
+from .._methods.copy.matches import describe_head
+from .._read.bases import codec_name, describe_bases
+from .._read.blocks import block_memory
+from .._read.chains import superblock_memory
+from .._read.state import Step, read_steps
 from .content import holds_collection
+
+_FRAME_LABELS = {
+    Kind.TABLES: "tables",
+    Kind.CONTIGS: "bases",
+    Kind.BASES: "bases",
+    Kind.INDEX: "index",
+    **dict.fromkeys(COLLECTION_KINDS, "directory"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,74 +68,77 @@ def info(path_or_blob: PathLike | Buffer) -> ArchiveInfo:
     return read_info(MemorySource(byte_view("path_or_blob", path_or_blob)))
 
 
-def read_info(source: FileSource | MemorySource) -> ArchiveInfo:
+def read_info(source: PeekableSource) -> ArchiveInfo:
     if not holds_collection(source):
-        return _describe(read_parts(source))
+        return _describe(read_steps(source))
     from .._collection.costs import Costs
-    from .._collection.sequential import Walk
+    from .._collection.layout import Walk
 
-    walk = Walk(source, Limits())
+    walk = Walk(source, None)
     members: list[dict[str, Any]] = []
 
-    def parts() -> Iterator[tuple[Frame, Part]]:
-        while (directory := walk.directory) is not None:
-            costs, total = Costs(directory), directory.stored_size + 2 * walk.directory_size
-            yield from costs.watch(read_parts(walk))
+    directories: list[Directory] = []
+
+    def steps() -> Iterator[Step]:
+        while (section := walk.section) is not None:
+            directories.append(directory := section.directory)
+            costs, total = Costs(directory), section.end - section.start
+            yield from costs.watch(read_steps(walk))
             for row in zip(directory.names, directory.sizes, costs.divide(total), strict=True):
                 members.append(dict(zip(("name", "size", "compressed_size"), row, strict=True)))
             walk.advance()
         if walk.has_other_archives:
-            yield from read_parts(source)
+            yield from read_steps(source)
 
-    found = _describe(parts())
-    size = found.compressed_size + walk.overhead
+    found = _describe(steps())
+    overhead = walk.size - sum(directory.stored_size for directory in directories)
+    added_newlines = sum(directory.content_size for directory in directories) - walk.members_size
+    size = found.compressed_size + overhead
     return replace(
         found,
-        original_size=found.original_size - walk.added_newlines,
+        original_size=found.original_size - added_newlines,
         compressed_size=size,
         bits_per_base=8 * size / found.bases if found.bases else None,
-        streams={**found.streams, "directory": walk.overhead},
+        streams={**found.streams, "directory": overhead},
         members=members,
     )
 
 
-def _describe(parts: Iterable[tuple[Frame, Part]]) -> ArchiveInfo:
+def _describe(steps: Iterable[Step]) -> ArchiveInfo:
     methods: Counter[str] = Counter()
     streams: Counter[str] = Counter()
     details = []
-    original_size = compressed_size = bases = memory = reference_length = 0
+    original_size = compressed_size = bases = memory = 0
     reference = None
-    # Of the blocks whose superblock is yet to come: the first one's number, and the most memory.
+    # Of the blocks that wait for a superblock: the number of the first, and their largest memory.
     first_waiting, largest_waiting = None, 0
-    for frame, part in parts:
+    for frame, part, state in steps:
         compressed_size += frame.stored_size
-        if isinstance(part, End):
-            original_size += part.size
-            reference_length = 0
-        elif isinstance(part, Auxiliary):
-            streams[part.label] += len(frame.body)
+        if frame.kind in _FRAME_LABELS:
+            streams[_FRAME_LABELS[frame.kind]] += len(frame.body)
+        if isinstance(part, Trailer):
+            original_size += part.content_size
+        elif isinstance(part, ReferenceId):
+            reference = part.digest.hex()
         elif isinstance(part, Superblock):
-            streams["bases"] += len(frame.body)
-            details.append({"block": first_waiting, "method": "copy", **part.details()})
-            memory = max(memory, part.memory(reference_length) + largest_waiting)
+            counts = describe_head(part.head, part.length).details
+            details.append({"block": first_waiting, "method": "copy", **counts})
+            memory = max(memory, superblock_memory(part, state.reference_length) + largest_waiting)
             first_waiting, largest_waiting = None, 0
-        elif isinstance(part, Block):
-            if part.has_superblock:
-                first_waiting = methods.total() if first_waiting is None else first_waiting
-                largest_waiting = max(largest_waiting, part.memory(0))
-            method = part.kind.name.lower()
-            if part.bases is not None:
-                method = part.bases.codec.name
-                bases += (part.placement or part.bases).length
-                if part.placement is None and (
-                    parameters := part.bases.describe(reference_length).details
-                ):
+        elif part is not None:
+            method, needed = part.kind.name.lower(), block_memory(part, state)
+            if isinstance(part, PlacedBlock):
+                method, bases = "placed", bases + part.placement.length
+            elif isinstance(part, SplitBlock):
+                method, bases = codec_name(part.bases), bases + part.bases.length
+                if parameters := describe_bases(part.bases, state.reference_length).details:
                     details.append({"block": methods.total(), "method": method, **parameters})
-            methods[method if part.placement is None else "placed"] += 1
+                if part.excerpt is not None:
+                    first_waiting = methods.total() if first_waiting is None else first_waiting
+                    largest_waiting = max(largest_waiting, needed)
+            methods[method] += 1
             streams += _stream_sizes(part)
-            memory = max(memory, part.memory(reference_length))
-        else:
-            reference, reference_length = part.digest.hex(), part.length
+            memory = max(memory, needed)
     return ArchiveInfo(
         format_version=VERSION,
         original_size=original_size,
@@ -138,11 +155,11 @@ def _describe(parts: Iterable[tuple[Frame, Part]]) -> ArchiveInfo:
 
 
 def _stream_sizes(block: Block) -> Counter[str]:
-    if block.bases is None:
+    if not isinstance(block, SplitBlock):
         return Counter(other=len(block.payload))
     sizes = Counter(bases=len(block.bases.payload))
-    if block.placement is not None:
+    if isinstance(block, PlacedBlock):
         sizes["bases"] += len(block.placement.payload)
-    for label, stream in zip(SPLITTERS[block.kind].stream_labels, block.streams, strict=True):
+    for label, stream in zip(STREAM_LABELS[block.kind], block.streams, strict=True):
         sizes[label] += len(stream.payload)
     return sizes

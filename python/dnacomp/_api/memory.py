@@ -7,10 +7,11 @@ from itertools import chain
 from typing import Any
 
 from .._arguments import Buffer, byte_view
+from .._errors import Error
 from .._io.source import MemorySource, MemoryStore
 from .._levels import DEFAULT_LEVEL
 from .._native import seq
-from .._read.extents import find_extents
+from .._read.locations import find_extents
 from .coding import Compressor, Decompressor
 from .content import holds_collection
 from .reference import Reference
@@ -72,7 +73,8 @@ def _size_to_allocate(view: memoryview, most: int | None) -> int:
     """The content size that the trailers declare, or 0 if it should not be allocated ahead."""
     if holds_collection(MemorySource(view)) or len(view) < _MIN_PREALLOCATING_BYTES:
         return 0
-    extents = find_extents(MemoryStore(view))
-    size = sum(extent.content_size for extent in extents)
-    is_whole = all(extent.has_trailer for extent in extents)
-    return size if is_whole and size <= min(_MAX_TRUSTED_RATIO * len(view), most or size) else 0
+    try:
+        size = sum(extent.trailer.content_size for extent in find_extents(MemoryStore(view)))
+    except Error:
+        return 0
+    return size if size <= min(_MAX_TRUSTED_RATIO * len(view), most or size) else 0

@@ -29,15 +29,13 @@ class Encoding(NamedTuple):
         self.settings(Holds.ASSEMBLIES)
 
     def settings(self, holds: Holds) -> Settings:
-        settings = choose_settings(
+        return choose_settings(
             self.level,
             "auto",
             self.options if holds is Holds.ASSEMBLIES else self._options_for_reads(),
             with_reference=self.reference is not None,
-            for_collection=holds is Holds.ASSEMBLIES,
+            for_genomes=holds is Holds.ASSEMBLIES,
         )
-        # Reads inside another file, such as a tar, must not turn the section into a run of reads.
-        return settings._replace(assembly=None) if holds is Holds.ASSEMBLIES else settings
 
     def writer(
         self, write: Callable[[bytes], object], holds: Holds, earlier: Source | None = None

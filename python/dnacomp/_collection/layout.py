@@ -1,8 +1,8 @@
-"""Finds the sections of a collection, by reading its markers and directories and nothing else."""
+"""The one parser of a collection's markers and directories."""
 
 from __future__ import annotations
 
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from typing import BinaryIO, NamedTuple
 
 from .._arguments import PathLike
@@ -17,20 +17,19 @@ from .._format.directory import (
     read_directory_frame,
     truncated,
 )
-from .._format.frames import CHECKSUM_SIZE, HEADER, MAGIC, Kind, read_frame
+from .._format.frames import HEADER, MAGIC, Kind, read_frame, trailer_before
 from .._format.reference import ReferenceId
-from .._io.source import MemorySource, Store, StoreSource
+from .._io.source import PeekableSource, Store, StoreSource
 from .._io.stores import JoinedStore, open_store
-from .._varint import LONGEST, Cursor
 
-_MAX_END_FRAME_BYTES = 2 + 3 * LONGEST + CHECKSUM_SIZE
+_SKIPPED_BYTES = 1 << 20
 
 
 class Section(NamedTuple):
     directory: Directory
     data_start: int
     directory_size: int
-    """The bytes of each of the two copies."""
+    """The size in the file of each of the directory's two copies."""
 
     @property
     def data_end(self) -> int:
@@ -48,7 +47,9 @@ class Section(NamedTuple):
 class Layout(NamedTuple):
     sections: list[Section]
     size: int
-    """Whatever follows in the file is an append that has not finished."""
+    """Where the last commit ends. An append that has not finished may follow."""
+    has_other_archives: bool = False
+    """Whether ordinary archives follow, whose content is in no member."""
 
     @property
     def names(self) -> list[str]:
@@ -57,6 +58,72 @@ class Layout(NamedTuple):
     @property
     def sizes(self) -> list[int]:
         return [size for section in self.sections for size in section.directory.sizes]
+
+
+class Walk:
+    """Goes from section to section. As a `Source`, it gives the data of the current section."""
+
+    def __init__(
+        self,
+        source: PeekableSource,
+        memory_limit: int | None,
+        check_size: Callable[[int], object] | None = None,
+    ) -> None:
+        """`check_size` is told the size of all members so far, before their data is read."""
+        self.source = source
+        self.size = 0
+        """Where the current section ends; after the last, the size of the collection."""
+        self.members_size = self.data_left = 0
+        self.has_other_archives = False
+        self._check_size = check_size
+        self._parser = DirectoryParser(memory_limit)
+        self._sections = self._each_section()
+        self.section = next(self._sections, None)
+
+    def read(self, count: int) -> memoryview:
+        count = min(count, self.data_left)
+        if len(data := self.source.read(count)) < count:
+            raise truncated()
+        self.data_left -= count
+        return data
+
+    def advance(self) -> None:
+        """Reads on to the next section, and checks the directory's copy on the way."""
+        while self.read(_SKIPPED_BYTES):
+            pass
+        if read_directory_frame(self.source, Kind.DIRECTORY_COPY).body != self._directory_body:
+            raise damaged("its directory contradicts itself")
+        self.section = next(self._sections, None)
+
+    def jump(self) -> None:
+        """Seeks to the next section, in a source that holds the collection from its start."""
+        self.source.seek(self.size)
+        self.section = next(self._sections, None)
+
+    def _each_section(self) -> Iterator[Section]:
+        while (size := self._next_commit()) is not None:
+            self.size += MARKER_BYTES
+            end = self.size + size
+            while self.size < end:
+                frame = read_directory_frame(self.source)
+                directory = self._parser.parse(frame)
+                section = Section(directory, self.size + frame.stored_size, frame.stored_size)
+                if section.end > end:
+                    raise data_mismatch()
+                self.members_size += sum(directory.sizes)
+                if self._check_size is not None:
+                    self._check_size(self.members_size)
+                self.size, self.data_left = section.end, directory.stored_size
+                self._directory_body = frame.body
+                yield section
+
+    def _next_commit(self) -> int | None:
+        if COLLECTION_START.startswith(start := self.source.peek(len(COLLECTION_START))):
+            return parse_marker(bytes(self.source.read(MARKER_BYTES)), is_first=self.size == 0)
+        if not start.startswith(MAGIC):
+            raise damaged("other data follows its last member")
+        self.has_other_archives = True
+        return None
 
 
 def is_collection(store: Store) -> bool:
@@ -83,20 +150,21 @@ def open_layout(
 def read_layout(store: Store, memory_limit: int | None = None) -> Layout:
     if not is_collection(store):
         raise _not_a_collection(store)
-    sections: list[Section] = []
-    position, parser = 0, DirectoryParser(memory_limit)
-    while True:
-        marker = bytes(store.read_at(position, MARKER_BYTES))
-        if not COLLECTION_START.startswith(marker[: len(COLLECTION_START)]):
-            raise damaged("other data follows its last member")
-        if (size := parse_marker(marker, is_first=position == 0)) is None:
-            return Layout(sections, position)
-        position += MARKER_BYTES
-        if (end := position + size) > store.size:
+    walk, sections = Walk(StoreSource(store, 0, store.size), memory_limit), []
+    while (section := walk.section) is not None:
+        if section.end > store.size:
             raise truncated()
-        while position < end:
-            sections.append(_read_section(store, position, end, parser))
-            position = sections[-1].end
+        found = trailer_before(store, section.data_end)
+        if found is None or found[0].content_size != section.directory.content_size:
+            raise data_mismatch()
+        sections.append(section)
+        walk.jump()
+    if walk.has_other_archives:
+        # A damaged marker must not pass for the start of another archive.
+        if store.read_at(walk.size, len(HEADER)) != HEADER:
+            raise damaged("other data follows its last member")
+        read_frame(StoreSource(store, walk.size + len(HEADER), store.size))
+    return Layout(sections, walk.size, walk.has_other_archives)
 
 
 def groups_of(sections: list[Section]) -> list[list[Section]]:
@@ -114,34 +182,12 @@ def data_of(store: Store, sections: list[Section]) -> JoinedStore:
 
 
 def reference_of(store: Store, layout: Layout) -> ReferenceId | None:
-    """What the first section needs, and so all of them."""
+    """The reference that the first section needs, and so all sections."""
     if layout.sections:
         start = layout.sections[0].data_start + len(HEADER)
         if store.read_at(start, 1) == Kind.REFERENCE.to_bytes():
             return ReferenceId.parse(read_frame(StoreSource(store, start, store.size)))
     return None
-
-
-def declared_content_size(store: Store, end: int) -> int | None:
-    """What the trailer of the archive that ends at `end` says, if it is intact."""
-    tail = store.read_at(max(0, end - _MAX_END_FRAME_BYTES), min(end, _MAX_END_FRAME_BYTES))
-    for length in range(1, len(tail) - 1 - CHECKSUM_SIZE):
-        frame = tail[-(2 + length + CHECKSUM_SIZE) :]
-        if frame[:2] == bytes((Kind.END, length)):
-            with suppress(CorruptError):
-                return Cursor(read_frame(MemorySource(frame)).body).number()
-    return None
-
-
-def _read_section(store: Store, start: int, limit: int, parser: DirectoryParser) -> Section:
-    frame = read_directory_frame(StoreSource(store, start, store.size))
-    section = Section(parser.parse(frame), start + frame.stored_size, frame.stored_size)
-    if (
-        section.end > limit
-        or declared_content_size(store, section.data_end) != section.directory.content_size
-    ):
-        raise data_mismatch()
-    return section
 
 
 def _not_a_collection(store: Store) -> Exception:

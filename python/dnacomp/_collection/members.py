@@ -6,24 +6,19 @@ import time
 from bisect import bisect_right
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
-from functools import partial
 from itertools import accumulate, repeat, takewhile
 from operator import itemgetter
 
-from .._errors import LimitError
 from .._format.directory import Directory, Holds
 from .._io.source import Store, StoreSource
+from .._read.blocks import Content
 from .._read.cache import Cache
 from .._read.decoding import Decoding
-from .._read.reader import Content
-from .content_reader import ContentReader
+from .._read.ranges import RangeReader
 from .cutter import Cutter
 from .layout import Layout, Section, data_of, groups_of
 from .mates import one_mate, separate
 from .new_member import NewMember
-
-# Decoding a gap up to this size costs less than starting again after it.
-_MAX_GAP_BYTES = 16 << 20
 
 Share = tuple[int, Content]
 """A member's number and its next piece. An empty piece ends the member."""
@@ -35,18 +30,13 @@ class Group:
         self.data = data_of(store, sections)
         sizes = [size for section in sections for size in section.directory.sizes]
         self.numbers = range(first, first + len(sizes))
-        """Of its members, counted through the collection."""
+        """The numbers of the group's members, counted through the collection."""
         self._bounds = [0, *accumulate(sizes)]
 
     @property
     def mates(self) -> Directory | None:
         directory = self.sections[0].directory
         return directory if directory.holds is Holds.MATES else None
-
-    @property
-    def is_seekable(self) -> bool:
-        """Reads may need all that comes before them."""
-        return self.sections[0].directory.holds is Holds.ASSEMBLIES
 
     @property
     def size(self) -> int:
@@ -59,6 +49,9 @@ class Group:
 
 
 class MemberReader:
+    _max_gap_bytes = 16 << 20
+    """Decoding a gap between members up to this size costs less than starting again after it."""
+
     def __init__(self, store: Store, layout: Layout, decoding: Decoding) -> None:
         self.decoding = decoding
         self.names = layout.names
@@ -72,10 +65,15 @@ class MemberReader:
         for sections in groups_of(layout.sections):
             first = self.groups[-1].numbers.stop if self.groups else 0
             self.groups.append(Group(store, sections, first))
+        self.cache = Cache(decoding.memory_limit)
         # The limit on the output is checked here, for the members that are asked for.
-        self._decoding = decoding._replace(limits=decoding.limits._replace(output_size=None))
-        # One at a time, since each may come to hold a gigabyte.
-        self._readers: Cache[Group, ContentReader] = Cache(1, lambda reader: 0)
+        self._decoding = decoding._replace(max_output_size=None)
+        self._ranges: dict[Group, RangeReader] = {}
+
+    def ranges_of(self, group: Group) -> RangeReader:
+        if group not in self._ranges:
+            self._ranges.setdefault(group, RangeReader(group.data, self._decoding, self.cache))
+        return self._ranges[group]
 
     def group_of(self, number: int) -> Group:
         return self.groups[bisect_right(self.groups, number, key=lambda g: g.numbers.start) - 1]
@@ -84,7 +82,7 @@ class MemberReader:
         """One member, from its byte `start` on."""
         self.check_limit([number])
         group = self.group_of(number)
-        first, end = group.span(number)
+        first, end = self._span(group, number)
         if start >= end - first:
             return
         if (mates := group.mates) is None:
@@ -123,9 +121,7 @@ class MemberReader:
                     yield NewMember(self.names[number], modified, pieces, is_independent=is_mate)
 
     def check_limit(self, numbers: Sequence[int]) -> None:
-        limit = self.decoding.limits.output_size
-        if limit is not None and sum(self.sizes[number] for number in numbers) > limit:
-            raise LimitError(f"the content is larger than max_output_size, {limit} bytes")
+        self.decoding.check_output_size(sum(self.sizes[number] for number in numbers))
 
     def _runs(self, numbers: Sequence[int]) -> Iterator[tuple[Group, list[int]]]:
         """Cuts `numbers` into runs that rise within one group."""
@@ -139,17 +135,17 @@ class MemberReader:
 
     def _in_ranges(self, group: Group, run: list[int]) -> Iterator[Share]:
         """Members that lie close together are cut from one range of the content."""
-        ranges: list[list[int]] = []
+        ranges: list[list[tuple[int, int, int]]] = []
         for number in run:
-            if not ranges or group.span(number)[0] - group.span(ranges[-1][-1])[1] > _MAX_GAP_BYTES:
+            start, end = self._span(group, number)
+            if not ranges or start - ranges[-1][-1][2] > self._max_gap_bytes:
                 ranges.append([])
-            ranges[-1].append(number)
-        for numbers in ranges if group.is_seekable else [run]:
-            first, last = group.span(numbers[0])[0], group.span(numbers[-1])[1]
+            ranges[-1].append((number, start, end))
+        for members in ranges:
+            first, last = members[0][1], members[-1][2]
             with closing(self._range(group, first, last)) as content:
                 cutter = Cutter(content)
-                for number in numbers:
-                    start, end = group.span(number)
+                for number, start, end in members:
                     cutter.skip_to(start - first)
                     yield from ((number, piece) for piece in cutter.take(end - start))
                     yield number, b""
@@ -161,19 +157,14 @@ class MemberReader:
                     yield number, piece
         yield from ((number, b"") for number in run)
 
-    def _range(self, group: Group, start: int, end: int) -> Generator[Content, None, None]:
-        if group.is_seekable and (start, end) != (0, group.size):
-            reader = self._readers.get(group, partial(self._new_reader, group))
-            yield from Cutter(reader.pieces(start, end)).take(end - start)
-            return
-        with closing(self._all_of(group)) as content:
-            cutter = Cutter(content)
-            cutter.skip_to(start)
-            yield from cutter.take(end - start)
+    def _span(self, group: Group, number: int) -> tuple[int, int]:
+        return group.span(number)
 
-    def _new_reader(self, group: Group) -> ContentReader:
-        threads, reference, limits = self._decoding
-        return ContentReader(group.data, threads, reference, limits.memory)
+    def _range(self, group: Group, start: int, end: int) -> Generator[Content, None, None]:
+        is_whole = (start, end) == (0, group.size)
+        content = self._all_of(group) if is_whole else self.ranges_of(group).pieces(start, end)
+        with closing(content):
+            yield from Cutter(content).take(end - start)
 
     def _all_of(self, group: Group) -> Generator[Content, None, None]:
         return self._decoding.content(StoreSource(group.data, 0, group.data.size))

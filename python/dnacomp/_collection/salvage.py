@@ -1,66 +1,106 @@
-"""Finds the sections of a damaged collection, and decodes what the damage has not reached.
+"""What is left of a damaged collection: its intact members, or all its intact bytes.
 
-Either copy of a directory places its section. Each group's data then goes through the ordinary
-salvage twice: first to learn which bytes are lost, and then to give the rest to their members.
+Each group's data goes through the ordinary salvage twice: first to learn which bytes are lost, and
+then to give the rest to their members.
 """
 
 from __future__ import annotations
 
-import io
-import re
+import sys
 from bisect import bisect_right
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, suppress
 from itertools import accumulate
-from typing import BinaryIO, cast
 
 from .._errors import CorruptError
-from .._format.directory import MARKER_BYTES, DirectoryParser, parse_marker, read_directory_frame
-from .._format.frames import HEADER, Kind, pack_frame
-from .._io.source import MemoryStore, Store, StoreSource
-from .._io.stores import JoinedStore, StoreFile
+from .._format.frames import HEADER, Trailer, trailer_before
+from .._io.source import MemoryStore, Store
+from .._io.stores import JoinedStore
+from .._pipeline import Progress
+from .._read.blocks import Content
 from .._read.decoding import Decoding
-from .._read.reader import Content
-from .._read.salvage import Damage, salvage_content
-from .._varint import varint
+from .._read.salvage import Damage, Loss, salvage_content
 from .cutter import Cutter
-from .layout import Section, declared_content_size, is_collection, read_layout
-from .mates import separate
-from .members import Share
-
-_DIRECTORY_START = re.compile(
-    re.escape(HEADER) + b"[%s]" % re.escape(bytes((Kind.DIRECTORY, Kind.DIRECTORY_COPY)))
-)
-_SCAN_BYTES = 1 << 20
+from .layout import Layout, Section
+from .members import Group, MemberReader, Share
+from .remains import Remains, begins_as_collection
 
 
-def begins_as_collection(store: Store) -> bool:
-    """By its first marker or its first directory, since either may be damaged."""
-    directory_start = store.read_at(MARKER_BYTES, len(HEADER) + 1)
-    return is_collection(store) or _DIRECTORY_START.match(directory_start) is not None
+def salvage_any(
+    store: Store, decoding: Decoding, damage: Damage, progress: Progress | None
+) -> Generator[Content, None, None]:
+    """The intact bytes of a damaged archive or collection."""
+    if begins_as_collection(store):
+        salvage = None
+        with suppress(CorruptError, ValueError):
+            salvage = Salvage(store, decoding)
+        if salvage is not None and not salvage.remains.has_unknown_members:
+            return salvage.content(damage)
+        # Without all the directories, every intact block is still worth having.
+        damage.is_found |= salvage is None or salvage.is_damaged
+    return salvage_content(store, decoding, damage, progress)
 
 
-class Remains:
-    """The sections that can still be placed."""
+class Salvage(MemberReader):
+    """Reads the members that are whole. Positions in a group count only its intact bytes."""
 
-    def __init__(self, store: Store, memory_limit: int | None) -> None:
-        self.is_damaged = False
-        self.has_unknown_members = False
-        """Whether a part of the file belongs to no directory that could be read."""
-        try:
-            self.sections = read_layout(store, memory_limit).sections
-        except (CorruptError, ValueError) as error:
-            self.sections = list(_scan(store, DirectoryParser(memory_limit)))
-            if not self.sections:
-                raise error from None
-            self.is_damaged = True
-            self.has_unknown_members = _has_gaps(store, self.sections)
-        self.is_cut_short = bool(self.sections) and self.sections[-1].end > store.size
-        """If so, later commits may be gone without a trace."""
-        self.is_damaged |= any(_copies_differ(store, section) for section in self.sections)
+    # Each range is decoded from the start of its group, so members share one range.
+    _max_gap_bytes = sys.maxsize
+
+    def __init__(self, store: Store, decoding: Decoding) -> None:
+        self.remains = Remains(store, decoding.memory_limit)
+        super().__init__(store, Layout(self.remains.sections, store.size), decoding)
+        self.lost: list[int] = []
+        """The members that `shares` has left out so far."""
+        self.is_damaged = self.remains.is_damaged
+        self._store = store
+        self._found: dict[Group, _GroupLosses] = {}
+
+    def shares(self, numbers: Sequence[int], *, in_turn: bool) -> Generator[Share, None, None]:
+        """Those of the members that are whole, in the collection's order."""
+        self.check_limit(numbers)
+        for group, run in self._runs(sorted(numbers)):
+            losses = self._losses(group)
+            self.lost += (number for number in run if losses.reach(*group.span(number)))
+            whole = [number for number in run if not losses.reach(*group.span(number))]
+            yield from super().shares(whole, in_turn=in_turn)
+
+    def content(self, damage: Damage) -> Generator[Content, None, None]:
+        """Every intact byte, with the members end to end. Damaged mates stay interleaved."""
+        self.check_limit(range(len(self.names)))
+        offset = 0
+        for group in self.groups:
+            for loss in (losses := self._losses(group).losses):
+                damage.add(Loss(1, offset + loss.start, offset + loss.stop))
+            if group.mates is None or losses:
+                yield from self._all_of(group)
+            else:
+                for number in group.numbers:
+                    yield from self.pieces(number)
+            offset += group.size
+        damage.is_found |= self.is_damaged
+
+    def _losses(self, group: Group) -> _GroupLosses:
+        if group not in self._found:
+            self._found[group] = _GroupLosses(self._store, group.sections, self._decoding)
+            self.is_damaged |= self._found[group].is_damaged
+        return self._found[group]
+
+    def _span(self, group: Group, number: int) -> tuple[int, int]:
+        start, end = map(self._losses(group).intact_before, group.span(number))
+        return start, end
+
+    def _range(self, group: Group, start: int, end: int) -> Generator[Content, None, None]:
+        with closing(self._all_of(group)) as content:
+            cutter = Cutter(content)
+            cutter.skip_to(start)
+            yield from cutter.take(end - start)
+
+    def _all_of(self, group: Group) -> Generator[Content, None, None]:
+        return self._losses(group).content()
 
 
-class GroupSalvage:
+class _GroupLosses:
     def __init__(self, store: Store, sections: list[Section], decoding: Decoding) -> None:
         """Decodes the group once, to find the losses."""
         self._sections = sections
@@ -69,7 +109,7 @@ class GroupSalvage:
         bounds = [0, *accumulate(section.directory.content_size for section in sections)]
         self.size = bounds[-1]
         damage = Damage()
-        intact = sum(map(len, self._salvaged(damage)))
+        intact = sum(map(len, salvage_content(self._data, decoding, damage)))
         self.is_damaged = damage.is_found or any(_has_bad_ends(store, one) for one in sections)
         self.losses = [
             range(bounds[archive - 1] + start, bounds[archive - 1] + end)
@@ -78,48 +118,27 @@ class GroupSalvage:
             for archive, start, end in damage.losses()
             if archive < len(bounds)
         ]
-        """In the group's content, in order."""
+        """The lost ranges of the group's content, in order."""
         if intact + sum(map(_length, self.losses)) != self.size:
             # The intact bytes cannot be placed, so none may be given to a member.
             self.is_damaged, self.losses = True, [range(self.size)]
         self._lost_before = [0, *accumulate(map(_length, self.losses))]
 
-    def is_lost(self, start: int, end: int) -> bool:
-        """Whether damage has reached the member that lies there. It reaches all mates or none."""
+    def reach(self, start: int, end: int) -> bool:
+        """Whether the losses reach the member that lies there. They reach all mates or none."""
         if self._sections[0].directory.interleaving is not None:
             return bool(self.losses)
-        return self._intact_before(end) - self._intact_before(start) < end - start
+        return self.intact_before(end) - self.intact_before(start) < end - start
 
     def content(self) -> Generator[Content, None, None]:
         """The bytes that are not lost, as they are stored."""
         if self._lost_before[-1] < self.size:
-            yield from self._salvaged(Damage())
+            yield from salvage_content(self._data, self._decoding, Damage())
 
-    def shares(self, spans: dict[int, tuple[int, int]], first: int) -> Iterator[Share]:
-        """Intact members, given by number in order. `first` is the number of the group's first."""
-        directory = self._sections[0].directory
-        with closing(self.content()) as content:
-            if directory.interleaving is not None and spans:
-                for index, piece in separate(directory, content):
-                    if first + index in spans:
-                        yield first + index, piece
-                yield from ((number, b"") for number in spans)
-                return
-            cutter = Cutter(content)
-            for number, (start, end) in spans.items():
-                cutter.skip_to(self._intact_before(start))
-                yield from ((number, piece) for piece in cutter.take(end - start))
-                yield number, b""
-
-    def _intact_before(self, position: int) -> int:
+    def intact_before(self, position: int) -> int:
         count = bisect_right(self.losses, position, key=lambda loss: loss.start)
         overhang = max(0, self.losses[count - 1].stop - position) if count else 0
         return position - self._lost_before[count] + overhang
-
-    def _salvaged(self, damage: Damage) -> Generator[Content, None, None]:
-        threads, reference, limits = self._decoding
-        file = cast(BinaryIO, io.BufferedReader(StoreFile(self._data)))
-        return salvage_content(file, threads, reference, limits, damage)
 
 
 def _length(loss: range) -> int:
@@ -133,96 +152,14 @@ def _mended(store: Store, section: Section) -> Iterator[tuple[Store, int, int]]:
     start = max(0, section.data_start + len(HEADER))
     yield store, start, max(start, min(section.data_end, store.size))
     if _lacks_trailer(store, section):
-        trailer = pack_frame(Kind.END, [varint(section.directory.content_size)])
+        trailer = Trailer(section.directory.content_size).pack()
         yield MemoryStore(memoryview(trailer)), 0, len(trailer)
 
 
 def _lacks_trailer(store: Store, section: Section) -> bool:
-    return section.data_end > store.size or declared_content_size(store, section.data_end) is None
+    return section.data_end > store.size or trailer_before(store, section.data_end) is None
 
 
 def _has_bad_ends(store: Store, section: Section) -> bool:
     start = store.read_at(max(0, section.data_start), len(HEADER))
     return start != HEADER or _lacks_trailer(store, section)
-
-
-def _scan(store: Store, parser: DirectoryParser) -> Iterator[Section]:
-    position = earliest = 0
-    last_names = None
-    while position < store.size:
-        text = store.read_at(position, _SCAN_BYTES + len(HEADER))
-        if (found := _DIRECTORY_START.search(text)) is None:
-            position += _SCAN_BYTES
-            continue
-        position += found.start()
-        if (section := _section_at(store, position, parser)) is None:
-            position += 1
-            continue
-        if position == section.start and _copies_differ(store, section):
-            # Bytes may be missing or inserted, so the copy may be anywhere.
-            position = section.data_start
-            if (copy := _displaced_copy(store, section)) is not None:
-                stored_size = copy - section.data_start
-                section = section._replace(
-                    directory=section.directory._replace(stored_size=stored_size)
-                )
-                position = section.end
-        else:
-            position = section.end
-        # A stretch of the file that is there twice must not give its members twice.
-        if section.data_end > earliest and section.directory.names != last_names:
-            yield section
-            earliest, last_names = section.data_start, section.directory.names
-
-
-def _displaced_copy(store: Store, section: Section) -> int | None:
-    """Where the next directory is, if that is this section's copy."""
-    front = read_directory_frame(StoreSource(store, section.start, store.size)).body
-    for start in range(section.data_start, store.size, _SCAN_BYTES):
-        for found in _DIRECTORY_START.finditer(store.read_at(start, _SCAN_BYTES + len(HEADER))):
-            source = StoreSource(store, start + found.start(), store.size)
-            with suppress(CorruptError):
-                frame = read_directory_frame(source, Kind(found[0][-1]))
-                is_copy = frame.kind is Kind.DIRECTORY_COPY and frame.body == front
-                return start + found.start() if is_copy else None
-    return None
-
-
-def _section_at(store: Store, position: int, parser: DirectoryParser) -> Section | None:
-    kind = Kind(store.read_at(position + len(HEADER), 1)[0])
-    try:
-        frame = read_directory_frame(StoreSource(store, position, store.size), kind)
-        directory = parser.parse(frame)
-    except CorruptError:
-        return None
-    offset = frame.stored_size if kind is Kind.DIRECTORY else -directory.stored_size
-    return Section(directory, position + offset, frame.stored_size)
-
-
-def _copies_differ(store: Store, section: Section) -> bool:
-    try:
-        front = read_directory_frame(StoreSource(store, max(0, section.start), store.size))
-        source = StoreSource(store, section.data_end, store.size)
-        return read_directory_frame(source, Kind.DIRECTORY_COPY).body != front.body
-    except CorruptError:
-        return True
-
-
-def _has_gaps(store: Store, sections: list[Section]) -> bool:
-    """Whether more than markers lies between the sections, or the file is cut short."""
-    ends = [0, *(section.end for section in sections)]
-    starts = [*(section.start for section in sections), store.size]
-    has_room = any(start - end > MARKER_BYTES for end, start in zip(ends, starts, strict=True))
-    return has_room or _is_cut_before_a_section(store, sections[-1])
-
-
-def _is_cut_before_a_section(store: Store, last: Section) -> bool:
-    """Whether the markers promise more than `last`, the last section that was found."""
-    position = 0
-    with suppress(CorruptError):
-        while position < store.size:
-            marker = bytes(store.read_at(position, MARKER_BYTES))
-            if (size := parse_marker(marker, is_first=position == 0)) is None:
-                break
-            position += MARKER_BYTES + size
-    return position > max(last.end, store.size)

@@ -15,19 +15,28 @@ from typing import NamedTuple
 
 from .._errors import CorruptError, damaged, require_memory, too_new
 from .._io.source import MemorySource, Source
-from .._native import Monitor, zstd
 from .._varint import Cursor, varint
-from .frames import HEADER, MAX_BODY_SIZE, Frame, Kind, pack_frame, read_frame
+from .frames import (
+    HEADER,
+    MAX_BODY_SIZE,
+    Frame,
+    Kind,
+    Trailer,
+    pack_column,
+    pack_frame,
+    parse_column,
+    read_frame,
+)
 
 MAX_MEMBERS = 1 << 20
-"""In one section."""
+"""The most members in one section."""
 MAX_NAMES_BYTES = 64 << 20
-"""In one section."""
+"""The most bytes that the names of one section take together."""
 MAX_NAME_BYTES = 4095
 MATE_COUNTS = range(2, 5)
 
 COLLECTION_START = HEADER + Kind.COMMIT.to_bytes()
-_EMPTY_END = pack_frame(Kind.END, [varint(0)])
+_EMPTY_END = Trailer(0).pack()
 _NUMBER_BYTES = 8
 _ZSTD_LEVEL = 12
 _CONTINUES, _HAS_TIMES = 1, 2
@@ -41,19 +50,19 @@ class Holds(IntEnum):
     """What a section holds, which decides how its members are laid out and coded."""
 
     ASSEMBLIES = 0
-    """Also anything that is not reads."""
+    """Assemblies, and all other files that are not reads."""
     READS = 1
     MATES = 2
-    """The members are interleaved. In the other two they follow each other."""
+    """The members' records are interleaved. In other sections, members lie end to end."""
 
 
 class Interleaving(NamedTuple):
-    """What separates mates again."""
+    """What it takes to separate interleaved mates into their files."""
 
     added_newlines: int
     """Bit n is set if member n lacks a final line feed, which the data has all the same."""
     script: bytes
-    """As in rust/fastq/src/mates."""
+    """How the text is dealt out to the members; see docs/format/collection.md."""
 
 
 class Directory(NamedTuple):
@@ -64,9 +73,9 @@ class Directory(NamedTuple):
     """Whether the data copies from the section before, so that both are in one group."""
     level: int
     group_size: int
-    """With `level`, what a later `add` goes on with. Readers need neither."""
+    """A later `add` goes on with this group size and `level`. Readers need neither."""
     stored_size: int
-    """Of the data."""
+    """The bytes that the section's data takes in the file."""
     names: list[str]
     sizes: list[int]
     times: list[int] | None
@@ -106,12 +115,15 @@ def pack_directory(directory: Directory) -> tuple[bytes, bytes]:
     flags = _CONTINUES * directory.continues | _HAS_TIMES * (directory.times is not None)
     numbers = (directory.holds, flags, directory.level, directory.group_size, directory.stored_size)
     parts = [*map(varint, numbers), varint(len(directory.names))]
-    parts.append(_pack_column(encoded_name("\0".join(directory.names))))
+    parts.append(pack_column(encoded_name("\0".join(directory.names)), _ZSTD_LEVEL))
     parts += _pack_numbers(directory.sizes)
     if directory.times is not None:
         parts += _pack_numbers([time % (1 << 64) for time in directory.times])
     if (interleaving := directory.interleaving) is not None:
-        parts += (varint(interleaving.added_newlines), _pack_column(interleaving.script))
+        parts += (
+            varint(interleaving.added_newlines),
+            pack_column(interleaving.script, _ZSTD_LEVEL),
+        )
     body = b"".join(parts)
     return _in_own_archive(Kind.DIRECTORY, body), _in_own_archive(Kind.DIRECTORY_COPY, body)
 
@@ -143,7 +155,7 @@ class DirectoryParser:
     def column(self, cursor: Cursor, max_size: int) -> bytes:
         room = max_size if self._limit is None else min(max_size, self._limit - self._used)
         try:
-            column = bytes(_parse_column(cursor, room))
+            column = bytes(parse_column(cursor, room))
         except CorruptError:
             # The frame has passed its checksum, so the lack of room is the likelier cause.
             if room < max_size:
@@ -213,7 +225,10 @@ def _pack_numbers(numbers: list[int]) -> list[bytes]:
     """The lowest byte of every number, then the next, and so on, since zstd works on bytes."""
     width = (max(numbers).bit_length() + 7) // 8
     table = b"".join(number.to_bytes(width, "little") for number in numbers)
-    return [varint(width), *(_pack_column(table[plane::width]) for plane in range(width))]
+    return [
+        varint(width),
+        *(pack_column(table[plane::width], _ZSTD_LEVEL) for plane in range(width)),
+    ]
 
 
 def _parse_numbers(cursor: Cursor, count: int, code: str) -> list[int]:
@@ -221,20 +236,7 @@ def _parse_numbers(cursor: Cursor, count: int, code: str) -> list[int]:
         raise _contradiction()
     table = bytearray(_NUMBER_BYTES * count)
     for plane in range(width):
-        if len(column := _parse_column(cursor, count)) != count:
+        if len(column := parse_column(cursor, count)) != count:
             raise _contradiction()
         table[plane::_NUMBER_BYTES] = column
     return list(struct.unpack(f"<{count}{code}", table))
-
-
-def _pack_column(column: bytes) -> bytes:
-    compressed = zstd.compress(column, _ZSTD_LEVEL, Monitor())
-    if len(compressed) < len(column):
-        return varint(2 * len(compressed) + 1) + compressed
-    return varint(2 * len(column)) + column
-
-
-def _parse_column(cursor: Cursor, limit: int) -> bytes | memoryview:
-    length, is_compressed = divmod(cursor.number(), 2)
-    column = cursor.take(length)
-    return zstd.decompress(column, limit) if is_compressed else column

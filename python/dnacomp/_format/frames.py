@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from enum import IntEnum
 from typing import NamedTuple
 
 from .._errors import CorruptError, damaged, too_new
-from .._io.source import Source
-from .._native import checksum
-from .._settings import MAX_BLOCK_SIZE
+from .._io.source import MemorySource, Source, Store
+from .._native import Monitor, checksum, zstd
 from .._varint import LONGEST, Cursor, varint
 
 MAGIC = b"\x89DNA"
 VERSION = 1
 HEADER = MAGIC + VERSION.to_bytes()
 CHECKSUM_SIZE = 4
+MAX_BLOCK_SIZE = 1 << 30
 MAX_BODY_SIZE = MAX_BLOCK_SIZE + 64
+_MAX_TRAILER_BYTES = 2 + 3 * LONGEST + CHECKSUM_SIZE
 
 
 class Kind(IntEnum):
@@ -45,7 +47,19 @@ class Frame(NamedTuple):
     kind: Kind
     body: memoryview
     stored_size: int
-    """The bytes that it takes in the file. `read_frames` counts the header with the first frame."""
+    """The frame's size in the file. `read_frames` counts the header with the first frame."""
+
+
+class Trailer(NamedTuple):
+    """The body of an END frame."""
+
+    content_size: int
+    index_position: int = 0
+    """Counted from the start of the archive; 0 without an index."""
+    index_size: int = 0
+
+    def pack(self) -> bytes:
+        return pack_frame(Kind.END, map(varint, self if self.index_position else self[:1]))
 
 
 def checksum_bytes(data: bytes | memoryview, seed: int = 0) -> bytes:
@@ -107,6 +121,38 @@ def read_frames(source: Source) -> Iterator[Frame]:
             yield (frame := read_frame(source))
         header = source.read(len(HEADER))
         first = False
+
+
+def parse_trailer(body: memoryview) -> Trailer:
+    cursor = Cursor(body)
+    size = cursor.number()
+    has_index = cursor.position < len(body)
+    return Trailer(size, cursor.number(), cursor.number()) if has_index else Trailer(size)
+
+
+def trailer_before(store: Store, end: int) -> tuple[Trailer, int] | None:
+    """The intact trailer that ends at `end`, and the position at which its frame begins."""
+    tail = store.read_at(max(0, end - _MAX_TRAILER_BYTES), min(end, _MAX_TRAILER_BYTES))
+    for length in range(1, len(tail) - 1 - CHECKSUM_SIZE):
+        frame = tail[-(2 + length + CHECKSUM_SIZE) :]
+        if frame[:2] == bytes((Kind.END, length)):
+            with suppress(CorruptError):
+                return parse_trailer(read_frame(MemorySource(frame)).body), end - len(frame)
+    return None
+
+
+def pack_column(column: bytes | bytearray, zstd_level: int) -> bytes:
+    """A field of an index or directory: its bytes, as a zstd frame if that is shorter."""
+    compressed = zstd.compress(column, zstd_level, Monitor())
+    if len(compressed) < len(column):
+        return varint(2 * len(compressed) + 1) + compressed
+    return varint(2 * len(column)) + column
+
+
+def parse_column(cursor: Cursor, max_size: int) -> bytes | memoryview:
+    length, is_compressed = divmod(cursor.number(), 2)
+    column = cursor.take(length)
+    return zstd.decompress(column, max_size) if is_compressed else column
 
 
 def _check_header(header: bytes, source: Source, *, first: bool) -> None:

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from .._errors import damaged
-from .._native import Monitor, regions, zstd
+from .._native import regions
 from .._varint import Cursor, varint
-from .frames import MAX_BODY_SIZE, Kind, pack_frame
+from .frames import MAX_BODY_SIZE, Kind, Trailer, pack_column, pack_frame, parse_column
 
 # The line state: blocks can be cut inside a line, so a reader must know where each begins.
 LINE_START, IN_SEQUENCE, IN_NAME = _LINE_STATES = range(3)
@@ -27,14 +27,14 @@ class Outline(NamedTuple):
     """How many characters of sequence follow each name. Unless the block begins inside a name,
     the list starts with the number of characters before the first name."""
     names: bytes
-    """Each ends in a line feed."""
+    """The names, each followed by a line feed."""
 
 
 class IndexEntry(NamedTuple):
     """What is known of a block, or a frame without content, without reading it."""
 
     kind: Kind
-    """An index does not tell blocks apart: it gives SEQUENCE for all, and TABLES for all others."""
+    """Not stored: a parsed entry has SEQUENCE for any block, and TABLES for any other frame."""
     stored_size: int
     size: int = 0
     """Bytes of content; 0 for any frame but a block."""
@@ -45,39 +45,6 @@ class IndexEntry(NamedTuple):
 class Index(NamedTuple):
     entries: list[IndexEntry]
     last_state: int
-
-
-def is_fastq(kind: Kind, text: bytes | memoryview, offset: int) -> bool:
-    return kind is Kind.READS or (offset == 0 and text[:1] == b"@")
-
-
-def describe_block(kind: Kind, text: memoryview, offset: int, line_state: int) -> IndexEntry:
-    """The entry of a block whose frame is yet to be made: see `with_frame`."""
-    if is_fastq(kind, text, offset):
-        return IndexEntry(Kind.READS, 0, len(text))
-    lengths, names, flaws = regions.outline(text, line_state)
-    # Without an outline, a reader goes through the block's text on opening, and meets the flaws.
-    return IndexEntry(kind, 0, len(text), line_state, None if flaws else Outline(lengths, names))
-
-
-def with_frame(entry: IndexEntry, stored_size: int, superblock_share: int = 0) -> IndexEntry:
-    """`superblock_share` is about what the block's bases take in their superblock."""
-    outline, budget = entry.outline, _outline_budget(stored_size + superblock_share)
-    # A length takes about two bytes as a varint.
-    if outline is not None and len(outline.names) + 2 * len(outline.lengths) > budget:
-        outline = None
-    return entry._replace(stored_size=stored_size, outline=outline)
-
-
-def _outline_budget(stored_size: int) -> int:
-    """The most bytes that the index spends on the outline of a block of `stored_size` bytes.
-
-    The outline repeats names that the block already holds, so it is limited to 32 bytes (about one
-    name) plus the smaller of 1/128 of the block and 1 KiB + 1/1024 of it. That is 0.8% of a block
-    up to 146 KiB, and tends to 0.1% of a large one. A longer outline is left out, and readers get
-    it from the block's side streams.
-    """
-    return 32 + min(stored_size // 128, 1024 + stored_size // 1024)
 
 
 class IndexWriter:
@@ -106,22 +73,23 @@ class IndexWriter:
 
     def trailer(self, last_state: int) -> bytes:
         """The END frame, after an INDEX frame if there is more than one block of FASTA."""
-        size = varint(self._content_size)
         if self._blocks >= 2 and not self._has_reads:
-            parts = [varint(last_state), *map(_pack_column, self._columns)]
+            parts = [
+                varint(last_state),
+                *(pack_column(column, _ZSTD_LEVEL) for column in self._columns),
+            ]
             # Terabytes of short records can outgrow a frame, which readers would refuse.
             if sum(map(len, parts)) <= MAX_BODY_SIZE:
                 index = pack_frame(Kind.INDEX, parts)
-                pointer = varint(self._position) + varint(len(index))
-                return index + pack_frame(Kind.END, [size, pointer])
-        return pack_frame(Kind.END, [size])
+                return index + Trailer(self._content_size, self._position, len(index)).pack()
+        return Trailer(self._content_size).pack()
 
 
 def parse_index(body: memoryview, position: int) -> Index:
     """`position` is where the frame begins in its archive."""
     cursor = Cursor(body)
     last_state = cursor.number()
-    *numbers, names = (_parse_column(cursor, 8 * position) for _ in range(5))
+    *numbers, names = (parse_column(cursor, 8 * position) for _ in range(5))
     stored_sizes, sizes, shapes, lengths = map(regions.parse_numbers, numbers)
     if last_state not in _LINE_STATES or not len(stored_sizes) == len(sizes) == len(shapes):
         raise damaged("its index contradicts itself")
@@ -156,16 +124,3 @@ def _outlines(shapes: list[int], lengths: list[int], names: bytes) -> Iterator[O
         length, line = length + length_count, line + name_count
     if length != len(lengths) or line != len(lines) or line != names.count(b"\n") or b"\r" in names:
         raise damaged("its index contradicts itself")
-
-
-def _pack_column(column: bytearray) -> bytes:
-    compressed = zstd.compress(column, _ZSTD_LEVEL, Monitor())
-    if len(compressed) < len(column):
-        return varint(2 * len(compressed) + 1) + compressed
-    return varint(2 * len(column)) + column
-
-
-def _parse_column(cursor: Cursor, limit: int) -> bytes | memoryview:
-    length, is_compressed = divmod(cursor.number(), 2)
-    column = cursor.take(length)
-    return zstd.decompress(column, limit) if is_compressed else column

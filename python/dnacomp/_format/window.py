@@ -2,21 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from .._bases import Bases
 from .._errors import damaged
 
 
 class Window:
-    def __init__(
-        self,
-        reference: Bases | None = None,
-        superblock: Callable[[bytes, int, int], bytes] | None = None,
-    ) -> None:
+    def __init__(self, reference: Bases | None = None) -> None:
         self.reference = reference
-        self.superblock = superblock
-        """Reads from the superblock that holds the bases of the block at hand, if one does."""
         self._reference = [] if reference is None else [reference]
         self._blocks: list[Bases] = []
         self.reference_length = 0 if reference is None else reference.length
@@ -24,7 +16,7 @@ class Window:
         """How many bases the chain has: the earlier blocks that follow the reference."""
 
     def for_block(self, chain_length: int) -> tuple[Bases, ...]:
-        """What a block may copy from. It continues the whole chain, or starts a new one with 0."""
+        """What a block may copy from: the whole chain, or none of it if `chain_length` is 0."""
         if chain_length == 0:
             self._blocks, self.chain_length = [], 0
         elif chain_length != self.chain_length:

@@ -22,24 +22,6 @@ class Source(Protocol):
         """The next `count` bytes; fewer only at the end."""
 
 
-class MemorySource:
-    def __init__(self, view: memoryview) -> None:
-        self._view = self._rest = view
-
-    def read(self, count: int) -> memoryview:
-        taken, self._rest = self._rest[:count], self._rest[count:]
-        return taken
-
-    def peek(self, count: int) -> bytes:
-        return bytes(self._rest[:count])
-
-    def tell(self) -> int:
-        return len(self._view) - len(self._rest)
-
-    def seek(self, position: int) -> None:
-        self._rest = self._view[position:]
-
-
 class FileSource:
     """The one reader of open files. It waits out a pause, so a short result means the end."""
 
@@ -191,9 +173,26 @@ class StoreSource:
     def __init__(self, store: Store, start: int, end: int) -> None:
         self._store = store
         self._end = end
-        self.position = start
+        self._position = start
 
     def read(self, count: int) -> memoryview:
-        taken = self._store.read_at(self.position, min(count, self._end - self.position))
-        self.position += len(taken)
+        taken = self._store.read_at(self._position, min(count, self._end - self._position))
+        self._position += len(taken)
         return taken
+
+    def peek(self, count: int) -> bytes:
+        return bytes(self._store.read_at(self._position, min(count, self._end - self._position)))
+
+    def tell(self) -> int:
+        return self._position
+
+    def seek(self, position: int) -> None:
+        self._position = position
+
+
+class MemorySource(StoreSource):
+    def __init__(self, view: memoryview) -> None:
+        super().__init__(MemoryStore(view), 0, len(view))
+
+
+PeekableSource = FileSource | StoreSource

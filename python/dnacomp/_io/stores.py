@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import io
-import os
 from bisect import bisect_right
 from itertools import accumulate
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from .._arguments import PathLike
 from .descriptors import can_seek, descriptor_of
@@ -50,27 +48,3 @@ class JoinedStore:
 
     def close(self) -> None:
         pass
-
-
-class StoreFile(io.RawIOBase):
-    """A store as a file that can seek."""
-
-    def __init__(self, store: Store) -> None:
-        self._store = store
-        self._position = 0
-
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        data = self._store.read_at(self._position, len(buffer))
-        buffer[: len(data)] = data
-        self._position += len(data)
-        return len(data)
-
-    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        self._position = (0, self._position, self._store.size)[whence] + offset
-        return self._position

@@ -19,7 +19,7 @@ class Tables:
     def __init__(self, payload: bytes | memoryview) -> None:
         self.payload = payload
         self.saved_bytes = 0
-        """By the blocks that an encoder has coded with them."""
+        """How many bytes the tables have saved in the blocks that were coded with them."""
         self._opened: dict[object, Any] = {}
 
     def opened(self, opener: Callable[[bytes | memoryview], Opened]) -> Opened:
@@ -40,8 +40,6 @@ class Context(NamedTuple):
     record_starts: Callable[[], bytes] = bytes
     """Gives the base at which each record begins, as little-endian 32-bit numbers."""
     tables: Tables | None = None
-    superblock: Callable[[bytes, int, int], bytes] | None = None
-    """Gives packed bases of the block's superblock, by its tag, their start and their number."""
 
 
 class Coded(NamedTuple):
@@ -49,24 +47,6 @@ class Coded(NamedTuple):
 
     codec: int
     payload: bytes | memoryview
-
-
-class SuperblockPlan(NamedTuple):
-    """How to code the bases of FASTA apart from its blocks, in superblocks of `copy`."""
-
-    effort: str
-    max_seed_bytes: int
-    block_size: int
-    """The most bytes of input in one block."""
-    max_bases: int
-    """The most bases in one superblock, unless one block has more."""
-    max_chain_bases: int
-    takes_small_input: bool = False
-    """False leaves an input of one small block to the plan's `encode`, which saves a frame."""
-    adapts_block_size: bool = False
-    """Whether blocks may be smaller or larger than `block_size`, to suit their content."""
-    min_repeated_share: float = 0
-    """If the first batch repeats less of itself than this, the plan's `encode` codes all."""
 
 
 class Plan(NamedTuple):
@@ -84,10 +64,9 @@ class Plan(NamedTuple):
     cuts_fastq: bool = True
     """False makes each batch of FASTQ one block, since small blocks only serve region queries."""
     encodes_inline: bool = False
-    """A batch takes a fraction of a second, so the calling thread may encode it itself."""
+    """Whether a batch takes so little time that the calling thread may encode it."""
     skips_zstd: bool = False
     """True never tries zstd on a block that is mostly bases, so the size is the method's own."""
-    superblocks: SuperblockPlan | None = None
 
 
 class Method(NamedTuple):
@@ -114,4 +93,4 @@ class Codec(NamedTuple):
     """Takes the payload, the number of bases and the length of the window. It runs before every
     decode, to check the memory limit, so it reads headers only."""
     decodes_fast: bool = False
-    """It decodes a megabyte in milliseconds."""
+    """Whether a megabyte decodes in milliseconds."""

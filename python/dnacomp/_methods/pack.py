@@ -47,8 +47,7 @@ def _decode_zstd(payload: memoryview, count: int, context: Context) -> bytes:
 
 
 METHOD = Method(_plan)
-HUFFMAN_CODEC = Codec("pack", _decode_huffman, describe_plain, decodes_fast=True)
 CODECS = {
-    _HUFFMAN: HUFFMAN_CODEC,
+    _HUFFMAN: Codec("pack", _decode_huffman, describe_plain, decodes_fast=True),
     _ZSTD: Codec("pack", _decode_zstd, describe_plain, decodes_fast=True),
 }

@@ -1,175 +1,178 @@
-"""The blocks of a file, read and decoded in any order."""
+"""The blocks of a file, read and decoded in any order. Any thread may call it."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import TypeVar
+from typing import NamedTuple
 
 from .._bases import Bases
-from .._errors import require_memory
-from .._format.blocks import Block, decode_blocks, memory_error_as_limit
+from .._errors import damaged
+from .._format.blocks import Block, PlacedBlock, SplitBlock
 from .._format.frames import Kind
-from .._format.reference import GivenReference, ReferenceId
-from .._format.superblocks import excerpt_start
+from .._format.superblocks import Excerpt, missing_superblock
 from .._format.window import Window
 from .._io.source import Store
-from .._methods.copy import tables
-from .._methods.interface import Tables
 from .._native import Monitor
-from .._pipeline import Job, Pipeline
-from .cache import Cache
-from .chain_reader import Chains
-from .excerpts import LocatedBases, text_with_part
-from .locations import BlockLocation, FrameLocation
+from .blocks import BlockDecoder, Content, block_memory, has_window
+from .cache import Cache, Category
+from .chains import StoredChain, frames_of_chain
+from .contigs import Contigs
+from .decoding import Decoding
+from .locations import BlockLocation, StoredFrame, find_frames
+from .state import State, interpret
 
-_MAX_CACHED_CHAIN_BLOCKS = 1024
-_MAX_CACHED_TABLES = 512
-_MAX_INLINE_BYTES = 1 << 20
-# A pipeline runs a tiny job on the calling thread. But a tiny block may need a long chain of others
-# or a large reference, and a tiny archive may hold gigabytes, so no job is declared that small.
-_MIN_JOB_BYTES = 1 << 20
+_SHARED_TABLES_CODEC = 12
+# The opened tables of one TABLES frame take about this much.
+_TABLES_BYTES = 256 << 10
 
-Value = TypeVar("Value")
+_TABLES: Category[State] = Category(512, lambda state: _TABLES_BYTES)
+_WINDOW_BASES: Category[Bases] = Category(1024, lambda bases: len(bases.packed))
+# Only the last chain and the last contigs are kept, since each may take a gigabyte.
+_CHAINS: Category[StoredChain] = Category(1, lambda chain: chain.size_in_bytes, is_source=True)
+_CONTIGS: Category[State] = Category(1, lambda state: state.contigs.length // 4, is_source=True)
+
+
+class StoredBlock(NamedTuple):
+    number: int
+    block: Block
+    state: State
 
 
 class BlockStore:
-    """The blocks of a file by number. Once all are added, any thread may decode them."""
+    def __init__(self, store: Store, decoding: Decoding, cache: Cache) -> None:
+        self.locations, self._shared = find_frames(store)
+        self.decoding = decoding
+        self.cache = cache
+        needed = {location.archive.reference for location in self.locations}
+        self._references = {one: one and one.require(decoding.reference) for one in needed}
+        self._chains: dict[StoredFrame, tuple[StoredFrame, ...]] = {}
+        """For each superblock that has been used, the frames of its whole chain."""
 
-    def __init__(
-        self, store: Store, reference: GivenReference | None, memory_limit: int | None
-    ) -> None:
-        self.locations: list[BlockLocation] = []
-        self.auxiliary_frames: list[FrameLocation] = []
-        self.memory_limit = memory_limit
-        self._store = store
-        self._given_reference = reference
-        self._references: dict[ReferenceId | None, Bases | None] = {None: None}
-        self._bases: Cache[int, Bases] = Cache(
-            _MAX_CACHED_CHAIN_BLOCKS, lambda bases: len(bases.packed), memory_limit
-        )
-        self._tables: Cache[FrameLocation, Tables] = Cache(_MAX_CACHED_TABLES, lambda tables: 0)
-        self._chains = Chains(store, self.auxiliary_frames, memory_limit)
+    def read(self, number: int) -> StoredBlock:
+        """Interprets the block's frame, after only those earlier frames that the block needs."""
+        location = self.locations[number]
+        self.cache.reserve(location.frame.stored_size)
+        _, block, state = interpret(location.frame.read(), location.archive)
+        if not isinstance(block, Block) or (block.offset, block.size) != location[1:3]:
+            raise damaged("a block is missing or out of place")
+        if isinstance(block, SplitBlock) and block.bases.codec == _SHARED_TABLES_CODEC:
+            if tables := self._earlier(location, Kind.TABLES, only_last=True):
+                make = partial(_state_after, tables, location.archive)
+                state = state._replace(tables=self.cache.get(_TABLES, tables, make).tables)
+        if isinstance(block, PlacedBlock):
+            contigs = self._earlier(location, Kind.CONTIGS, only_last=False)
+            make = partial(_state_after, contigs, location.archive)
+            key = contigs or location.archive.contigs
+            state = state._replace(contigs=self.cache.get(_CONTIGS, key, make).contigs)
+        return StoredBlock(number, block, state)
 
-    def add(self, location: BlockLocation) -> None:
-        if (needed := location.reference) is not None and needed not in self._references:
-            self._references[needed] = needed.require(self._given_reference)
-        self.locations.append(location)
+    def decode(self, stored: StoredBlock, request: int, threads: int, monitor: Monitor) -> Content:
+        """The block's text, which is a part of `request` bytes that the caller wants in all."""
+        number, block, state = stored
+        self.reserve_for(stored)
 
-    def decode(self, number: int, threads: int, monitor: Monitor) -> bytes | memoryview:
-        return self.decode_block(number, self.block(number), threads, monitor)
+        def read_excerpt(excerpt: Excerpt) -> bytes:
+            whole = range(excerpt.length)
+            return self.read_bases(number, excerpt, whole, request, threads, monitor)
 
-    def decode_part(
-        self, number: int, part: range, request: int, threads: int, monitor: Monitor
-    ) -> memoryview:
-        """The bytes `part` of a block, of `request` bytes that the caller wants in all."""
-        block = self.block(number)
-        is_whole = len(part) == block.size or block.fillers > 0
-        if is_whole or (locate := self.bases_locator(number, block)) is None:
-            text = self.decode_block(number, block, threads, monitor, request)
-        else:
-            self.require_memory(block.memory(0))
-            text = text_with_part(block, locate(), part, request, threads, monitor)
-        return memoryview(text)[part.start : part.stop]
-
-    def block_if_small(self, number: int) -> Block | None:
-        """The parsed block, unless even reading it could keep Ctrl-C waiting."""
-        is_small = self.locations[number].frame.stored_size <= _MAX_INLINE_BYTES
-        return self.block(number) if is_small else None
-
-    def bases_locator(self, number: int, block: Block) -> Callable[[], LocatedBases] | None:
-        """What finds the bases of a SEQUENCE block, if a superblock has them."""
-        if (
-            block.kind is not Kind.SEQUENCE
-            or block.bases is None
-            or (excerpt := block.bases.excerpt) is None
-        ):
-            return None
-        return partial(self._locate, number, *excerpt.place(block.bases.length))
-
-    def run(
-        self, tasks: Sequence[Callable[[int, Monitor], Value]], size: int, threads: int
-    ) -> Iterator[Value]:
-        """Runs the tasks on other threads, so that the calling one can see Ctrl-C."""
-        # A memory limit holds for one block, so then blocks take turns.
-        in_order = self.memory_limit is not None
-        size = max(size, _MIN_JOB_BYTES)
-        with memory_error_as_limit(), Pipeline[Value](threads) as pipeline:
-            for task in tasks:
-                yield from pipeline.submit(Job(task, size, size, in_order), last=task is tasks[-1])
-            yield from pipeline.drain()
-
-    def require_memory(self, needed_bytes: int, purpose: str = "decoding") -> None:
-        require_memory(needed_bytes, self.memory_limit, purpose)
-
-    def decode_block(
-        self, number: int, block: Block, threads: int, monitor: Monitor, request: int = 0
-    ) -> bytes | memoryview:
-        if self.memory_limit is not None:
-            self.require_memory(block.memory(self._reference_length(number)))
-        window = self._window(number, block, threads, monitor)
-
-        def from_superblock(tag: bytes, start: int, count: int) -> bytes:
-            chain, start = self._locate(number, tag, start, count)
-            return chain.read(start, count, max(request, count), threads, monitor)
-
-        window.superblock = from_superblock
-        (text,) = decode_blocks([block], window, threads, monitor)
-        if block.has_window:
-            self._bases.keep(number, window.latest)
+        window = self._window(stored, threads, monitor)
+        decoder = BlockDecoder(window, read_excerpt, self.decoding.threads)
+        (text,) = decoder.decode_all([(block, state)], threads, monitor)
+        if has_window(block):
+            self.cache.keep(_WINDOW_BASES, self.locations[number].frame, window.latest)
         return text
 
-    def block(self, number: int) -> Block:
-        location = self.locations[number]
-        self.require_memory(location.frame.stored_size)
-        block = location.read(self._store)
-        if block.bases is not None and block.bases.codec is tables.CODEC:
-            for frame in map(
-                self.auxiliary_frames.__getitem__, reversed(location.earlier_auxiliary)
-            ):
-                if (shared := self._tables.find(frame)) is None and frame.has_kind(
-                    self._store, Kind.TABLES
-                ):
-                    shared = self._tables.get(frame, partial(self._read_tables, frame))
-                if shared is not None:
-                    return block._replace(tables=shared)
-        return block
+    def reserve_for(self, stored: StoredBlock) -> None:
+        if self.decoding.memory_limit is not None:
+            self.cache.reserve(block_memory(stored.block, stored.state))
 
-    def _locate(self, number: int, tag: bytes, start: int, count: int) -> LocatedBases:
-        location = self.locations[number]
-        reference = self._references[location.reference]
-        held_by, chain = self._chains.after(location.earlier_auxiliary.stop, reference)
-        return LocatedBases(chain, excerpt_start(held_by, tag, start, count))
+    def read_bases(
+        self,
+        number: int,
+        excerpt: Excerpt,
+        wanted: range,
+        request: int,
+        threads: int,
+        monitor: Monitor,
+    ) -> bytes:
+        """The packed bases `wanted` of a block whose bases are in a superblock."""
+        frames, chain, start = self._locate(number, excerpt)
+        count = len(wanted)
+        packed = chain.read(start + wanted.start, count, max(request, count), threads, monitor)
+        self.cache.keep(_CHAINS, frames[-1], chain)
+        return packed
 
-    def _reference_length(self, number: int) -> int:
-        reference = self.locations[number].reference
-        return 0 if reference is None else reference.length
+    def trace_bases(self, number: int, excerpt: Excerpt, wanted: range) -> bytes | None:
+        """As `read_bases`, unless that is too much work for the calling thread."""
+        _, chain, start = self._locate(number, excerpt)
+        return chain.trace(start + wanted.start, len(wanted), Monitor())
 
-    def _read_tables(self, location: FrameLocation) -> Tables:
-        return Tables(location.read(self._store).body)
+    def _locate(
+        self, number: int, excerpt: Excerpt
+    ) -> tuple[tuple[StoredFrame, ...], StoredChain, int]:
+        """The chain that holds a block's bases, and where in the chain they begin."""
+        location, shared = self.locations[number], self._shared
+        later = range(location.earlier_shared.stop, len(shared))
+        if (own := next((at for at in later if shared[at].kind == Kind.BASES), None)) is None:
+            raise missing_superblock()
+        if (frames := self._chains.get(shared[own])) is None:
+            frames = tuple(frames_of_chain(shared, own))
+            self._chains.update(dict.fromkeys(frames, frames))
+        reference = self._references[location.archive.reference]
+        make = partial(StoredChain, frames, reference, self.decoding.memory_limit)
+        chain = self.cache.get(_CHAINS, frames[-1], make)
+        return frames, chain, shared[own].superblock.position_of(excerpt)
 
-    def _window(self, number: int, block: Block, threads: int, monitor: Monitor) -> Window:
+    def _earlier(
+        self, location: BlockLocation, kind: Kind, *, only_last: bool
+    ) -> tuple[StoredFrame, ...]:
+        """The frames of one kind that come before a block in its archive."""
+        found = []
+        for frame in map(self._shared.__getitem__, reversed(location.earlier_shared)):
+            if frame.kind == kind:
+                found.append(frame)
+                if only_last:
+                    break
+        return tuple(reversed(found))
+
+    def _window(self, stored: StoredBlock, threads: int, monitor: Monitor) -> Window:
         """What the block may copy from, which takes decoding the earlier blocks of its chain."""
-        window = Window(self._references[self.locations[number].reference])
-        missing = 0 if block.bases is None else block.bases.chain_length or 0
-        chain: list[tuple[int, Bases | Block]] = []
+        number, block, state = stored
+        window = Window(self._references[state.reference])
+        missing = block.bases.chain_length or 0 if isinstance(block, SplitBlock) else 0
+        chain: list[Bases | StoredBlock] = []
         while missing > 0 and self.locations[number].offset > 0:
             number -= 1
-            if (bases := self._bases.find(number)) is not None:
-                chain.append((number, bases))
+            if (bases := self.cache.find(_WINDOW_BASES, self.locations[number].frame)) is not None:
+                chain.append(bases)
                 missing -= bases.length
-            elif (chained := self.block(number)).bases is not None and chained.has_window:
-                if self.memory_limit is not None:
-                    self.require_memory(chained.memory(window.reference_length))
-                chain.append((number, chained))
+            elif has_window(chained := (earlier := self.read(number)).block):
+                assert isinstance(chained, SplitBlock)
+                self.reserve_for(earlier)
+                chain.append(earlier)
                 missing -= chained.bases.length
-        for number, earlier in reversed(chain):
-            if isinstance(earlier, Block):
-                make = partial(_bases_of, earlier, window.copy(), threads, monitor)
-                earlier = self._bases.get(number, make)
-            window.append(earlier)
+        for link in reversed(chain):
+            if isinstance(link, StoredBlock):
+                make = partial(_bases_of, link, window.copy(), threads, monitor)
+                link = self.cache.get(_WINDOW_BASES, self.locations[link.number].frame, make)
+            window.append(link)
         return window
 
 
-def _bases_of(block: Block, window: Window, threads: int, monitor: Monitor) -> Bases:
-    return block.decode_split(window, threads, monitor)[0]
+def _state_after(frames: tuple[StoredFrame, ...], state: State) -> State:
+    # Fresh contigs, so that the decoded ones are held by the cache alone.
+    state = state._replace(contigs=Contigs())
+    for frame in frames:
+        state = interpret(frame.read(), state).state
+    return state
+
+
+def _bases_of(stored: StoredBlock, window: Window, threads: int, monitor: Monitor) -> Bases:
+    def no_superblock(excerpt: Excerpt) -> bytes:
+        raise missing_superblock()
+
+    _, block, state = stored
+    assert isinstance(block, SplitBlock)
+    return BlockDecoder(window, no_superblock, threads).decode_split(
+        block, state, threads, monitor
+    )[0]

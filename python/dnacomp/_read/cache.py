@@ -1,67 +1,107 @@
-"""A cache of decoded things that threads and forked processes can share."""
+"""Everything that random access has decoded, within one budget of memory."""
 
 from __future__ import annotations
 
 import os
 import threading
 import weakref
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Hashable
+from itertools import count
 from typing import Any, Generic, TypeVar
 
-Key = TypeVar("Key")
+from .._errors import require_memory
+
 Value = TypeVar("Value")
 
-_MAX_CACHED_BYTES = 512 << 20
-_CACHES: weakref.WeakSet[Cache[Any, Any]] = weakref.WeakSet()
+_MAX_DISPOSABLE_BYTES = 512 << 20
+_CACHES: weakref.WeakSet[Cache] = weakref.WeakSet()
 
 
-class Cache(Generic[Key, Value]):
-    """Evicts the least recently used. If threads want the same value, only the first makes it."""
+class Category(Generic[Value]):
+    """One kind of cached value, with a limit of its own on their number."""
 
     def __init__(
-        self, max_entries: int, weigh: Callable[[Value], int], max_bytes: int | None = None
+        self, max_entries: int, weigh: Callable[[Value], int], *, is_source: bool = False
     ) -> None:
-        self._max_bytes = min(
-            _MAX_CACHED_BYTES, _MAX_CACHED_BYTES if max_bytes is None else max_bytes
-        )
-        self._max_entries = max_entries
-        self._weigh = weigh
-        self._values: dict[Key, Value] = {}
-        self._weight = 0
+        """`is_source` is for what all blocks copy from, which only another of its kind evicts."""
+        self.max_entries, self.weigh, self.is_source = max_entries, weigh, is_source
+
+
+class Cache:
+    """Evicts the least recently used. Threads and forked processes can share a cache."""
+
+    def __init__(self, memory_limit: int | None) -> None:
+        self._limit = memory_limit
+        self._entries: defaultdict[Category[Any], dict[Hashable, tuple[Any, int, int]]]
+        self._entries = defaultdict(dict)
+        """By category and key: the value, its size and the time of its last use, oldest first."""
+        self._clock = count()
+        self._disposable_bytes = self._source_bytes = 0
         self.reset_locks()
         _CACHES.add(self)
 
     def reset_locks(self) -> None:
         self._lock = threading.Lock()
-        self._key_locks: dict[Key, threading.Lock] = {}
+        self._key_locks: dict[Hashable, threading.Lock] = {}
 
-    def find(self, key: Key) -> Value | None:
+    def find(self, category: Category[Value], key: Hashable) -> Value | None:
         with self._lock:
-            if (value := self._values.pop(key, None)) is not None:
-                self._values[key] = value
+            if (entry := self._entries[category].pop(key, None)) is None:
+                return None
+            self._entries[category][key] = entry[0], entry[1], next(self._clock)
+            value: Value = entry[0]
             return value
 
-    def get(self, key: Key, make: Callable[[], Value]) -> Value:
+    def get(self, category: Category[Value], key: Hashable, make: Callable[[], Value]) -> Value:
+        """If several threads want the same missing value, only the first makes it."""
         with self._lock:
-            key_lock = self._key_locks.setdefault(key, threading.Lock())
+            key_lock = self._key_locks.setdefault((category, key), threading.Lock())
         try:
             with key_lock:
-                if (value := self.find(key)) is None:
-                    self.keep(key, value := make())
+                if (value := self.find(category, key)) is None:
+                    self.keep(category, key, value := make())
                 return value
         finally:
-            self._key_locks.pop(key, None)
+            self._key_locks.pop((category, key), None)
 
-    def keep(self, key: Key, value: Value) -> None:
+    def keep(self, category: Category[Value], key: Hashable, value: Value) -> None:
+        """Keeping a value again takes note of its new size."""
         with self._lock:
-            values = self._values
-            if key not in values:
-                values[key] = value
-                self._weight += self._weigh(value)
-            while len(values) > self._max_entries or (
-                len(values) > 1 and self._weight > self._max_bytes
-            ):
-                self._weight -= self._weigh(values.pop(next(iter(values))))
+            entries, size = self._entries[category], category.weigh(value)
+            if key in entries or len(entries) == category.max_entries:
+                self._drop(category, key if key in entries else next(iter(entries)))
+            self._make_room(0 if category.is_source else size)
+            entries[key] = value, size, next(self._clock)
+            self._count(category, size)
+
+    def reserve(self, needed_bytes: int, purpose: str = "decoding") -> None:
+        """Evicts values until the limit leaves `needed_bytes`. A `LimitError` if it cannot."""
+        if self._limit is not None:
+            require_memory(needed_bytes, self._limit, purpose)
+            with self._lock:
+                self._make_room(needed_bytes)
+
+    def _make_room(self, size: int) -> None:
+        room = _MAX_DISPOSABLE_BYTES
+        if self._limit is not None:
+            room = min(room, self._limit - self._source_bytes)
+        while self._disposable_bytes > max(0, room - size):
+            oldest = {
+                next(iter(entries.values()))[2]: (category, next(iter(entries)))
+                for category, entries in self._entries.items()
+                if entries and not category.is_source
+            }
+            self._drop(*oldest[min(oldest)])
+
+    def _drop(self, category: Category[Any], key: Hashable) -> None:
+        self._count(category, -self._entries[category].pop(key)[1])
+
+    def _count(self, category: Category[Any], size: int) -> None:
+        if category.is_source:
+            self._source_bytes += size
+        else:
+            self._disposable_bytes += size
 
 
 def _reset_locks() -> None:

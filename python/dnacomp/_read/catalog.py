@@ -1,151 +1,229 @@
-"""Where the blocks and records of a file are.
+"""Where the FASTA records of an archive, or of members of a collection, lie in the blocks.
 
-Characters of sequence are numbered through the whole file. A record is a range of these numbers,
-and so is a block.
+Characters of sequence are numbered through all the files. A record is a range of these numbers, and
+so is a *stretch*: bytes of one block that hold FASTA.
 """
 
 from __future__ import annotations
 
-import re
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
+from typing import NamedTuple
 
+from .._bases import blank_bases
 from .._errors import damaged
+from .._format.blocks import SplitBlock
 from .._format.frames import Kind
-from .._format.index import IN_NAME, LINE_START, Outline, is_fastq
-from .._io.source import Store
-from .._native import Monitor, regions
-from .._records.flaws import NOT_FASTA, FlawKind
-from .block_store import BlockStore
-from .locations import BlockLocation, find_blocks
+from .._format.index import IN_NAME, LINE_START, Outline
+from .._native import Monitor, regions, seq
+from .._records import flaws
+from .blocks import Content
+from .ranges import RangeReader, run_on_threads
+from .streams import side_streams
 
-_NAME_AFTER_BOM = re.compile(b"\xef\xbb\xbf>")
-_HEAD_BYTES = 1 << 16
-# Python's objects for a short name, its bounds and its entry in a dictionary.
-_BYTES_PER_RECORD = 200
+_HEAD_BYTES = 64 << 10
+_FASTQ = b"@..."
+"""Stands for the text of a READS block, which is not worth decoding only to be refused."""
+
+
+class File(NamedTuple):
+    """A member of a collection, or all the content of an archive."""
+
+    name: str | None
+    source: int
+    """Which of the catalog's readers of ranges has the file."""
+    start: int
+    end: int
+
+
+class Stretch(NamedTuple):
+    source: int
+    block: int
+    part: range
+    """Which bytes of the block."""
+    line_state: int
 
 
 class Catalog:
-    def __init__(
-        self, store: Store, blocks: BlockStore, part: range | None, threads: int, monitor: Monitor
-    ) -> None:
-        """Reads the index, or the frames where there is none, and adds each block to `blocks`.
+    """Holds no reader, so that a reader's cache may hold the catalog."""
 
-        Only the bytes `part` of the content count, if that is given.
-        """
-        self.block_bounds = [0]
-        """The first character of each block, and then the total."""
-        self.record_bounds: list[int] = []
-        """The same for records."""
-        self.head = b""
-        """The start of the content, maybe with A for every base. It is empty if the index shows
-        that the file starts with a regular name line."""
+    def __init__(self) -> None:
+        self.table = regions.RecordTable()
+        self.stretches: list[Stretch] = []
+        self.bounds = [0]
+        """The first character of each stretch, and then the number of all characters."""
+        self.members: list[str | None] = []
+        """The names of the files that hold the records."""
+        self.passed_over: dict[str | None, str] = {}
+        """For each file that is not FASTA, what it holds instead."""
+        self.misread_start: tuple[str | None, str] | None = None
+        """A file whose first record is missing from the table, and why."""
         self.flaws: dict[int, tuple[int, int]] = {}
-        """By record, the position and kind of the first text that is counted as sequence but is
-        not. It is complete on opening, unless the first release wrote the index."""
+        """By record, the position and kind of the first text that is wrongly counted as sequence."""
         self.comments: dict[int, tuple[int, int]] = {}
-        """The same for comments."""
-        self.cut_blocks: dict[int, regions.Sequence] = {}
-        """The sequence that `part` has of the blocks in which it begins and ends."""
-        self._blocks = blocks
-        self._name_lines: list[bytes] = []
-        self._first_records: list[int] = []
-        self._unchecked_blocks: set[int] = set()
+        """As `flaws`, for comments, which samtools counts as sequence too."""
+        self.unchecked: dict[int, int] = {}
+        """The stretches known only from an index, each with the record in which it begins. An old
+        index does not show flaws, so `note_flaws` is called when such a stretch is decoded."""
+
+    def note_flaws(self, found: list[tuple[int, int, int]], record: int, position: int) -> None:
+        """`found` are the flaws of a text that begins at `position`, inside `record`."""
+        for later_records, characters, kind in found:
+            if (flawed := record + later_records) >= 0:
+                noted = self.comments if kind == flaws.FlawKind.COMMENT else self.flaws
+                flaw = (position + characters, kind)
+                noted[flawed] = min(flaw, noted.get(flawed, flaw))
+
+
+def read_catalog(sources: Sequence[RangeReader], files: Sequence[File]) -> Catalog:
+    """Reads the index, and the names and layout of the blocks of which the index says too little."""
+    builder = _Builder(sources, is_one_file=len(files) == 1)
+    with closing(builder.layouts(files)) as builder.coming_layouts:
+        for file in files:
+            if file.start < file.end:
+                builder.add_file(file)
+    builder.catalog.table.finish()
+    return builder.catalog
+
+
+class _Builder:
+    coming_layouts: Iterator[tuple[tuple[int, int], Content | None]]
+
+    def __init__(self, sources: Sequence[RangeReader], *, is_one_file: bool) -> None:
+        self.catalog = Catalog()
+        self._sources = sources
+        self._is_one_file = is_one_file
+        self._wanted: dict[tuple[int, int], None] = {}
+        """The sources and numbers of the blocks whose layout is being decoded ahead."""
+        self._layout: tuple[tuple[int, int], Content | None] = (-1, -1), None
         self._line_state = LINE_START
-        offset = 0
-        for block, outline, next_state in find_blocks(store, blocks.auxiliary_frames):
-            inside = range(block.size)
-            if part is not None:
-                inside = inside[max(0, part.start - offset) : max(0, part.stop - offset)]
-            is_first = offset <= (0 if part is None else part.start)
-            offset += block.size
-            # Each archive is indexed as if it began a line. If the one before it in the file
-            # ended inside a line, the stored state and outline are wrong, and are redone.
-            if block.line_state != self._line_state:
-                block, outline = block._replace(line_state=self._line_state), None
-            blocks.add(block)
-            number = len(self._first_records)
-            self._first_records.append(len(self.record_bounds) - 1)
-            if not inside:
-                self.block_bounds.append(self.block_bounds[-1])
-                continue
-            is_cut = len(inside) < block.size
-            if is_cut or outline is None or (is_first and not _starts_with_name(outline)):
-                text: bytes | memoryview
-                if is_cut:
-                    text = blocks.decode_part(number, inside, len(inside), threads, monitor)
-                    # A copy, which does not keep the whole block alive.
-                    self.cut_blocks[number] = regions.Sequence(bytes(text), block.line_state)
-                else:
-                    text = _read_layout(store, blocks, threads, monitor)
-                outline = self._outline(number, text)
-                next_state = regions.line_state_after(text, block.line_state)
-                if is_first:
-                    self.head = bytes(text[:_HEAD_BYTES])
-            else:
-                self._unchecked_blocks.add(number)
-            self._add(block, outline)
-            blocks.require_memory(
-                len(self.record_bounds) * _BYTES_PER_RECORD, "its list of records"
-            )
-            self._line_state = next_state
-        self.record_bounds.append(self.block_bounds[-1])
 
-    def take_name_lines(self) -> list[bytes]:
-        """What follows each `>`, up to the end of its first word at least."""
-        lines, self._name_lines = self._name_lines, []
-        return lines
+    def layouts(
+        self, files: Sequence[File]
+    ) -> Generator[tuple[tuple[int, int], Content | None], None, None]:
+        largest = 0
+        for file in files:
+            locations = self._sources[file.source].blocks.locations
+            for index, (number, part) in enumerate(self._sources[file.source].parts(*file[2:])):
+                location = locations[number]
+                is_cut = len(part) < location.size
+                if is_cut and self._is_one_file:
+                    # A region of this one member will soon need its bases too.
+                    continue
+                is_in_doubt = index == 0 and not (
+                    self._is_one_file and _starts_with_name(location.outline)
+                )
+                if is_cut or location.outline is None or is_in_doubt:
+                    self._wanted[file.source, number] = None
+                    largest = max(largest, location.size)
 
-    def check_block(self, number: int, text: bytes | memoryview) -> None:
-        """Notes the flaws of a decoded block, which its outline in the index cannot show."""
-        if number in self._unchecked_blocks:
-            self._outline(number, text)
-            self._unchecked_blocks.discard(number)
+        def decode(
+            block: tuple[int, int], threads: int, monitor: Monitor
+        ) -> tuple[tuple[int, int], Content | None]:
+            return block, _layout_of(self._sources[block[0]], block[1], threads, monitor)
 
-    def _outline(self, number: int, text: bytes | memoryview) -> Outline:
-        lengths, names, flaws = regions.outline(text, self._blocks.locations[number].line_state)
-        for record, position, kind in flaws:
-            record += self._first_records[number]
-            if record >= 0:
-                found = self.comments if kind == FlawKind.COMMENT else self.flaws
-                flaw = (self.block_bounds[number] + position, kind)
-                found[record] = min(flaw, found.get(record, flaw))
-        return Outline(lengths, names)
+        return run_on_threads(decode, [*self._wanted], largest, self._sources[0].blocks.decoding)
 
-    def _add(self, block: BlockLocation, outline: Outline) -> None:
-        position = self.block_bounds[-1] + outline.lengths[0]
-        if outline.names:
-            lines = outline.names.split(b"\n")[:-1]
-            if block.line_state == IN_NAME:
-                if not self._name_lines:
-                    raise damaged("its index contradicts itself")
-                self._name_lines[-1] += lines.pop(0)
-            self._name_lines += lines
-            for length in outline.lengths[1:]:
-                self.record_bounds.append(position)
-                position += length
-        if position - self.block_bounds[-1] > block.size:
+    def add_file(self, file: File) -> None:
+        catalog, source = self.catalog, self._sources[file.source]
+        may_join, self._line_state = self._line_state == LINE_START, LINE_START
+        for index, (number, part) in enumerate(source.parts(file.start, file.end)):
+            stretch = Stretch(file.source, number, part, self._line_state)
+            text = self._text_of(stretch)
+            if index == 0 and text is not None and not self._is_fasta(file, text):
+                return
+            if text is _FASTQ:
+                raise ValueError(flaws.not_fasta("FASTQ", file.name))
+            self._add_stretch(stretch, text, may_join=may_join)
+        catalog.table.end_file()
+        catalog.members.append(file.name)
+
+    def _text_of(self, stretch: Stretch) -> Content | None:
+        """The stretch's text, perhaps with A for every base. `None` if the index says enough."""
+        source, (_, number, part, line_state) = self._sources[stretch.source], stretch
+        location = source.blocks.locations[number]
+        if stretch[:2] in self._wanted:
+            while self._layout[0] != stretch[:2]:
+                self._layout = next(self.coming_layouts)
+            if (layout := self._layout[1]) is None and len(part) == location.size:
+                return _FASTQ
+            if layout is not None and _has_whole_names(layout, part, line_state):
+                return memoryview(layout)[part.start : part.stop]
+        # Each archive is indexed as if it began a line, which is wrong after an unended one.
+        elif len(part) == location.size and line_state == location.line_state:
+            return None
+        start = source.bounds[number]
+        (text,) = source.pieces(start + part.start, start + part.stop)
+        return text
+
+    def _is_fasta(self, file: File, text: Content) -> bool:
+        """Judges the file by its first `text`, and notes what is wrong with its start."""
+        head, size = bytes(text[:_HEAD_BYTES]), min(file.end - file.start, _HEAD_BYTES)
+        if file.name is not None and len(head) < size:
+            head = b"".join(self._sources[file.source].pieces(file.start, file.start + size))
+        other = flaws.other_content(head) or (None if self._is_one_file else flaws.other_text(head))
+        if other is not None:
+            self.catalog.passed_over[file.name] = other
+        elif self.catalog.misread_start is None and (cause := flaws.describe_preamble(head)):
+            self.catalog.misread_start = file.name, cause
+        return other is None
+
+    def _add_stretch(self, stretch: Stretch, text: Content | None, *, may_join: bool) -> None:
+        catalog, table = self.catalog, self.catalog.table
+        blocks = self._sources[stretch.source].blocks
+        location, record, position = (
+            blocks.locations[stretch.block],
+            len(table) - 1,
+            table.characters,
+        )
+        if text is None:
+            assert location.outline is not None
+            table.add_outline(*location.outline, stretch.line_state)
+            catalog.unchecked[len(catalog.stretches)] = record
+            self._line_state = location.next_line_state
+        else:
+            catalog.note_flaws(table.add_text(text, stretch.line_state), record, position)
+            self._line_state = regions.line_state_after(text, stretch.line_state)
+        if table.characters - position > len(stretch.part):
             raise damaged("its index contradicts itself")
-        self.block_bounds.append(position)
+        blocks.cache.reserve(table.size_in_bytes, "its list of records")
+        last = catalog.stretches[-1] if may_join and catalog.stretches else None
+        if last is not None and last[:2] == stretch[:2] and last.part.stop == stretch.part.start:
+            # Only a stretch that is a whole block lets a region decode just its own bases.
+            stretch = last._replace(part=range(last.part.start, stretch.part.stop))
+            del catalog.stretches[-1], catalog.bounds[-1]
+        catalog.stretches.append(stretch)
+        catalog.bounds.append(table.characters)
 
 
-def _starts_with_name(outline: Outline) -> bool:
+def _starts_with_name(outline: Outline | None) -> bool:
     """UTF-16 without a byte-order mark also starts with `>`, but has zeros in the name."""
-    return bool(outline.names) and outline.lengths[0] == 0 and b"\0" not in outline.names
+    return (
+        outline is not None
+        and bool(outline.names)
+        and not outline.lengths[0]
+        and b"\0" not in outline.names
+    )
 
 
-def _read_layout(
-    store: Store, blocks: BlockStore, threads: int, monitor: Monitor
-) -> bytes | memoryview:
-    """The text of the block that was added last, with A for every base where names allow it."""
-    location = blocks.locations[-1]
-    blocks.require_memory(location.size + location.frame.stored_size)
-    block = location.read(store)
-    text = b"" if block.kind is Kind.READS else block.decode_without_bases(threads, monitor)
-    if is_fastq(block.kind, text, location.offset):
-        raise ValueError(f"{NOT_FASTA} FASTQ")
-    # The splitter treats two kinds of name as sequence: the tail of one that began in the previous
-    # block, and one after a byte-order mark. Their letters need the bases decoded too.
-    if block.bases is not None and (
-        location.line_state == IN_NAME or _NAME_AFTER_BOM.search(text, 1)
-    ):
-        text = blocks.decode(len(blocks.locations) - 1, threads, monitor)
-    return text
+def _layout_of(source: RangeReader, number: int, threads: int, monitor: Monitor) -> Content | None:
+    """The block's text with A for every base, which takes no codec. `None` for FASTQ."""
+    location = source.blocks.locations[number]
+    source.blocks.cache.reserve(location.size + location.frame.stored_size)
+    stored = source.blocks.read(number)
+    if not isinstance(block := stored.block, SplitBlock):
+        return source.blocks.decode(stored, 0, threads, monitor)
+    if block.kind is not Kind.SEQUENCE:
+        return None
+    return seq.join(blank_bases(block.bases.length), side_streams(block, monitor), block.size)
+
+
+def _has_whole_names(layout: Content, part: range, line_state: int) -> bool:
+    """Whether no letter of a name in `part` is among the bases, and so reads as A.
+
+    The splitter takes a name for sequence if the name began in the previous block, follows a
+    byte-order mark, or begins a member after one that lacks a final line feed.
+    """
+    if line_state == IN_NAME or (part.start and layout[part.start - 1] not in b"\r\n"):
+        return False
+    return bytes(layout).find(b"\xef\xbb\xbf>", max(1, part.start), part.stop) < 0

@@ -1,124 +1,207 @@
-"""Where the frames and blocks of a file lie: from its index, or else from the frames themselves."""
+"""Where the frames of a file lie: from its index, or else by skipping from head to head."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
 from typing import NamedTuple
 
-from .._errors import damaged
-from .._format.blocks import Block, parse_block
-from .._format.frames import BLOCK_KINDS, HEADER, Frame, Kind, read_frame
+from .._errors import Error, damaged
+from .._format.frames import (
+    BLOCK_KINDS,
+    CHECKSUM_SIZE,
+    HEADER,
+    Frame,
+    Kind,
+    Trailer,
+    declared_size,
+    parse_trailer,
+    read_frame,
+    trailer_before,
+)
 from .._format.index import LINE_START, IndexEntry, Outline, parse_index
-from .._format.reference import ReferenceId
+from .._format.superblocks import Superblock, head_size, parse_superblock
 from .._io.source import MemorySource, Store, StoreSource
-from .._methods.interface import Tables
-from .extents import Extent, find_extents
-from .reader import read_parts
+from .._varint import LONGEST, Cursor
+from .contigs import Contigs
+from .state import State, interpret, read_steps
+
+# Enough for a frame's kind and length, and for the first numbers of a block or superblock.
+_HEAD_BYTES = 5 * LONGEST
 
 
-class FrameLocation(NamedTuple):
-    """Where a frame lies in the file."""
+class StoredFrame:
+    """A frame that stays in its file. Each property reads no more of it than it must."""
 
-    position: int
-    stored_size: int
+    def __init__(self, store: Store, position: int, stored_size: int) -> None:
+        self._store = store
+        self._position = position
+        self.stored_size = stored_size
 
-    def has_kind(self, store: Store, kind: Kind) -> bool:
-        """By its first byte alone, since the index does not say."""
-        return store.read_at(self.position, 1) == kind.to_bytes()
-
-    def read(self, store: Store) -> Frame:
-        frame = read_frame(MemorySource(store.read_at(*self)))
+    def read(self) -> Frame:
+        frame = read_frame(MemorySource(self._store.read_at(self._position, self.stored_size)))
         if frame.stored_size != self.stored_size:
-            raise damaged("its index does not match its frames")
+            raise _mismatch()
         return frame
+
+    @cached_property
+    def kind(self) -> int:
+        """The frame's first byte, which no checksum has confirmed yet."""
+        return int.from_bytes(self._head[:1])
+
+    @cached_property
+    def superblock(self) -> Superblock:
+        """For a BASES frame: its superblock without the pieces."""
+        start = self._body.start
+        return parse_superblock(self._store.read_at(start, self._pieces.start - start))
+
+    def read_pieces(self, start: int = 0, count: int | None = None) -> memoryview:
+        wanted = self._pieces[start:][:count]
+        return self._store.read_at(wanted.start, len(wanted))
+
+    @cached_property
+    def _head(self) -> memoryview:
+        return self._store.read_at(self._position, min(self.stored_size, _HEAD_BYTES))
+
+    @property
+    def _body(self) -> range:
+        if declared_size(self._head) != self.stored_size:
+            raise _mismatch()
+        end = self._position + self.stored_size - CHECKSUM_SIZE
+        return range(end - Cursor(self._head[1:]).number(), end)
+
+    @cached_property
+    def _pieces(self) -> range:
+        body = self._body
+        if (size := head_size(self._head[body.start - self._position :])) > len(body):
+            raise _mismatch()
+        return body[size:]
 
 
 class BlockLocation(NamedTuple):
-    """Where a block lies in the file and in the content, and what decoding it needs."""
+    """Where a block lies in the file and in its archive's content, and what it needs."""
 
-    frame: FrameLocation
+    frame: StoredFrame
     offset: int
     size: int
+    archive: State
+    """The state at the start of the block's archive, with its reference."""
+    earlier_shared: range
+    """Which of the file's frames without content come before the block in its archive."""
     line_state: int
-    earlier_auxiliary: range
-    """Which of the file's frames without content come before it in its archive."""
-    reference: ReferenceId | None
-
-    def read(self, store: Store, tables: Tables | None = None) -> Block:
-        frame = self.frame.read(store)
-        block = parse_block(frame, tables) if frame.kind in BLOCK_KINDS else None
-        if block is None or (block.offset, block.size) != (self.offset, self.size):
-            raise damaged("a block is missing or out of place")
-        return block
+    next_line_state: int
+    outline: Outline | None
+    """The line states are right only if the index has given this outline."""
 
 
-def find_blocks(
-    store: Store, auxiliary_frames: list[FrameLocation]
-) -> Iterator[tuple[BlockLocation, Outline | None, int]]:
-    """Each block, with its outline and the line state after it if the index has those.
+class Extent(NamedTuple):
+    """One archive in a file, which may hold several in a row."""
 
-    The frames without content are added to `auxiliary_frames`, all before the first block is given.
+    start: int
+    trailer: Trailer
+    entries: list[IndexEntry] | None
+    """The archive's frames, if it has no index to list them."""
+
+
+def find_extents(store: Store) -> list[Extent]:
+    """Every archive in the file, in order.
+
+    An archive with an index says in its trailer where it begins, so those are found from the end
+    of the file. The rest are found from the start.
     """
-    return iter(
-        [
-            block
-            for extent in find_extents(store)
-            for block in _blocks(store, extent, auxiliary_frames)
-        ]
-    )
+    later: list[Extent] = []
+    end = store.size
+    while (found := trailer_before(store, end)) is not None and found[0].index_position:
+        trailer, position = found
+        start = position - trailer.index_size - trailer.index_position
+        if start < 0 or store.read_at(start, len(HEADER)) != HEADER:
+            break
+        later.append(Extent(end := start, trailer, None))
+    earlier: list[Extent] = []
+    position = 0
+    while position < end or not (earlier or later):
+        extent, position = _skip_through(store, position, end)
+        earlier.append(extent)
+    return earlier + later[::-1]
 
 
-def _blocks(
-    store: Store, extent: Extent, auxiliary_frames: list[FrameLocation]
-) -> Iterator[tuple[BlockLocation, Outline | None, int]]:
-    offset = 0
-    reference, first_auxiliary = None, len(auxiliary_frames)
-    read_entries = _entries_from_index if extent.index_position else _entries_from_frames
-    for position, entry, next_state in read_entries(store, extent):
-        location = FrameLocation(position, entry.stored_size)
-        if entry.kind is Kind.REFERENCE:
-            if (frame := location.read(store)).kind is not Kind.REFERENCE:
-                raise damaged("its index does not match its frames")
-            reference = ReferenceId.parse(frame)
-        elif not entry.size:
-            auxiliary_frames.append(location)
-        else:
-            earlier = range(first_auxiliary, len(auxiliary_frames))
-            block = BlockLocation(
-                location, offset, entry.size, entry.line_state, earlier, reference
-            )
-            yield block, entry.outline, next_state
-            offset += entry.size
+def find_frames(store: Store) -> tuple[list[BlockLocation], list[StoredFrame]]:
+    """The blocks of a file, and the frames without content that the blocks share."""
+    blocks: list[BlockLocation] = []
+    shared: list[StoredFrame] = []
+    for extent in find_extents(store):
+        archive, first_shared = State(Contigs()), len(shared)
+        position, offset = extent.start + len(HEADER), 0
+        for entry, next_state in _entries(store, extent):
+            frame = StoredFrame(store, position, entry.stored_size)
+            position += entry.stored_size
+            if entry.size:
+                earlier, states = range(first_shared, len(shared)), (entry.line_state, next_state)
+                blocks.append(
+                    BlockLocation(
+                        frame, offset, entry.size, archive, earlier, *states, entry.outline
+                    )
+                )
+                offset += entry.size
+            elif entry.kind is not Kind.REFERENCE:
+                shared.append(frame)
+            elif (archive := interpret(frame.read(), archive).state).reference is None:
+                raise _mismatch()
+    return blocks, shared
 
 
-def _entries_from_index(store: Store, extent: Extent) -> Iterator[tuple[int, IndexEntry, int]]:
-    frame = FrameLocation(extent.start + extent.index_position, extent.index_size).read(store)
+def _entries(store: Store, extent: Extent) -> Iterator[tuple[IndexEntry, int]]:
+    """The archive's frames before its index, each with the line state that follows it."""
+    if extent.entries is not None:
+        return ((entry, LINE_START) for entry in extent.entries)
+    content_size, index_position, index_size = extent.trailer
+    frame = StoredFrame(store, extent.start + index_position, index_size).read()
     if frame.kind is not Kind.INDEX:
         raise damaged("its trailer does not lead to its index")
-    entries, line_state = parse_index(frame.body, extent.index_position)
-    unlisted = extent.index_position - len(HEADER) - sum(entry.stored_size for entry in entries)
-    if unlisted < 0 or sum(entry.size for entry in entries) != extent.content_size:
-        raise damaged("its index does not match its frames")
+    entries, line_state = parse_index(frame.body, index_position)
+    unlisted = index_position - len(HEADER) - sum(entry.stored_size for entry in entries)
+    if unlisted < 0 or sum(entry.size for entry in entries) != content_size:
+        raise _mismatch()
     if unlisted:
         entries.insert(0, IndexEntry(Kind.REFERENCE, unlisted))
     next_states = []
     for entry in reversed(entries):
         next_states.append(line_state)
         line_state = entry.line_state if entry.size else line_state
-    position = extent.start + len(HEADER)
-    for entry in entries:
-        yield position, entry, next_states.pop()
-        position += entry.stored_size
+    return zip(entries, reversed(next_states), strict=True)
 
 
-def _entries_from_frames(store: Store, extent: Extent) -> Iterator[tuple[int, IndexEntry, int]]:
-    # From the file's start if there is no trailer, so that the reader names the fault rightly.
-    source = StoreSource(store, extent.start if extent.has_trailer else 0, extent.end)
-    position = extent.start + len(HEADER)
-    for frame, part in read_parts(source):
-        if extent.has_trailer and frame.kind not in (Kind.CONTIGS, Kind.INDEX, Kind.END):
-            size = part.size if isinstance(part, Block) else 0
-            yield position, IndexEntry(frame.kind, source.position - position, size), LINE_START
-        position = source.position
-    if not extent.has_trailer:
-        raise damaged("its trailer does not lead to its index")
+def _skip_through(store: Store, start: int, limit: int) -> tuple[Extent, int]:
+    """The archive that begins at `start`, and its end. Of each block, only the head is read."""
+    position = start + len(HEADER) if store.read_at(start, len(HEADER)) == HEADER else limit
+    entries, offset = [], 0
+    with suppress(Error, ValueError):
+        while position < limit and (head := store.read_at(position, _HEAD_BYTES)):
+            kind, stored_size, size = Kind(head[0]), declared_size(head), 0
+            if position + stored_size > limit:
+                break
+            if kind is Kind.END:
+                trailer = parse_trailer(StoredFrame(store, position, stored_size).read().body)
+                index_end = start + trailer.index_position + trailer.index_size
+                if trailer.content_size != offset or (
+                    trailer.index_position and index_end != position
+                ):
+                    break
+                extent = Extent(start, trailer, None if trailer.index_position else entries)
+                return extent, position + stored_size
+            if kind in BLOCK_KINDS:
+                cursor = Cursor(head[1:])
+                _, declared_offset, size = cursor.number(), cursor.number(), cursor.number()
+                if declared_offset != offset or not size:
+                    break
+            entries.append(IndexEntry(kind, stored_size, size))
+            position, offset = position + stored_size, offset + size
+    # Reading the file in order finds the fault, and names it rightly.
+    for _ in read_steps(StoreSource(store, 0, store.size)):
+        pass
+    raise damaged("its trailer does not lead to its index")
+
+
+def _mismatch() -> Error:
+    return damaged("its index does not match its frames")

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._format.blocks import Block
-from .._format.splitting import SPLITTERS
+from .._bases import Bases
+from .._format.blocks import SplitBlock
+from .blocks import join
+from .streams import side_streams
 from .._native import Monitor
 
 # Lost letters with no more than a line ending between them are one loss.
@@ -13,20 +15,17 @@ _MAX_ENDING_BYTES = 2
 
 
 def intact_parts(
-    block: Block, packed: bytes, lost_mask: bytes, monitor: Monitor
+    block: SplitBlock, packed: bytes, lost_mask: bytes, monitor: Monitor
 ) -> tuple[bytes, list[tuple[int, int]]]:
     """The block's text without the lost letters, and the start and end of each loss in it.
 
     The block's checksum cannot vouch for this text, but those of its frame and its pieces do.
     """
-    splitter = SPLITTERS[block.kind]
-    streams = splitter.unpack(block.streams, block.size, monitor)
+    assert block.excerpt is not None
+    streams, length = side_streams(block, monitor), block.excerpt.length
     # Joined a second time with each lost base changed, the text differs just at their letters.
     changed = (np.frombuffer(packed, np.uint8) ^ np.frombuffer(lost_mask, np.uint8)).tobytes()
-    text, other = (
-        splitter.join(block.without_fillers(each, streams), streams, block.size)
-        for each in (packed, changed)
-    )
+    text, other = (join(block, Bases(each, length), streams) for each in (packed, changed))
     is_lost = np.frombuffer(text, np.uint8) != np.frombuffer(other, np.uint8)
     if not is_lost.any():
         # Only fillers were lost.

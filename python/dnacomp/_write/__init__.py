@@ -1,11 +1,12 @@
 """Writes archives.
 
-`writer` gathers the input into batches and gives each to a thread. There `competition` cuts the
-batch into blocks, codes each in the ways that could win, and keeps the smallest. `writer` puts out
-the frames in order, and ends with the index and the trailer.
+`writer` cuts the input into batches. From the first, `route` chooses one stage for all of them:
 
-Three kinds of input leave that path. The bases of FASTA wait in `superblocks`, where those of many
-blocks are coded together; `alignments` first fills the gaps of a multiple alignment with bases, if
-that keeps its rows in step. FASTQ goes to `reads`, which assembles it first. Other `text` gets a
-model of its characters if it would come out larger than gzip makes it.
+    stage        blocks that stand alone, or copy from earlier blocks through `mix`
+    superblocks  FASTA whose bases wait, to be coded together with those of many blocks
+    reads        FASTQ that is assembled into contigs and placed on them
+
+In each, `competition` codes a block in the ways that could win and keeps the smallest, with
+`streams` for what is not bases, `alignments` for gaps and `text` for what is not sequence.
+`writer` puts out the frames in order, and ends with the index of their `outlines` and the trailer.
 """

@@ -10,12 +10,13 @@ import zlib
 from collections.abc import Sequence
 
 from .._bases import Bases
-from .._format.coded_bases import pack_coded
+from .._format.blocks import CodedBases
 from .._format.frames import Kind
-from .._format.splitting import SPLITTERS
+from .._format.streams import pack_streams
+from .._levels import Level
 from .._methods.twobit import plain
-from .._native import Monitor, zstd
-from .._settings import Settings
+from .._native import Monitor, seq, zstd
+from .streams import encode_fasta_streams
 
 _SAMPLES = 8
 _SAMPLE_BYTES = 64 << 10
@@ -29,13 +30,13 @@ _SLOWEST_ZSTD_LEVEL = 19
 Body = tuple[Kind, Sequence[bytes | memoryview]]
 
 
-def below_gzip(block: memoryview, body: Body, settings: Settings, monitor: Monitor) -> Body:
+def below_gzip(block: memoryview, body: Body, level: Level, monitor: Monitor) -> Body:
     """`body`, unless it holds text that gzip would make smaller and a slower coder does better."""
-    if not settings.level.models_streams or 0 in bytes(block[:_SAMPLE_BYTES]):
+    if not level.models_streams or 0 in bytes(block[:_SAMPLE_BYTES]):
         return body
     gzip_size = _deflated_size(block) - _FRAMING_BYTES
     if _size(body) > _MARGIN * gzip_size:
-        body = min(body, _as_sequence(block, settings, monitor), key=_size)
+        body = min(body, _as_sequence(block, level, monitor), key=_size)
     if _size(body) > gzip_size:
         compressed = zstd.compress(block, _SLOWEST_ZSTD_LEVEL, monitor)
         body = min(body, (Kind.ZSTD, [compressed]), key=_size)
@@ -60,10 +61,9 @@ def _deflated_size(block: memoryview) -> int:
     return size * spacing // _SAMPLE_BYTES
 
 
-def _as_sequence(block: memoryview, settings: Settings, monitor: Monitor) -> Body:
+def _as_sequence(block: memoryview, level: Level, monitor: Monitor) -> Body:
     """Any text splits as FASTA does, and nearly all of it then goes to the model of text."""
-    splitter = SPLITTERS[Kind.SEQUENCE]
-    packed, length, streams = splitter.split(block, monitor)
-    bases = Bases(packed, length)
-    parts = splitter.pack(bases, streams, settings, 1, monitor)
-    return splitter.kind, [*parts, *pack_coded(plain(bases), length, len(block))]
+    packed, length, streams = seq.split(block, monitor)
+    coded = CodedBases(length, None, *plain(Bases(packed, length)))
+    side = pack_streams(encode_fasta_streams(streams, level, monitor))
+    return Kind.SEQUENCE, [*side, *coded.pack(len(block))]

@@ -7,7 +7,7 @@ pub mod regions {
     use dnacomp_entropy::varint::{self, Reader};
     use dnacomp_seq::records::{self, LineState, Locator};
     use dnacomp_seq::residues::{ResidueMap, ResidueStreams};
-    use pyo3::exceptions::PyValueError;
+    use pyo3::exceptions::{PyIndexError, PyValueError};
     use pyo3::prelude::*;
     use pyo3::types::PyBytes;
 
@@ -15,7 +15,15 @@ pub mod regions {
     use crate::errors::{IntoPyResult, detached};
 
     /// A block's lengths, its names, and its flaws as (record, position, kind).
-    type Outline = (Vec<usize>, Vec<u8>, Vec<(usize, usize, u8)>);
+    type Outline = (Vec<usize>, Vec<u8>, Flaws);
+    type Flaws = Vec<(usize, usize, u8)>;
+
+    fn flaws_of(outline: &records::Outline) -> Flaws {
+        let flaws = outline.flaws.iter();
+        flaws
+            .map(|flaw| (flaw.record, flaw.position, flaw.kind as u8))
+            .collect()
+    }
 
     fn line_state(number: u8) -> PyResult<LineState> {
         LineState::from_number(number)
@@ -92,15 +100,93 @@ pub mod regions {
         }
     }
 
+    /// The names and bounds of records. Any thread may read the table once it is finished.
+    #[pyclass(module = "dnacomp._native.regions")]
+    #[derive(Default)]
+    struct RecordTable(records::RecordTable);
+
+    #[pymethods]
+    impl RecordTable {
+        #[new]
+        fn new() -> Self {
+            Self::default()
+        }
+
+        fn add_outline(&mut self, lengths: Vec<usize>, names: &[u8], start: u8) -> PyResult<()> {
+            let start = line_state(start)?;
+            self.0.add(&lengths, names, start).into_py_result()
+        }
+
+        fn add_text(&mut self, py: Python<'_>, text: Bytes, start: u8) -> PyResult<Flaws> {
+            let start = line_state(start)?;
+            detached(py, || {
+                let outline = records::outline(&text, start);
+                self.0.add(&outline.lengths, &outline.names, start)?;
+                Ok(flaws_of(&outline))
+            })
+        }
+
+        fn end_file(&mut self) {
+            self.0.end_file();
+        }
+
+        fn finish(&mut self, py: Python<'_>) -> PyResult<()> {
+            detached(py, || self.0.finish())
+        }
+
+        fn __len__(&self) -> usize {
+            self.0.len()
+        }
+
+        #[getter]
+        fn characters(&self) -> u64 {
+            self.0.characters()
+        }
+
+        #[getter]
+        fn size_in_bytes(&self) -> usize {
+            self.0.size_in_bytes()
+        }
+
+        fn find(&self, name: &[u8]) -> Option<usize> {
+            self.0.find(name)
+        }
+
+        fn name(&self, record: usize) -> PyResult<&[u8]> {
+            Ok(self.0.name(self.existing(record)?))
+        }
+
+        fn span(&self, record: usize) -> PyResult<(u64, u64)> {
+            let span = self.0.span(self.existing(record)?);
+            Ok((span.start, span.end))
+        }
+
+        fn file_of(&self, record: usize) -> usize {
+            self.0.file_of(record)
+        }
+
+        fn duplicates(&self) -> Vec<usize> {
+            self.0.duplicates().to_vec()
+        }
+
+        fn with_odd_names(&self) -> Vec<usize> {
+            self.0.with_odd_names()
+        }
+    }
+
+    impl RecordTable {
+        fn existing(&self, record: usize) -> PyResult<usize> {
+            let found = (record < self.0.len()).then_some(record);
+            found.ok_or_else(|| PyIndexError::new_err("no such record"))
+        }
+    }
+
     #[pyfunction]
     fn outline(py: Python<'_>, text: Bytes, start: u8) -> PyResult<Outline> {
         let start = line_state(start)?;
         let outline = py.detach(|| records::outline(&text, start));
-        let flaws = outline
-            .flaws
-            .iter()
-            .map(|flaw| (flaw.record, flaw.position, flaw.kind as u8));
-        Ok((outline.lengths, outline.names, flaws.collect()))
+        let flaws = flaws_of(&outline);
+        Ok((outline.lengths, outline.names, flaws))
     }
 
     #[pyfunction]

@@ -130,6 +130,16 @@ pub mod seq {
     }
 
     #[pyfunction]
+    fn fit_address_space() -> Option<u64> {
+        dnacomp_runtime::memory::fit_address_space()
+    }
+
+    #[pyfunction]
+    fn return_freed_buffers() {
+        dnacomp_runtime::memory::return_freed_buffers();
+    }
+
+    #[pyfunction]
     fn reuse_freed_buffers() {
         dnacomp_runtime::memory::reuse_freed_buffers();
     }

@@ -50,6 +50,41 @@ pub fn reuse_freed_buffers() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(24 << 20)));
 }
 
+/// The limit that `ulimit -v` sets, if there is one. Under a limit, all threads are also made to
+/// share one malloc arena, since glibc reserves 64 MB of address space for each further arena.
+pub fn fit_address_space() -> Option<u64> {
+    #[cfg(target_os = "linux")]
+    {
+        let mut limit = libc::rlimit {
+            rlim_cur: libc::RLIM_INFINITY,
+            rlim_max: libc::RLIM_INFINITY,
+        };
+        // SAFETY: `limit` is a valid place for the result.
+        unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
+        if limit.rlim_cur != libc::RLIM_INFINITY {
+            #[cfg(target_env = "gnu")]
+            // SAFETY: the call takes no pointer, and glibc allows it at any time.
+            unsafe {
+                libc::mallopt(libc::M_ARENA_MAX, 1)
+            };
+            return Some(limit.rlim_cur);
+        }
+    }
+    None
+}
+
+/// Makes glibc return every large buffer to the system when it is freed, and give no thread an arena
+/// of its own. Memory then follows what is in use, at some cost in page faults.
+pub fn return_freed_buffers() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the calls take no pointer, and glibc allows them at any time.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 << 20);
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+    }
+}
+
 /// A zeroed, page-aligned array for random access. Large ones ask for huge pages, which spare
 /// most TLB misses. Pages that are never touched cost nothing.
 pub struct Table<T> {

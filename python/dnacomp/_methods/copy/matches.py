@@ -14,39 +14,14 @@ from ..interface import Codec, Coded, Context, Description
 from ..twobit import or_two_bit, plain
 from .tables import MAX_MODEL_BYTES
 
-WHOLE_BLOCK_ID, EXCERPT_ID, INLINE_ID = 13, 14, 15
-TAG_SIZE = 4
+# Codec 14 only points into a superblock, which the container reads.
+WHOLE_BLOCK_ID, INLINE_ID = 13, 15
 # On fewer bases, nothing saves as much as the stored tables cost.
 _MIN_BASES = 48
 _MAX_TINY_BYTES = 64 << 10
 _MAX_TINY_BASES = 16 << 20
 _MIN_TINY_BASES_PER_BYTE = 32
 _QUICK_SEED_BYTES = 16 << 20
-
-
-class Excerpt(NamedTuple):
-    """The payload of a block whose bases are in a superblock."""
-
-    tag: bytes
-    """The checksum of that superblock's head."""
-    start: int
-    """Where the block's bases begin in it."""
-    fillers: int = 0
-    """How many more bases stand among them, under the gaps of an alignment."""
-
-    @classmethod
-    def parse(cls, payload: memoryview) -> Self:
-        cursor = Cursor(payload)
-        tag, start = bytes(cursor.take(TAG_SIZE)), cursor.number()
-        return cls(tag, start, cursor.number() if cursor.position < len(payload) else 0)
-
-    def pack(self) -> Coded:
-        fillers = varint(self.fillers) if self.fillers else b""
-        return Coded(EXCERPT_ID, self.tag + varint(self.start) + fillers)
-
-    def place(self, count: int) -> tuple[bytes, int, int]:
-        """The tag, start and length of what a block of `count` bases takes from the superblock."""
-        return self.tag, self.start, count + self.fillers
 
 
 def encode_inline(effort: str, max_seed_bytes: int, bases: Bases, context: Context) -> Coded:
@@ -113,16 +88,6 @@ def _describe_inline(payload: memoryview, count: int, window: int) -> Descriptio
     return Description(memory + window // 4, details)
 
 
-def _decode_excerpt(payload: memoryview, count: int, context: Context) -> bytes:
-    if context.superblock is None:
-        raise damaged("the superblock that holds a block's bases is missing")
-    return context.superblock(*Excerpt.parse(payload)[:2], count)
-
-
-def _describe_excerpt(payload: memoryview, count: int, window: int) -> Description:
-    return Description(0, {})
-
-
 def _decode_whole_block(payload: memoryview, count: int, context: Context) -> bytes:
     return copy.decode(payload, count, context.threads, context.monitor)
 
@@ -132,9 +97,7 @@ def _describe_whole_block(payload: memoryview, count: int, window: int) -> Descr
     return Description(MAX_MODEL_BYTES + count // 2, {"copies": copies, "copied_bases": copied})
 
 
-EXCERPT_CODEC = Codec("copy", _decode_excerpt, _describe_excerpt, decodes_fast=True)
 CODECS = {
     WHOLE_BLOCK_ID: Codec("copy", _decode_whole_block, _describe_whole_block, decodes_fast=True),
-    EXCERPT_ID: EXCERPT_CODEC,
     INLINE_ID: Codec("copy", _decode_inline, _describe_inline, decodes_fast=True),
 }

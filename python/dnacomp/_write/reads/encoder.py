@@ -8,16 +8,16 @@ from functools import partial
 from typing import NamedTuple, cast
 
 from ..._bases import Bases
-from ..._format.contigs import pack_contigs
+from ..._format.blocks import pack_contigs
 from ..._format.frames import Kind
 from ..._format.index import IndexEntry
 from ..._format.window import Window
 from ..._methods.interface import Context
 from ..._native import Monitor, contigs, fastq
 from ..._pipeline import Job, Pipeline, Progress
-from ..._settings import Settings
-from ..competition import BatchEncoder, Encoded
-from .rounds import Assembly, Rounds, Turn, Verdict
+from ..competition import Batch, BatchEncoder, Encoded, code_bases
+from ..route import Route
+from .rounds import RoundResult, Rounds, Turn, Verdict
 from .spool import Parts, Spool
 from .steps import Header, Split, finish
 
@@ -27,7 +27,7 @@ _CONTIGS_PER_FRAME = range(16 << 20, 128 << 20)
 _MAX_CONTIGS_BESIDE_BLOCKS = 8 << 20
 # An input up to this size is also coded without contigs, and the smaller result is kept.
 _MAX_SMALL_BYTES = 1 << 20
-# A smaller input is coded only without them.
+# A smaller input is coded only without contigs.
 _MIN_ASSEMBLED_BYTES = 4 << 10
 # How many large blocks may be coded at once, since one cannot keep all threads busy.
 _MAX_CONCURRENT_BLOCKS = 2
@@ -40,115 +40,101 @@ class _Prepared(NamedTuple):
     parts: Parts
     verdict: Verdict
     frames: list[Encoded] | None = None
-    """For a batch that turned out not to be reads: these need no second step."""
+    """The finished frames of a batch that turned out not to be reads."""
 
 
 _Result = _Prepared | list[Encoded]
 
 
-class ReadsEncoder:
-    """Takes an archive's batches in order, and yields its frames in order, though much later."""
-
+class ReadsStage:
     def __init__(
-        self, settings: Settings, threads: int, reference: Bases | None, progress: Progress | None
+        self, route: Route, reference: Bases | None, threads: int, progress: Progress | None
     ) -> None:
-        assert settings.assembly is not None
-        self._settings = settings
+        assert route.assembly is not None
+        self._route = route
         self._reference = reference
-        self._memory = settings.assembly.memory
-        self._rounds = Rounds(reference, settings.assembly)
+        self._memory = route.assembly.memory
+        self._rounds = Rounds(reference, route.assembly)
         self._turn: Turn | None = None
-        threads = min(threads, settings.assembly.max_threads or threads)
+        # Each thread holds several copies of two blocks.
+        threads = min(threads, 2) if (route.memory or 1 << 30) < 1 << 30 else threads
         self._pipeline: Pipeline[_Result] = Pipeline(threads, progress)
         self._jobs: deque[Iterator[Job[_Result]]] = deque()
-        """Those that have yet to be started."""
+        """The jobs that have yet to be started: contigs, and the second steps of blocks."""
         self._waiting: list[tuple[Header, list[IndexEntry] | None]] = []
         self._spools: deque[Spool] = deque()
 
-    def submit(
-        self, batch: memoryview, offset: int, line_state: int, *, last: bool
-    ) -> Iterator[list[Encoded]]:
-        if last and not offset and self._may_be_smaller_without_contigs(batch):
-            both = partial(self._encode_both_ways, batch, line_state)
-            yield from self._take(
-                self._pipeline.submit(Job(both, len(batch), len(batch)), last=True)
-            )
+    def submit(self, batch: Batch, *, last: bool) -> Iterator[list[Encoded]]:
+        size = len(batch.text)
+        if last and not batch.offset and self._may_be_smaller_without_contigs(size):
+            both = Job[_Result](partial(self._encode_both_ways, batch), size, size)
+            yield from self._take(self._pipeline.submit(both, last=True))
             return
         self._turn = Turn(self._turn)
-        prepare = partial(self._prepare, batch, offset, line_state, self._turn, last)
+        prepare = partial(self._prepare, batch, self._turn, last)
         # Each step counts for half of a block's progress.
-        job = Job[_Result](
-            prepare, len(batch), len(batch) // 2, max_concurrent=_MAX_CONCURRENT_BLOCKS
-        )
+        job = Job[_Result](prepare, size, size // 2, max_concurrent=_MAX_CONCURRENT_BLOCKS)
         yield from self._take(self._pipeline.submit(job, last=last))
         yield from self._start_jobs()
 
     def drain(self) -> Iterator[list[Encoded]]:
-        # The first pass ends the first steps, and the second what they led to.
-        for _ in range(2):
-            yield from self._take(self._pipeline.drain())
-            yield from self._start_jobs()
+        # Finishing the blocks' first steps queues the jobs for contigs and second steps.
+        yield from self._take(self._pipeline.drain())
+        yield from self._start_jobs()
+        yield from self._take(self._pipeline.drain())
 
     def close(self) -> None:
         self._pipeline.close()
         while self._spools:
             self._spools.pop().close()
 
-    def _may_be_smaller_without_contigs(self, whole: memoryview) -> bool:
-        has_large_model = self._settings.level.has_large_mix_model and self._reference is None
-        return len(whole) <= _MAX_SMALL_BYTES or has_large_model
+    def _may_be_smaller_without_contigs(self, size: int) -> bool:
+        has_large_model = self._route.level.has_large_mix_model and self._reference is None
+        return size <= _MAX_SMALL_BYTES or has_large_model
 
-    def _encode_both_ways(
-        self, batch: memoryview, line_state: int, threads: int, monitor: Monitor
-    ) -> _Result:
+    def _encode_both_ways(self, batch: Batch, threads: int, monitor: Monitor) -> _Result:
         window = None if self._reference is None else Window(self._reference)
-        plain = partial(BatchEncoder(self._settings, window, threads, monitor).encode, batch, 0)
-        if len(batch) < _MIN_ASSEMBLED_BYTES:
-            return plain(line_state)
-        header, parts, verdict, frames = self._prepare(
-            batch, 0, line_state, Turn(None), True, threads, monitor
-        )
+        plain = partial(BatchEncoder(self._route, window, threads, monitor).encode, batch)
+        if len(batch.text) < _MIN_ASSEMBLED_BYTES:
+            return plain()
+        header, parts, verdict, frames = self._prepare(batch, Turn(None), True, threads, monitor)
         if frames is not None and window is None:
             return frames
-        if frames is not None or (assembly := verdict.assembly) is None:
-            return plain(line_state)
-        last = self._second_step(header, None, parts, assembly.mapper, assembly.frontiers[0])
+        if frames is not None or (result := verdict.result) is None:
+            return plain()
+        last = self._second_step(header, None, parts, result.mapper, result.frontiers[0])
         placed = []
-        for job in (*self._jobs_of_contigs(assembly, 0), last):
+        for job in (*self._jobs_of_contigs(result, 0), last):
             placed += cast(list[Encoded], job.run(threads, monitor))
-        if len(batch) <= _MAX_SMALL_BYTES:
-            rival = plain(line_state)
+        if len(batch.text) <= _MAX_SMALL_BYTES:
+            rival = plain()
         elif header.are_long:
             # A few long reads, such as transcripts, give poor contigs but suit a large model.
-            rival = finish(header, parts, None, 0, self._settings, threads, monitor)
+            rival = finish(header, parts, None, 0, self._route.plan, threads, monitor)
         else:
             return placed
         return min(rival, placed, key=lambda frames: sum(len(each.frame) for each in frames))
 
     def _prepare(
         self,
-        batch: memoryview,
-        offset: int,
-        line_state: int,
+        batch: Batch,
         turn: Turn,
         last: bool,
         threads: int,
         monitor: Monitor,
     ) -> _Prepared:
-        split = Split.of(batch, monitor) if fastq.holds_records(batch) else None
+        split = Split.of(batch.text, monitor) if fastq.holds_records(batch.text) else None
         # With so few bases it is hardly FASTQ, and zstd may do better.
-        if split is None or 8 * split.bases.length < len(batch):
+        if split is None or 8 * split.bases.length < len(batch.text):
             with turn.taken(monitor):
-                verdict = self._rounds.skip(len(batch), last, monitor)
-            frames = BatchEncoder(self._settings, None, threads, monitor).encode(
-                batch, offset, line_state
-            )
-            return _Prepared(Header(offset, len(batch), 0, None), (), verdict, frames)
+                verdict = self._rounds.skip(len(batch.text), last, monitor)
+            frames = BatchEncoder(self._route, None, threads, monitor).encode(batch)
+            return _Prepared(Header(batch.offset, len(batch.text), 0, None), (), verdict, frames)
         with turn.taken(monitor):
-            verdict = self._rounds.add(split.reads, len(batch), last, threads, monitor)
+            verdict = self._rounds.add(split.reads, len(batch.text), last, threads, monitor)
         may_place = verdict.waits or verdict.mapper is not None
         return _Prepared(
-            *split.prepare(offset, may_place, self._settings, threads, monitor), verdict
+            *split.prepare(batch.offset, may_place, self._route.level, threads, monitor), verdict
         )
 
     def _start_jobs(self) -> Iterator[list[Encoded]]:
@@ -179,33 +165,35 @@ class ReadsEncoder:
                 self._spools.append(Spool(self._memory // 8))
             self._spools[-1].put(parts)
             self._waiting.append((header, entries))
-            if verdict.assembly is not None:
-                self._jobs.append(self._jobs_of_round(verdict.assembly, self._waiting))
+            if verdict.result is not None:
+                self._jobs.append(self._jobs_of_round(verdict.result, self._waiting))
                 self._waiting = []
 
     def _jobs_of_round(
-        self, assembly: Assembly, blocks: list[tuple[Header, list[IndexEntry] | None]]
+        self, result: RoundResult, blocks: list[tuple[Header, list[IndexEntry] | None]]
     ) -> Iterator[Job[_Result]]:
-        yield from self._jobs_of_contigs(assembly, blocks[0][0].offset)
-        frontiers = iter(assembly.frontiers)
+        yield from self._jobs_of_contigs(result, blocks[0][0].offset)
+        frontiers = iter(result.frontiers)
         for header, entries in blocks:
             frontier = next(frontiers) if entries is None else 0
             parts = self._spools[0].take()
-            yield self._second_step(header, entries, parts, assembly.mapper, frontier)
+            yield self._second_step(header, entries, parts, result.mapper, frontier)
         self._spools.popleft().close()
 
-    def _jobs_of_contigs(self, assembly: Assembly, offset: int) -> Iterator[Job[_Result]]:
-        plan, (packed, length) = self._settings.plan, assembly.bases
+    def _jobs_of_contigs(self, result: RoundResult, offset: int) -> Iterator[Job[_Result]]:
+        plan, (packed, length) = self._route.plan, result.bases
 
         def encode(bases: Bases, earlier: int, threads: int, monitor: Monitor) -> _Result:
-            frame = pack_contigs(bases, offset, earlier, plan, Context(monitor, threads))
+            frame = pack_contigs(
+                code_bases(bases, plan, Context(monitor, threads)), offset, earlier
+            )
             return [Encoded(frame, IndexEntry(Kind.READS, len(frame)))]
 
         step = min(max(plan.block_size, _CONTIGS_PER_FRAME.start), _CONTIGS_PER_FRAME.stop) // 4 * 4
         for start in range(0, length, step):
             count = min(step, length - start)
             bases = Bases(memoryview(packed)[start // 4 : (start + count + 3) // 4], count)
-            run = partial(encode, bases, assembly.earlier + start)
+            run = partial(encode, bases, result.earlier + start)
             yield Job(run, count, 0, in_order=count > _MAX_CONTIGS_BESIDE_BLOCKS)
 
     def _second_step(
@@ -219,7 +207,7 @@ class ReadsEncoder:
         def run(threads: int, monitor: Monitor) -> _Result:
             if entries is not None:
                 return list(map(Encoded, map(bytes, parts), entries))
-            return finish(header, parts, mapper, frontier, self._settings, threads, monitor)
+            return finish(header, parts, mapper, frontier, self._route.plan, threads, monitor)
 
         progress = header.size - header.size // 2
         return Job(run, header.size, progress, max_concurrent=_MAX_CONCURRENT_BLOCKS)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ..._bases import Bases
 from ..._native import Monitor, contigs
-from ..._settings import AssemblyLimits
+from ..route import Assembly
 
 # This bounds the temporary file. It is more than a human genome at 30x.
 _MAX_ROUND_BYTES = 256 << 30
@@ -24,14 +24,14 @@ _MIN_WORTH_PLACING = 10
 _POLL_SECONDS = 0.1
 
 
-class Assembly(NamedTuple):
-    """What a round has made."""
+class RoundResult(NamedTuple):
+    """The contigs that a round has made."""
 
     bases: Bases
     earlier: int
     """The length of the contigs of earlier rounds."""
     frontiers: list[int]
-    """For each of its blocks, where in the genome the contigs begin that its reads started."""
+    """For each block of the round: where in the genome the first contig that its reads began lies."""
     mapper: contigs.Mapper
 
 
@@ -39,16 +39,16 @@ class Verdict(NamedTuple):
     """What becomes of a block."""
 
     waits: bool
-    assembly: Assembly | None = None
-    """Set if the block ends its round."""
+    result: RoundResult | None = None
+    """Set if the block is the last of its round."""
     mapper: contigs.Mapper | None = None
-    """For a block that does not wait: what to place it on, if that is worth it."""
+    """For a block that does not wait: the contigs to place its reads on, if enough of them fit."""
 
 
 class Rounds:
     """Must see the blocks one at a time and in order, which `Turn` ensures."""
 
-    def __init__(self, reference: Bases | None, limits: AssemblyLimits) -> None:
+    def __init__(self, reference: Bases | None, limits: Assembly) -> None:
         self._reference = reference
         self._memory = limits.memory
         self._max_bases = limits.max_bases
@@ -56,7 +56,7 @@ class Rounds:
         self._assembler: contigs.Assembler | None = None
         self._contigs_length = self._rounds_ended = 0
         self._blocks = self._bytes = 0
-        """Of the round that is under way."""
+        """How much input the current round has seen."""
         self._usually_placed = 0
         """The highest share of a block that has found a place since the last round, per mille."""
 
@@ -84,19 +84,19 @@ class Rounds:
         goes_on = is_growing or self._blocks < 1 << self._rounds_ended
         if goes_on and not last and self._bytes < _MAX_ROUND_BYTES:
             return Verdict(True)
-        assembly = self._end_round(monitor)
+        result = self._end_round(monitor)
         self._usually_placed = self._mapper.placed_per_mille(reads, monitor)
-        return Verdict(True, assembly)
+        return Verdict(True, result)
 
     def skip(self, size: int, last: bool, monitor: Monitor) -> Verdict:
-        """For a batch that is not reads. During a round it waits too, to keep its place."""
+        """For a batch that is not reads. During a round the batch waits too, to stay in order."""
         if self._assembler is None:
             return Verdict(False)
         self._bytes += size
         goes_on = not last and self._bytes < _MAX_ROUND_BYTES
         return Verdict(True, None if goes_on else self._end_round(monitor))
 
-    def _end_round(self, monitor: Monitor) -> Assembly:
+    def _end_round(self, monitor: Monitor) -> RoundResult:
         assert self._assembler is not None
         assert self._mapper is not None
         packed, length, frontiers = self._assembler.finish(monitor)
@@ -108,7 +108,7 @@ class Rounds:
         self._assembler, self._mapper = None, self._mapper.extended(bases, monitor)
         self._contigs_length += length
         self._rounds_ended += 1
-        return Assembly(bases, earlier, [known + each for each in frontiers], self._mapper)
+        return RoundResult(bases, earlier, [known + each for each in frontiers], self._mapper)
 
     def _has_room(self, mapper: contigs.Mapper) -> bool:
         return self._contigs_length < self._max_bases and 8 * mapper.memory <= 7 * self._memory

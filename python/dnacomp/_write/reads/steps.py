@@ -7,19 +7,23 @@ from functools import partial
 from typing import NamedTuple, Self
 
 from ..._bases import Bases, blank_bases
-from ..._format.coded_bases import pack_bases
-from ..._format.frames import Kind, checksum_bytes, pack_frame
+from ..._format.blocks import Placement, layout_parts, pack_block_head
+from ..._format.frames import Kind, pack_frame
 from ..._format.index import IndexEntry
-from ..._format.placement import SYMBOLS, Placement, layout_parts, record_starts
-from ..._format.splitting import SPLITTERS
-from ..._methods.interface import Context
-from ..._native import Monitor, contigs
-from ..._settings import Settings
-from ..._varint import varint
-from ..competition import Encoded
+from ..._format.streams import (
+    FASTQ_GAPS,
+    FASTQ_LENGTHS,
+    FASTQ_RUNS,
+    FASTQ_SYMBOLS,
+    STREAM_LABELS,
+    pack_streams,
+)
+from ..._levels import Level
+from ..._methods.interface import Context, Plan
+from ..._native import Monitor, contigs, fastq
+from ..competition import Encoded, code_bases
+from ..streams import encode_fastq_streams
 from .spool import Parts
-
-_FASTQ = SPLITTERS[Kind.READS]
 
 
 class Split(NamedTuple):
@@ -30,11 +34,11 @@ class Split(NamedTuple):
     """Set if the bases are better coded given the qualities than the qualities given the bases."""
     layout: Parts
     reads: contigs.Reads
-    """For the assembler, which weighs bases by their qualities in either case."""
+    """The reads with their quality classes, by which the assembler always weighs bases."""
 
     @classmethod
     def of(cls, text: memoryview, monitor: Monitor) -> Self:
-        packed, length, streams = _FASTQ.split(text, monitor)
+        packed, length, streams = fastq.split(text, monitor)
         bases = Bases(packed, length)
         thresholds, are_binned = contigs.fit_thresholds(streams[-1])
         layout = layout_parts(streams, thresholds)
@@ -46,16 +50,16 @@ class Split(NamedTuple):
         return cls(text, bases, streams, thresholds if is_by_quality else None, layout, reads)
 
     def prepare(
-        self, offset: int, may_place: bool, settings: Settings, threads: int, monitor: Monitor
+        self, offset: int, may_place: bool, level: Level, threads: int, monitor: Monitor
     ) -> tuple[Header, Parts]:
         """Codes all but the bases. `finish` takes both results."""
         thresholds = self.thresholds if may_place else None
         seen = self.bases if thresholds is None else blank_bases(self.bases.length)
-        head = (varint(offset), varint(len(self.text)), checksum_bytes(self.text))
-        coded = b"".join((*head, *_FASTQ.pack(seen, self.streams, settings, threads, monitor)))
+        side = pack_streams(encode_fastq_streams(seen, self.streams, level, threads, monitor))
+        coded = b"".join((pack_block_head(self.text, offset), *side))
         *layout, classes = self.layout
         layout.append(b"" if thresholds is None else classes)
-        parts = (coded, self.bases.packed, self.streams[SYMBOLS], *layout)
+        parts = (coded, self.bases.packed, self.streams[FASTQ_SYMBOLS], *layout)
         header = Header(offset, len(self.text), self.bases.length, thresholds, self.reads.are_long)
         return header, parts
 
@@ -66,7 +70,7 @@ class Header(NamedTuple):
     offset: int
     size: int
     length: int
-    """Its number of bases."""
+    """The block's number of bases."""
     thresholds: bytes | None
     are_long: bool = False
 
@@ -76,7 +80,7 @@ def finish(
     parts: Parts,
     mapper: contigs.Mapper | None,
     frontier: int,
-    settings: Settings,
+    plan: Plan,
     threads: int,
     monitor: Monitor,
 ) -> list[Encoded]:
@@ -84,18 +88,21 @@ def finish(
     coded, packed, symbols, *layout = parts
     bases = Bases(packed, header.length)
     kind, fields = Kind.READS, [coded]
-    context = Context(monitor, threads, record_starts=partial(record_starts, layout, symbols))
+    context = Context(monitor, threads, record_starts=partial(_record_starts, layout, symbols))
     if mapper is not None:
         reads = contigs.Reads(bases, layout)
         payload, packed, count = mapper.encode(reads, frontier, threads, monitor)
         # Two bits a base is about what the placed bases would have taken.
         if header.thresholds is not None or 4 * len(payload) < bases.length - count:
-            placement = Placement(
-                header.size, bases.length, mapper.length, header.thresholds, payload
-            )
-            kind, fields = Kind.PLACED, [coded, *placement.pack()]
+            placement = Placement(bases.length, mapper.length, header.thresholds, payload)
+            kind, fields = Kind.PLACED, [coded, *placement.pack(header.size)]
             bases, context = Bases(packed, count), Context(monitor, threads)
-    frame = pack_frame(
-        kind, [*fields, *pack_bases(bases, header.size, settings.plan, context, None)]
-    )
+    frame = pack_frame(kind, [*fields, *code_bases(bases, plan, context).pack(header.size)])
     return [Encoded(frame, IndexEntry(Kind.READS, len(frame), header.size))]
+
+
+def _record_starts(layout: Parts, symbols: bytes | memoryview) -> bytes:
+    streams: list[bytes | memoryview] = [b""] * len(STREAM_LABELS[Kind.READS])
+    streams[FASTQ_LENGTHS], streams[FASTQ_GAPS], streams[FASTQ_RUNS] = layout[:3]
+    streams[FASTQ_SYMBOLS] = symbols
+    return fastq.record_starts(streams)

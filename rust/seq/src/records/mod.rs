@@ -5,12 +5,14 @@
 //! cuts regions out of a decoded block, and `flaws` finds where that rule would misread the text.
 
 mod flaws;
+mod table;
 
 use std::ops::Range;
 
 use memchr::{memchr, memchr2, memrchr2};
 
 pub use self::flaws::{Flaw, FlawKind};
+pub use self::table::RecordTable;
 use crate::fasta::BYTE_ORDER_MARK;
 use crate::letters::count_visible;
 
