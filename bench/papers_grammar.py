@@ -104,7 +104,7 @@ def report_tables() -> None:
     )
     _print_table(
         "gtac in bits per base",
-        ("Sequence", "Published", "Estimate", "One strand", "Archive"),
+        ("Sequence", "Published", "Estimate", "A and R", "One strand", "Archive"),
         ((name, f"{GTAC_ESTIMATES[name]:.2f}", *_gtac_cells(text)) for name, text in files.items()),
     )
 
@@ -175,6 +175,7 @@ def _archive_cells(text: bytes, published: Sequence[float]) -> list[str]:
 def _gtac_cells(text: bytes) -> list[str]:
     measured = (
         dnacomp.entropy(text, "gtac"),
+        dnacomp.entropy(text, "gtac", a_and_r_variables=True),
         dnacomp.entropy(text, "gtac", reverse_complements=False),
         _archive_bits(text, "gtac"),
     )

@@ -14,6 +14,23 @@ def test_gtac_gives_equation_3_1_for_the_papers_example():
     assert dnacomp.entropy("aatactgagtaaa", "gtac") == pytest.approx(bits / 13)
 
 
+def test_a_and_r_variables_are_counted_as_in_the_paper(cli):
+    def bits(*counts):
+        return sum(count * math.log2(sum(counts) / count) for count in counts)
+
+    # The paper's example ends as g R0 A1 aa tact.
+    found = dnacomp.entropy("aatactgagtaaa", "gtac", a_and_r_variables=True)
+    assert found == pytest.approx(bits(3, 2, 1, 1, 1, 1) / 13)
+    # Two A rules, for aac and gtt, share an R rule: c A1 t c A2, R0, aac.
+    twice_on_each_strand = "aaccaactgttcgtt"
+    expected = bits(3, 2, 1, 1, 1, 1) / 15
+    assert dnacomp.entropy(twice_on_each_strand, "gtac") != pytest.approx(expected)
+    words = "entropy", "--method", "gtac", "--a-and-r-variables", "--json"
+    report = json.loads(cli(*words, stdin=twice_on_each_strand.encode()).stdout)
+    assert report["groups"][0]["bits_per_base"] == pytest.approx(expected)
+    assert b"is for method 'gtac'" in cli("entropy", "--a-and-r-variables", "x", status=2).stderr
+
+
 def test_gtac_sees_the_other_strand_only_if_asked():
     bases = random_bases(3000)
     hairpin = bases + reverse_complement(bases)

@@ -71,6 +71,33 @@ def test_the_gtac_papers_grammar():
     assert spelled(grammar) == {"S": "R1 R2 G R2' R1", "R1": "A A", "R2": "T A C T"}
 
 
+def test_the_gtac_papers_grammar_with_a_and_r_variables(cli):
+    grammar = dnacomp.grammar("aatactgagtaaa", "gtac", a_and_r_variables=True)
+    assert spelled(grammar) == {"S": "A1 R2 G R2' A1", "A1": "A A", "R2": "T A C T"}
+    assert (grammar.expand("A1"), grammar.expand("R2'")) == ("AA", "AGTA")
+    assert grammar.stream("simple")[:6] == ["A1", "R2", "G", "R2'", "A1", "#"]
+    with pytest.raises(ValueError, match="not in the grammar"):
+        grammar.expand("R1")
+    with pytest.raises(ValueError, match="only the 'simple' stream"):
+        grammar.stream()
+    done = cli("grammar", "--method", "gtac", "--a-and-r-variables", stdin=b"aacgaactgtt")
+    assert done.stdout.decode().splitlines()[-3:] == [
+        "S -> A2 G A2 T R1'",
+        "R1 -> A A C",
+        "A2 -> R1",
+    ]
+
+
+@pytest.mark.parametrize("complements", [False, True])
+def test_grammars_with_a_and_r_variables_derive_the_input_and_pickle(complements):
+    for bases in AWKWARD:
+        grammar = dnacomp.grammar(
+            bases, "gtac", a_and_r_variables=True, reverse_complements=complements
+        )
+        assert grammar.expand().encode() == derived(grammar.rules, "S") == bases
+        assert pickle.loads(pickle.dumps(grammar)) == grammar
+
+
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("options", [{}, {"reverse_complements": False}, {"prune": True}])
 def test_rules_and_streams_derive_the_input(method, options):
@@ -132,6 +159,9 @@ def test_grammars_pickle():
     [
         ({"method": "mix"}, ValueError, "method must be one of sequitur, gtac"),
         ({"method": "gtac", "kieffer_yang": True}, ValueError, "is for method 'sequitur'"),
+        ({"a_and_r_variables": True}, ValueError, "is for method 'gtac'"),
+        ({"method": "gtac", "a_and_r_variables": True, "prune": True}, ValueError, "be pruned"),
+        ({"method": "gtac", "a_and_r_variables": True, "stream": "lz77"}, ValueError, "'simple'"),
         ({"prune_offset": 35}, ValueError, "unless prune is on"),
         ({"stream": "huffman"}, ValueError, "stream must be one of"),
         ({"prune": 1}, TypeError, "prune must be True or False"),

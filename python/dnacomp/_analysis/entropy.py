@@ -14,7 +14,7 @@ from .._format.window import Window
 from .._methods.interface import Context, Plan
 from .._settings import choose_settings
 from .defaults import DEFAULT_LEVEL, DEFAULT_METHOD
-from .grammar import MAX_BASES, grammar_maker
+from .grammar import MAX_BASES, grammar_maker, refuse_a_and_r_variables
 from .groups import feature_groups, read_features
 from .interrupts import interruptibly
 from .sequence import SequenceLike, bases_of, is_collection, read_bases, read_members, read_records
@@ -39,9 +39,9 @@ def entropy(
     """Bits per base of the A, C, G and T of `seq`, with its records joined.
 
     With "gtac" this is the estimate of Lanctot, Li and Yang, which leaves out coding overhead; its
-    one option is `reverse_complements`, and it has the size limit of `grammar`. With any other
-    method it is the size of the coded bases without the container, and the options are `level`
-    and those of the method.
+    options are `reverse_complements` and `a_and_r_variables`, and it has the size limit of
+    `grammar`. With any other method it is the size of the coded bases without the container, and
+    the options are `level` and those of the method.
     """
     found = Meter(method, threads, options).whole(seq).bits_per_base
     assert found is not None
@@ -80,12 +80,14 @@ class Meter:
         self._threads = thread_count(threads)
         self._plan = None
         if method == "gtac":
-            for name in options.keys() - {"reverse_complements"}:
+            for name in options.keys() - {"reverse_complements", "a_and_r_variables"}:
                 raise TypeError(
-                    f"the gtac estimate takes only reverse_complements, not option {name!r}"
+                    "the gtac estimate takes only reverse_complements and a_and_r_variables, "
+                    f"not option {name!r}"
                 )
             self._make_grammar = grammar_maker(method, options)
         else:
+            refuse_a_and_r_variables(method, options)
             own = {name: value for name, value in options.items() if name != "level"}
             self._plan = choose_settings(options.get("level", DEFAULT_LEVEL), method, own).plan
 

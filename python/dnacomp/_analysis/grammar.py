@@ -13,7 +13,7 @@ from .. import _methods
 from .._bases import Bases
 from .._errors import LimitError
 from .._methods.grammars import STREAMS
-from .._methods.gtac import GTAC
+from .._methods.gtac import A_AND_R_VARIABLES, GTAC
 from .._methods.options import Choice, Option, check_options
 from .._methods.sequitur import SEQUITUR
 from .._native import Monitor
@@ -47,6 +47,7 @@ class Grammar:
 
     A symbol is a base (`"A"`, `"C"`, `"G"`, `"T"`), a rule (`"R1"`, `"R2"`, ...) or the reverse
     complement of a rule (`"R1'"`). The start rule is `"S"`. A rule uses only lower-numbered ones.
+    With `a_and_r_variables`, the name of a rule that is never complemented begins with A instead.
     """
 
     def __init__(self, grammar: native.Grammar) -> None:
@@ -73,11 +74,16 @@ class Grammar:
             raise TypeError(f"symbol must be a str, such as 'R1', not {type(symbol).__name__}")
         if symbol in ("A", "C", "G", "T"):
             return symbol
-        match = re.fullmatch(r"(?:S|R([1-9][0-9]{0,9}))(')?", symbol)
-        if match is None or (rule := int(match[1] or 0)) >= self.statistics.productions:
+        match = re.fullmatch(r"(?:S|([AR])([1-9][0-9]{0,9}))(')?", symbol)
+        rule = int(match[2] or 0) if match else 0
+        if (
+            match is None
+            or rule >= self.statistics.productions
+            or (rule and match[1] != self._rule_letter(rule))
+        ):
             raise ValueError(f"symbol {symbol!r} is not in the grammar")
         return interruptibly(
-            lambda monitor: self._native.letters(rule, bool(match[2]), monitor),
+            lambda monitor: self._native.letters(rule, bool(match[3]), monitor),
             0 if rule else self.statistics.bases,
         )
 
@@ -93,12 +99,14 @@ class Grammar:
         return [token if isinstance(token, tuple) else names[token] for token in tokens]
 
     def __eq__(self, other: object) -> bool:
-        return self._native == other._native if isinstance(other, Grammar) else NotImplemented
+        if not isinstance(other, Grammar):
+            return NotImplemented
+        return type(self) is type(other) and self._native == other._native
 
     def __hash__(self) -> int:
         return hash(self.statistics)
 
-    def __reduce__(self) -> tuple[Callable[[bytes, int], Grammar], tuple[bytes, int]]:
+    def __reduce__(self) -> tuple[Callable[..., Grammar], tuple[Any, ...]]:
         return _unpickled, (self._native.encode("lz77", Monitor()), self.statistics.bases)
 
     def __repr__(self) -> str:
@@ -107,7 +115,32 @@ class Grammar:
 
     def _symbol_names(self) -> list[str]:
         rules = range(1, self.statistics.productions)
-        return [*"ACGT", *(f"R{rule}{prime}" for rule in rules for prime in ("", "'"))]
+        names = (f"{self._rule_letter(rule)}{rule}" for rule in rules)
+        return [*"ACGT", *(name + prime for name in names for prime in ("", "'"))]
+
+    def _rule_letter(self, rule: int) -> str:
+        return "R"
+
+
+class _AAndRGrammar(Grammar):
+    """GTAC's grammar with the paper's two kinds of variable. The codec cannot hold it."""
+
+    def stream(self, kind: str = "lz77") -> list[Token]:
+        _check_a_and_r_stream(STREAMS.check("kind", kind))
+        return super().stream(kind)
+
+    def __reduce__(self) -> tuple[Callable[..., Grammar], tuple[Any, ...]]:
+        bases = Bases(self._native.packed(Monitor()), self.statistics.bases)
+        return _inferred_again, (bases, bool(self._r_rules))
+
+    @cached_property
+    def _r_rules(self) -> set[int]:
+        # Symbols 0 to 3 are the bases, and 2r + 3 is the reverse complement of rule r.
+        symbols = set().union(*self._native.right_sides())
+        return {symbol // 2 - 1 for symbol in symbols if symbol > 3 and symbol % 2}
+
+    def _rule_letter(self, rule: int) -> str:
+        return "R" if rule in self._r_rules else "A"
 
 
 def grammar(seq: SequenceLike, method: str = "sequitur", **options: Any) -> Grammar:
@@ -116,34 +149,61 @@ def grammar(seq: SequenceLike, method: str = "sequitur", **options: Any) -> Gram
     Its records are joined. Past 67,108,864 bases it is refused with a `LimitError`. The options
     are those of `compress`, except that `prune` is off: `reverse_complements=True`,
     `kieffer_yang=False` (sequitur only), `prune=False`, `prune_offset=0`, and `stream="lz77"`,
-    whose costs the pruning weighs.
+    whose costs the pruning weighs. "gtac" also takes `a_and_r_variables=False`, for its paper's
+    two kinds of variable; that grammar cannot be pruned, and has only the "simple" stream.
     """
     return grammar_maker(method, options)(read_bases(seq, MAX_BASES))
 
 
 def options_of(method: str) -> list[Option]:
     """A method's options as analysis has them: the grammar is shown as inferred, unpruned."""
-    return [
+    options = [
         option._replace(default=False, help=option.help.replace("default: on", "default: off"))
         if option.name == "prune"
         else option
         for option in METHODS[Choice(tuple(METHODS)).check("method", method)].options
     ]
+    return [*options, A_AND_R_VARIABLES] if method == GTAC.name else options
+
+
+def refuse_a_and_r_variables(method: str, options: Mapping[str, Any]) -> None:
+    """Raises an error if a method other than "gtac" is given that option."""
+    if method != GTAC.name and A_AND_R_VARIABLES.name in options:
+        raise ValueError(f"option {A_AND_R_VARIABLES.name!r} is for method 'gtac', not {method!r}")
 
 
 def grammar_maker(method: str, options: Mapping[str, Any]) -> Callable[[Bases], Grammar]:
     """Checks the arguments, before any input is read."""
     known = options_of(method)
+    refuse_a_and_r_variables(method, options)
     for name in options.keys() - {option.name for option in known}:
         raise _methods.foreign_option_error(name, method)
-    build = METHODS[method].builder(check_options(known, options))
+    checked = check_options(known, options)
+    build = METHODS[method].builder(checked)
+    kind = Grammar
+    if checked.get(A_AND_R_VARIABLES.name):
+        kind = _AAndRGrammar
+        if checked["prune"]:
+            raise ValueError("a grammar with a_and_r_variables cannot be pruned")
+        _check_a_and_r_stream(options.get("stream") or "simple")
 
     def make(bases: Bases) -> Grammar:
         if bases.length > MAX_BASES:
             raise LimitError(f"a grammar may have {MAX_BASES:,} bases, not {bases.length:,}")
-        return Grammar(interruptibly(lambda monitor: build(bases, monitor), bases.length))
+        return kind(interruptibly(lambda monitor: build(bases, monitor), bases.length))
 
     return make
+
+
+def _check_a_and_r_stream(kind: str) -> None:
+    if kind != "simple":
+        raise ValueError(
+            f"a grammar with a_and_r_variables has only the 'simple' stream, not {kind!r}"
+        )
+
+
+def _inferred_again(bases: Bases, reverse_complements: bool) -> Grammar:
+    return _AAndRGrammar(native.gtac(bases, reverse_complements, True, Monitor()))
 
 
 def _unpickled(payload: bytes, bases: int) -> Grammar:

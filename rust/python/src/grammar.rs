@@ -128,10 +128,15 @@ pub mod grammar {
         py: Python<'_>,
         bases: PackedBases,
         reverse_complements: bool,
+        a_and_r_variables: bool,
         monitor: &Monitor,
     ) -> PyResult<Grammar> {
-        use dnacomp_grammar::gtac::infer;
-        detached(py, || infer(bases.as_bases(), reverse_complements, monitor)).map(Grammar)
+        use dnacomp_grammar::gtac::{Options, infer};
+        let options = Options {
+            reverse_complements,
+            a_and_r_variables,
+        };
+        detached(py, || infer(bases.as_bases(), options, monitor)).map(Grammar)
     }
 
     #[pyfunction]

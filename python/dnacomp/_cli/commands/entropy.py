@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from ... import _methods
 from ..._analysis.defaults import DEFAULT_LEVEL, DEFAULT_METHOD
 from ..._analysis.entropy import Entropy, Meter
+from ..._methods.gtac import A_AND_R_VARIABLES
 from ..._settings import method_name
 from .. import flags, reports
 from ..cells import text_cell
@@ -47,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_threads_flag(parser)
     reports.add_report_flags(parser)
     flags.add_method_option_flags(parser)
+    flags.add_option_flags(parser, {"the gtac estimate": [A_AND_R_VARIABLES]})
 
 
 def run(arguments: argparse.Namespace) -> int:

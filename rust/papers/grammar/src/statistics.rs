@@ -38,6 +38,7 @@ impl Statistics {
 
 /// Σ n(s) log₂(|ω| / n(s)), where ω is the right-hand sides without each rule's first appearance.
 /// A rule and its complement are two symbols, since a decoder would have to be told which it is.
+/// An R variable of GTAC appears twice, so without its first appearance it is one symbol.
 fn entropy(grammar: &Grammar, mut counts: Vec<u32>) -> f64 {
     for rule in 1..=grammar.rule_count() {
         counts[Symbol::of_rule(rule).index()] -= 1;

@@ -126,8 +126,12 @@ pub fn both_grammars(text: &str) -> [Grammar; 2] {
         reverse_complements: true,
         kieffer_yang: false,
     };
+    let gtac_options = gtac::Options {
+        reverse_complements: true,
+        a_and_r_variables: false,
+    };
     [
         sequitur::infer(bases.as_bases(), options, &monitor).unwrap(),
-        gtac::infer(bases.as_bases(), true, &monitor).unwrap(),
+        gtac::infer(bases.as_bases(), gtac_options, &monitor).unwrap(),
     ]
 }

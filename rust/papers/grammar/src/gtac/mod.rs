@@ -6,7 +6,7 @@
 //! leave the text for good, so the whole takes near-linear time.
 //!
 //! Where the paper leaves a choice: of equally long repeats the first in alphabetical order goes
-//! first, and its occurrences, on either strand, are taken from left to right.
+//! first, and its occurrences are taken from left to right.
 
 mod node_patterns;
 mod occurrences;
@@ -29,19 +29,30 @@ use crate::{Grammar, Symbol, check_length};
 /// How many nodes ahead memory is prefetched.
 const PREFETCH_NODES: usize = 12;
 
-/// An occurrence that was replaced by a rule's symbol. A rule's leftmost one is its right-hand
-/// side.
+#[derive(Debug, Clone, Copy)]
+pub struct Options {
+    pub reverse_complements: bool,
+    /// The paper's two kinds of variable. A repeat with two or more occurrences on one strand makes
+    /// an A rule, which leaves the reverse complements alone. A repeat with just one occurrence on
+    /// each strand makes an R rule. An A rule's right-hand side can so become a single R variable,
+    /// and a grammar with such a rule cannot be coded. Without this option, one rule replaces the
+    /// occurrences on both strands.
+    pub a_and_r_variables: bool,
+}
+
+/// An occurrence that was replaced by a rule's symbol. A rule's leftmost occurrence becomes its
+/// right-hand side.
 struct Replacement {
     start: u32,
     length: u32,
     symbol: Symbol,
 }
 
-pub fn infer(bases: Bases<'_>, reverse_complements: bool, monitor: &Monitor) -> Result<Grammar> {
+pub fn infer(bases: Bases<'_>, options: Options, monitor: &Monitor) -> Result<Grammar> {
     check_length(bases)?;
-    let tree = build_tree(bases, reverse_complements, monitor)?;
+    let tree = build_tree(bases, options.reverse_complements, monitor)?;
     monitor.advance(bases.len() / 2)?;
-    let (replacements, rules) = replace_repeats(&tree, bases.len(), reverse_complements, monitor)?;
+    let (replacements, rules) = replace_repeats(&tree, bases.len(), options, monitor)?;
     drop(tree);
     monitor.advance(bases.len().div_ceil(2))?;
     assemble(bases, replacements, rules, monitor)
@@ -81,15 +92,20 @@ fn nodes_by_depth(tree: &SuffixTree, monitor: &Monitor) -> Result<Vec<NodeId>> {
 fn replace_repeats(
     tree: &SuffixTree,
     bases: usize,
-    both_strands: bool,
+    options: Options,
     monitor: &Monitor,
 ) -> Result<(Vec<Replacement>, usize)> {
     let mut unreached = nodes_by_depth(tree, monitor)?;
     let longest = unreached.last().map_or(0, |&node| tree.depth(node));
-    let mut strands = Strands::new(bases as u32, both_strands, longest)?;
+    let mut strands = Strands::new(bases as u32, options.reverse_complements, longest)?;
     let mut patterns = Patterns::new(tree, &strands, longest)?;
     let (mut replacements, mut rules) = (Vec::new(), 0);
     let mut chosen = Vec::new();
+    let searches: &[_] = if options.a_and_r_variables {
+        &[Search::Forward, Search::Reverse, Search::Both]
+    } else {
+        &[Search::Both]
+    };
     while strands.shorten() {
         monitor.check()?;
         let length = strands.length();
@@ -104,8 +120,11 @@ fn replace_repeats(
         }
         for node in patterns.take_repeats(&strands) {
             monitor.check()?;
-            choose_occurrences(patterns.positions(node), &strands, &mut chosen);
-            if let [(first, first_is_reverse), _, ..] = chosen[..] {
+            for &search in searches {
+                choose_occurrences(patterns.positions(node), search, &strands, &mut chosen);
+                let [(first, first_is_reverse), _, ..] = chosen[..] else {
+                    continue;
+                };
                 rules += 1;
                 for &(start, is_reverse) in &chosen {
                     strands.replace(start, start == first);
@@ -123,12 +142,28 @@ fn replace_repeats(
     Ok((replacements, rules))
 }
 
+/// The strands on which one rule replaces a pattern.
+#[derive(Clone, Copy, PartialEq)]
+enum Search {
+    Forward,
+    Reverse,
+    Both,
+}
+
 /// Fills `chosen` with the forward start and strand of occurrences that do not overlap.
-fn choose_occurrences(positions: &[u32], strands: &Strands, chosen: &mut Vec<(u32, bool)>) {
+fn choose_occurrences(
+    positions: &[u32],
+    search: Search,
+    strands: &Strands,
+    chosen: &mut Vec<(u32, bool)>,
+) {
     chosen.clear();
     chosen.extend(
         (positions.iter().filter(|&&at| strands.holds(at)))
-            .map(|&at| (strands.forward_start(at), strands.is_reverse(at))),
+            .map(|&at| (strands.forward_start(at), strands.is_reverse(at)))
+            .filter(|&(_, is_reverse)| {
+                search == Search::Both || is_reverse == (search == Search::Reverse)
+            }),
     );
     chosen.sort_unstable();
     chosen.dedup_by(|later, kept| later.0 < kept.0 + strands.length());
@@ -141,7 +176,8 @@ fn assemble(
     rules: usize,
     monitor: &Monitor,
 ) -> Result<Grammar> {
-    replacements.sort_unstable_by_key(|found| (found.start, Reverse(found.length)));
+    // Where an R rule took all of an A rule, the A rule is the earlier and the outer one.
+    replacements.sort_unstable_by_key(|found| (found.start, Reverse(found.length), found.symbol));
     let mut replacements = replacements.into_iter().peekable();
     let mut sides = vec![Vec::new(); rules + 1];
     let (mut open, mut at) = (vec![(0, bases.len() as u32)], 0);

@@ -4,7 +4,15 @@ use super::*;
 use crate::testing::*;
 
 fn inferred(text: &str, complements: bool) -> Grammar {
-    infer(packed(text).as_bases(), complements, &Monitor::default()).unwrap()
+    inferred_with(text, complements, false)
+}
+
+fn inferred_with(text: &str, reverse_complements: bool, a_and_r_variables: bool) -> Grammar {
+    let options = Options {
+        reverse_complements,
+        a_and_r_variables,
+    };
+    infer(packed(text).as_bases(), options, &Monitor::default()).unwrap()
 }
 
 /// A symbol, and where in the input it came from.
@@ -23,6 +31,7 @@ fn first_repeat(
     rules: &[Vec<Placed>],
     length: usize,
     complements: bool,
+    a_and_r: bool,
 ) -> Option<Vec<Occurrence>> {
     let mut patterns = BTreeMap::<Vec<Symbol>, Vec<Occurrence>>::new();
     for (rule, side) in rules.iter().enumerate() {
@@ -44,15 +53,27 @@ fn first_repeat(
             }
         }
     }
-    patterns.into_values().find_map(|mut found| {
+    let apart = |mut found: Vec<Occurrence>| {
         found.sort();
         found.dedup_by(|later, kept| later.rule == kept.rule && later.at < kept.at + length);
         (found.len() >= 2).then_some(found)
+    };
+    patterns.into_values().find_map(|found| {
+        let on_strand = |is_reverse| {
+            apart(
+                found
+                    .iter()
+                    .copied()
+                    .filter(|one| a_and_r && one.is_reverse == is_reverse)
+                    .collect(),
+            )
+        };
+        (on_strand(false).or_else(|| on_strand(true))).or_else(|| apart(found.clone()))
     })
 }
 
 /// GTAC by its definition, rewriting real right-hand sides and searching afresh at each step.
-fn oracle(text: &str, complements: bool) -> Grammar {
+fn oracle(text: &str, complements: bool, a_and_r: bool) -> Grammar {
     let bases = packed(text);
     let mut rules: Vec<Vec<Placed>> = vec![
         bases
@@ -64,8 +85,9 @@ fn oracle(text: &str, complements: bool) -> Grammar {
     ];
     loop {
         // Any repeat's prefix is a repeat, so the longest is the last before the first miss.
-        let repeats =
-            (2..).map_while(|length| Some((length, first_repeat(&rules, length, complements)?)));
+        let repeats = (2..).map_while(|length| {
+            Some((length, first_repeat(&rules, length, complements, a_and_r)?))
+        });
         let Some((length, found)) = repeats.last() else {
             break;
         };
@@ -85,15 +107,38 @@ fn oracle(text: &str, complements: bool) -> Grammar {
 #[test]
 fn the_papers_example() {
     assert_eq!(spelled(&inferred("aatactgagtaaa", true)), "ABgB'A aa tact");
+    assert_eq!(
+        spelled(&inferred_with("aatactgagtaaa", true, true)),
+        "ABgB'A aa tact"
+    );
+}
+
+#[test]
+fn an_a_rule_leaves_reverse_complements_to_later_rules() {
+    let text = "aacgaactgtt";
+    assert_eq!(spelled(&inferred(text, true)), "AgAtA' aac");
+    assert_eq!(spelled(&inferred_with(text, true, true)), "BgBtA' aac A");
+}
+
+#[test]
+fn only_r_rules_are_complemented_and_each_is_used_once_on_each_strand() {
+    for text in awkward_sequences(150, 4000) {
+        let grammar = inferred_with(&text, true, true);
+        assert_eq!(expansion(&grammar), text);
+        assert_digram_uniqueness(&grammar, true, &text);
+        for uses in grammar.symbol_counts()[Symbol::count(0)..].chunks(2) {
+            assert!(matches!(uses, [(2..), 0] | [1, 1]), "{text}");
+        }
+    }
 }
 
 #[test]
 fn grammars_agree_with_the_oracle() {
     for text in [awkward_sequences(700, 50), awkward_sequences(60, 250)].concat() {
-        for complements in [false, true] {
+        for (complements, a_and_r) in [(false, false), (true, false), (true, true)] {
             assert_eq!(
-                inferred(&text, complements),
-                oracle(&text, complements),
+                inferred_with(&text, complements, a_and_r),
+                oracle(&text, complements, a_and_r),
                 "{text}"
             );
         }
