@@ -3,10 +3,10 @@
 //! learn.
 
 use bytemuck::{Pod, Zeroable};
-use dnacomp_runtime::{Error, Result, memory::Table};
+use dnacomp_runtime::{Result, memory::Table};
 
+use crate::coder::Coder;
 use crate::logits::{exp2, log2_ratio, round};
-use crate::range::{Decoder, Encoder};
 
 const FREQUENCY_BITS: u32 = 18;
 const TOTAL: u32 = 1 << FREQUENCY_BITS;
@@ -20,54 +20,8 @@ const CERTAIN_STREAK: u8 = 255;
 /// Only this many leading bits of a number are modelled. The rest are stored raw.
 const MODELLED_BITS: u32 = 17;
 
-/// In symbols: see [`Coder::checkpoint`].
-pub const CHECKPOINT_SPACING: usize = 1 << 16;
-
 /// How many mixers [`BitModel::number`] uses.
 pub const NUMBER_MIXERS: usize = 2 + MODELLED_BITS as usize;
-
-/// Either end of the range coder, so that a model is written once. Each method returns what was
-/// coded; a decoder ignores the value that it is given.
-pub trait Coder {
-    fn bit(&mut self, bit: bool, frequency_of_one: u32) -> bool;
-    fn plain_bits(&mut self, value: u32, count: u32) -> u32;
-
-    /// Codes a known byte now and then. A range decoder turns any bytes into symbols without end,
-    /// so without this check a forged symbol count could keep it busy for minutes.
-    #[inline(always)]
-    fn checkpoint(&mut self, symbols: usize) -> Result<()> {
-        const MARK: u32 = 0xa5;
-        if symbols.is_multiple_of(CHECKPOINT_SPACING) && self.plain_bits(MARK, 8) != MARK {
-            return Err(Error::Corrupt("a side stream does not decode"));
-        }
-        Ok(())
-    }
-}
-
-impl Coder for Encoder {
-    #[inline(always)]
-    fn bit(&mut self, bit: bool, ones: u32) -> bool {
-        let (start, size) = if bit { (0, ones) } else { (ones, TOTAL - ones) };
-        self.encode_scaled(start, size, FREQUENCY_BITS);
-        bit
-    }
-
-    fn plain_bits(&mut self, value: u32, count: u32) -> u32 {
-        self.encode_bits(value, count);
-        value & ((1 << count) - 1)
-    }
-}
-
-impl Coder for Decoder<'_> {
-    #[inline(always)]
-    fn bit(&mut self, _: bool, ones: u32) -> bool {
-        self.decode_is_first(ones, FREQUENCY_BITS)
-    }
-
-    fn plain_bits(&mut self, _: u32, count: u32) -> u32 {
-        self.decode_bits(count)
-    }
-}
 
 /// Folds `value` into a context.
 #[inline(always)]
@@ -84,12 +38,12 @@ pub fn bit_length(value: u64) -> u32 {
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Counter {
-    /// That the bit is 1.
+    /// The probability that the bit is 1.
     probability: f32,
     /// More bits of the context's hash, which tell a collision in the table from a hit.
     check: u16,
     count: u8,
-    /// How many bits in a row it has predicted.
+    /// How many bits in a row the counter has predicted.
     streak: u8,
 }
 
@@ -167,7 +121,7 @@ impl<const N: usize> BitModel<N> {
         let (slot, check) = locate(0);
         let first = &mut counters[slot];
         if first.check == check && first.streak == CERTAIN_STREAK {
-            let bit = coder.bit(bit, frequency_of_one(first.probability));
+            let bit = coder.bit(bit, frequency_of_one(first.probability), FREQUENCY_BITS);
             first.learn(bit);
             return bit;
         }
@@ -182,7 +136,7 @@ impl<const N: usize> BitModel<N> {
             logit += logits[input] * weights[input][found[input].confidence()];
         }
         let probability = 1.0 / (1.0 + exp2(-logit));
-        let bit = coder.bit(bit, frequency_of_one(probability));
+        let bit = coder.bit(bit, frequency_of_one(probability), FREQUENCY_BITS);
         let step = (f32::from(u8::from(bit)) - probability) * LEARNING_RATE;
         for input in 0..N {
             weights[input][found[input].confidence()] += logits[input] * step;

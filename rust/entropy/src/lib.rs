@@ -6,13 +6,14 @@
 //! | [`range`] | Any symbols | The caller's, new at each symbol | `mix`, the papers' methods, and the three modules below |
 //! | [`adaptive`] | Up to 16 symbols; numbers | Learned as it goes | The positions and lengths of matches |
 //! | [`binary`] | Bits; numbers | Mixed from several contexts | Names and other side streams |
-//! | [`counters`] | Bits; numbers | Learned, in one context | The names and lengths of reads |
+//! | [`counters`] | Bits; numbers | Learned, in one context | The names, lengths and places of reads |
 //! | [`rans`] | Two-bit symbols | Stored, by context | Bases at the fast levels |
 //! | [`byte_rans`] | Bytes | Stored, by the byte before | Qualities at the fast levels |
 //! | [`stored_rans`] | Symbols; numbers | Stored, and shared by many streams | The pieces of superblocks |
 //! | [`huffman`] | Bytes | Stored | Packed bases at level 1 |
 //!
-//! [`varint`] and [`sized`] frame payloads, and [`logits`] has the arithmetic of the mixers.
+//! [`coder`] lets one model drive either end of the range coder. [`varint`] and [`sized`] frame
+//! payloads, and [`logits`] has the arithmetic of the mixers.
 //!
 //! Range coding is Martin's ("Range encoding: an algorithm for removing redundancy from a digitised
 //! message"). rANS is Duda's ("Asymmetric numeral systems"), interleaved as by Giesen ("Interleaved
@@ -23,6 +24,7 @@
 pub mod adaptive;
 pub mod binary;
 pub mod byte_rans;
+pub mod coder;
 pub mod cost;
 pub mod counters;
 pub mod huffman;

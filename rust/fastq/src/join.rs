@@ -15,7 +15,7 @@ const MISMATCH: Error = Error::Corrupt("a block's reads do not match its streams
 /// Residues are spelled this many at a time, so that they are still in the cache when copied.
 const STAGE_BYTES: usize = 16 << 10;
 
-/// The letters of all reads, end to end. More than `limit` of them is damage.
+/// The letters of all reads, end to end. More than `limit` letters count as damage.
 pub fn residues(bases: Bases<'_>, streams: &Streams<&[u8]>, limit: usize) -> Result<Vec<u8>> {
     let (mut lengths, mut count) = (Reader::new(streams.lengths), 0);
     while !lengths.is_empty() {
@@ -101,10 +101,10 @@ struct Joiner<'a> {
     ending: &'a [u8],
     residues: ResidueJoiner<'a>,
     stage: [u8; STAGE_BYTES],
-    /// The part of the stage that has been spelled and not yet written.
+    /// The range of `stage` that holds letters which are not yet in the output.
     staged: Range<usize>,
     qualities: Reader<'a>,
-    /// Where the lines of each [`Section`] wrap; 0 for nowhere.
+    /// The width at which the lines of each [`Section`] wrap, or 0 if they do not wrap.
     widths: [usize; 2],
 }
 

@@ -11,6 +11,8 @@
 //! a stream of its own follows Bonfield and Mahoney, "Compression of FASTQ and SAM Format
 //! Sequencing Data". `docs/format/reads.md` specifies each stream.
 
+#![forbid(unsafe_code)]
+
 mod join;
 pub mod mates;
 mod parse;
@@ -53,13 +55,13 @@ pub struct Streams<T> {
     pub lengths: T,
     /// One byte for each record, stretch of stray text or change of widths.
     pub steps: T,
-    /// One number for each line, up to the last change: which ending it has.
+    /// The number of each line's ending, up to the last line whose ending differs from the one before.
     pub endings: T,
-    /// The numbers that steps and new endings take.
+    /// The arguments of steps and new endings: widths, and the lengths of lines and stray text.
     pub layout: T,
     /// The `+` lines that have a text of their own, each followed by a line feed.
     pub notes: T,
-    /// Stray text and new endings.
+    /// Text outside records, and the bytes of each new line ending.
     pub stray: T,
     pub residues: ResidueStreams<T>,
     /// One byte for each residue.

@@ -38,7 +38,8 @@ pub struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
-    /// Becomes the record with which `text` begins, if there is one, and returns what follows.
+    /// Parses the record at the start of `text` into `self`, and returns the text after the record.
+    /// Returns `None` if `text` does not begin with a whole record.
     #[inline]
     pub fn parse(&mut self, text: &'a [u8]) -> Option<&'a [u8]> {
         // No read has more lines; the limit bounds the memory that listing them takes.
@@ -72,7 +73,7 @@ impl<'a> Record<'a> {
     }
 }
 
-/// Whether a record begins soon after any of a few evenly spread places.
+/// Whether `text` looks like FASTQ: a record begins soon after one of four evenly spread offsets.
 pub fn holds_records(text: &[u8]) -> bool {
     const PLACES: usize = 4;
     const REACH: usize = 32 << 10;

@@ -58,12 +58,12 @@ struct Splitter<'a> {
     streams: Streams<Vec<u8>>,
     residues: ResidueSplitter,
     stage: Vec<u8>,
-    /// Where sequences and qualities wrap.
+    /// The widths at which sequence lines and quality lines wrap.
     widths: [usize; 2],
-    /// The numbers of the endings beyond the first two.
+    /// The number of each line ending other than LF and CRLF, which have the numbers 0 and 1.
     endings: HashMap<&'a [u8], usize>,
     ending: usize,
-    /// Lines with the current ending that need listing only if another ending follows.
+    /// How many lines have had the current ending. They are listed only if another ending follows.
     unlisted_lines: usize,
 }
 
@@ -126,7 +126,7 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    /// Changes the widths if that makes the record regular, and says whether it is.
+    /// Returns whether the record's lines wrap at fixed widths, and if so makes those widths current.
     #[inline]
     fn follow_widths(&mut self, record: &Record<'_>) -> bool {
         let (Some(sequence), Some(qualities)) = (
@@ -157,7 +157,7 @@ impl<'a> Splitter<'a> {
         let number = match ending {
             b"\n" => 0,
             b"\r\n" => 1,
-            // Only the block's last line has none, and the joiner knows that by the size.
+            // Only the block's last line can lack an ending, which the joiner tells from the size.
             [] => self.ending,
             _ => self.number_of(ending),
         };
@@ -182,7 +182,7 @@ impl<'a> Splitter<'a> {
     }
 }
 
-/// A width at which `lines` are wrapped, the current one if it will do.
+/// A width at which `lines` are wrapped, if there is one. `current` is preferred.
 #[inline(always)]
 fn width_of(lines: &[Line<'_>], current: usize) -> Option<usize> {
     match lines {

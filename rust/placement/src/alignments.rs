@@ -8,10 +8,10 @@ pub const LONGEST_DELETION: usize = 64;
 /// A stretch of a read that follows the genome.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Segment {
-    /// Where it begins in the read.
+    /// Where the segment begins in the read.
     pub start: usize,
     pub len: usize,
-    /// The place of its first base.
+    /// The place in the genome of the segment's first base.
     pub place: usize,
 }
 
@@ -30,19 +30,21 @@ pub enum Edit {
     Deletion,
 }
 
-/// Where the reads of a block lie. Each read has any number of segments, in order and apart.
+/// Where the reads of a block lie. Each read has any number of segments, in order and
+/// without overlap.
 #[derive(Debug, Clone, Default)]
 pub struct Alignments {
     pub segments: Vec<Segment>,
-    /// For each read, how many segments there are up to and including its own.
+    /// For each read, the index in `segments` after the read's last segment.
     pub ends: Vec<u32>,
     /// With gapped segments: what happens each time that the next bases of read and genome
-    /// differ, for all segments in turn. Without, every difference is a substitution.
+    /// differ, for all segments in turn. `None` means that segments have no gaps, so every
+    /// difference is a substitution.
     pub edits: Option<Vec<Edit>>,
 }
 
 impl Alignments {
-    /// Gives the segments that were pushed since the last call to the next read.
+    /// Ends a read, which gets the segments that were pushed since the last call.
     #[inline]
     pub fn end_read(&mut self) {
         self.ends.push(self.segments.len() as u32);

@@ -2,11 +2,11 @@
 
 use dnacomp_runtime::{Result, memory, simd};
 
-/// A quality's class, 0 to 3, is the number of these bytes that it reaches.
+/// A quality's class, 0 to 3, is the number of these thresholds that the quality reaches.
 pub type Thresholds = [u8; 3];
 
-/// Thresholds that part bases by how often they are wrong, and whether the qualities are binned,
-/// as a NovaSeq's are.
+/// Returns thresholds that sort bases by how often they are wrong, and whether the qualities take
+/// only a few values, as a NovaSeq's do.
 pub fn fit_thresholds(qualities: &[u8]) -> (Thresholds, bool) {
     const MAX_BINS: usize = 8;
     const PHRED_SCORES: Thresholds = [5, 15, 27];
@@ -22,7 +22,7 @@ pub fn fit_thresholds(qualities: &[u8]) -> (Thresholds, bool) {
         33
     };
     let thresholds = PHRED_SCORES.map(|score| score + offset);
-    // Qualities that are nearly all low say nothing, as where one value has replaced them.
+    // Mostly low qualities are placeholders, which do not predict mismatches.
     if 4 * from(thresholds[1]) < total {
         return ([0; 3], false);
     }

@@ -20,7 +20,7 @@ pub struct Encoded {
     pub unplaced: BaseBuffer,
 }
 
-/// `frontier` is where the contigs begin whose first reads are in this block.
+/// Codes a block's reads. `frontier` is the position of the first contig that no earlier block used.
 pub fn encode(
     genome: &Genome,
     reads: &Reads,
@@ -77,7 +77,7 @@ pub fn encode(
     Ok(Encoded { payload, unplaced })
 }
 
-/// The bases of all the reads.
+/// Decodes the bases of all the block's reads. `unplaced` are the bases that another codec stored.
 pub fn decode(
     genome: &Genome,
     layout: &Layout,
@@ -135,8 +135,8 @@ pub fn decode(
     Ok(out)
 }
 
-/// Whether the reads crowd together more than chance would have it. Of two neighbours, which may
-/// be mates, only the first counts.
+/// Whether the reads crowd together more than chance would have it. Of two consecutive reads that
+/// lie close together, and so may be mates, only the first read is counted.
 fn is_uneven(genome: &Genome, alignments: &Alignments) -> bool {
     let mut positions = Vec::new();
     let mut latest = None;

@@ -17,7 +17,7 @@ impl Genome {
         Ok(Self { bases })
     }
 
-    /// Appends `count` bases from `word`, which moves every place on the reverse strand.
+    /// Appends `count` bases from `word`. Places on the reverse strand change with the length.
     pub fn push_word(&mut self, word: u64, count: usize) {
         self.bases.push_word(word, count);
     }

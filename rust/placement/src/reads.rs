@@ -18,14 +18,15 @@ pub struct Layout {
     /// Where each read begins, and where the last one ends.
     starts: Vec<u32>,
     classes: BaseBuffer,
-    /// 1 at each hole; empty if there is none.
+    /// Packed like bases, with 1 at each hole. Empty if the block has no hole.
     holes: BaseBuffer,
     hole_runs: Vec<Range<u32>>,
 }
 
 impl Layout {
     /// `lengths`, `gaps` and `runs` are the side streams of those names. `classes` come from
-    /// [`classify`](crate::classify), or are empty for class 3 throughout. There are `bases` bases.
+    /// [`classify`](crate::classify), or are empty for class 3 throughout. `bases` is the
+    /// number of residues that are not holes.
     pub fn new(
         lengths: &[u8],
         gaps: &[u8],
@@ -36,7 +37,7 @@ impl Layout {
         Self::with_limit([lengths, gaps, runs, classes], bases, MAX_RESIDUES)
     }
 
-    /// As [`new`](Self::new), where more residues than `limit` are damage.
+    /// As [`new`](Self::new), but more residues than `limit` count as damage.
     pub fn with_limit(
         [lengths, gaps, runs, classes]: [&[u8]; 4],
         bases: usize,
@@ -119,7 +120,8 @@ impl Layout {
             })
     }
 
-    /// Appends the first `count` residues of `word`, which stand at `start`, without their holes.
+    /// Appends the first `count` residues of `word`, without holes. `start` is their position in
+    /// the block.
     #[inline(always)]
     pub(crate) fn push_bases(&self, out: &mut BaseBuffer, word: u64, start: usize, count: usize) {
         let mut called = self.called(start, count);
@@ -137,12 +139,12 @@ impl Layout {
 #[derive(Debug, Clone)]
 pub struct Reads {
     pub layout: Layout,
-    /// With A in each hole.
+    /// The residues of all reads, with A in each hole.
     residues: BaseBuffer,
 }
 
 impl Reads {
-    /// `bases` are as many as `layout` was told.
+    /// `bases` must have the number of bases that `layout` was made with.
     pub fn new(layout: Layout, bases: Bases<'_>) -> Result<Self> {
         let mut residues = BaseBuffer::with_capacity(layout.residues())?;
         if layout.hole_runs.is_empty() {

@@ -1,6 +1,6 @@
-//! The numbers in names, which both coders of names treat alike.
+//! The numbers in names, as all coders of names read and write them.
 
-/// So many digits fit a number below 2⁶⁰.
+/// The most digits that are read as one number, which is then below 2⁶⁰.
 pub const MAX_DIGITS: usize = 18;
 
 #[inline(always)]
@@ -8,7 +8,7 @@ pub fn digit_count(value: u64) -> usize {
     value.checked_ilog10().unwrap_or(0) as usize + 1
 }
 
-/// Fills `out` with the last digits of `value`, and with zeros where those run out.
+/// Fills `out` with the last digits of `value`, padded on the left with zeros.
 #[inline(always)]
 pub fn spell(mut value: u64, out: &mut [u8]) {
     for digit in out.iter_mut().rev() {

@@ -3,8 +3,9 @@
 use dnacomp_entropy::varint::Reader;
 use dnacomp_runtime::Result;
 
-/// After how many reads the same mate comes round: 3, or 4, which also serves for 1 and 2. It is
-/// told from the first `lengths`, since an index read is shorter than its mates.
+/// How many reads lie from one mate to the same mate of the next fragment: 3, or else 4, which also
+/// serves for single reads and pairs. The first `lengths` show the period, because an index read is
+/// shorter than its mates.
 pub fn period(lengths: &[u8]) -> Result<usize> {
     let (mut reader, mut first) = (Reader::new(lengths), Vec::new());
     while !reader.is_empty() && first.len() < 1024 {

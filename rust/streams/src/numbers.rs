@@ -1,6 +1,7 @@
 //! An adaptive model for streams of varints: lengths, runs, gaps and small codes.
 
-use dnacomp_entropy::binary::{BitModel, Coder, NUMBER_MIXERS, bit_length, hash};
+use dnacomp_entropy::binary::{BitModel, NUMBER_MIXERS, bit_length, hash};
+use dnacomp_entropy::coder::Coder;
 use dnacomp_entropy::range::{Decoder, Encoder};
 use dnacomp_entropy::sized::{declared_size, with_size};
 use dnacomp_entropy::varint::{self, Reader};
@@ -50,7 +51,7 @@ impl Model {
     }
 }
 
-/// `None` unless `stream` is numbers below 2⁶³, each in its shortest form.
+/// The payload, or `None` unless `stream` holds only numbers below 2⁶³, each in its shortest form.
 pub fn encode(stream: &[u8], monitor: &Monitor) -> Result<Option<Vec<u8>>> {
     let mut model = Model::new(stream.len())?;
     let mut encoder = Encoder::default();

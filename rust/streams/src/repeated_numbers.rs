@@ -1,7 +1,8 @@
 //! The fast model for streams of varints, such as the lengths of reads. A number repeats the one
-//! before, repeats that of the same mate in the last group of reads, or is spelled out.
+//! before, repeats the same mate's number in the previous fragment, or is spelled out.
 
-use dnacomp_entropy::binary::{Coder, bit_length};
+use dnacomp_entropy::binary::bit_length;
+use dnacomp_entropy::coder::Coder;
 use dnacomp_entropy::counters::Counters;
 use dnacomp_entropy::range::{Decoder, Encoder};
 use dnacomp_entropy::sized::{declared_size, with_size};
@@ -11,7 +12,7 @@ use dnacomp_runtime::{Error, Monitor, Result, memory};
 use crate::mates;
 
 const SLOT_BITS: u32 = 18;
-/// The slots before this one are for the two kinds of repeat.
+/// Where the counters of spelled-out numbers begin. Lower slots are for the two kinds of repeat.
 const NUMBER_SLOT: usize = 128;
 
 struct Model<C> {
@@ -65,7 +66,7 @@ impl<C: Coder> Model<C> {
     }
 }
 
-/// `None` unless `stream` is numbers, each in its shortest form.
+/// The payload, or `None` unless `stream` holds only numbers, each in its shortest form.
 pub fn encode(stream: &[u8], monitor: &Monitor) -> Result<Option<Vec<u8>>> {
     let Ok(period) = mates::period(stream) else {
         return Ok(None);

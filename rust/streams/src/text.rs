@@ -1,5 +1,5 @@
-//! Any bytes through the coder of qualities, whose tree then asks about the last four. It suits
-//! text of numbers, in which zstd finds only short matches.
+//! Codes any bytes with the tree coder of qualities, which then predicts a byte from the last four.
+//! This coding suits text made of numbers, in which zstd finds only short matches.
 
 use dnacomp_entropy::sized::{declared_size, with_size};
 use dnacomp_entropy::varint;
@@ -7,7 +7,7 @@ use dnacomp_runtime::{Monitor, Result, memory};
 
 use crate::qualities::{Reads, tree};
 
-/// `None` for an empty stream.
+/// The payload, or `None` for an empty stream.
 pub fn encode(text: &[u8], monitor: &Monitor) -> Result<Option<Vec<u8>>> {
     if text.is_empty() {
         return Ok(None);

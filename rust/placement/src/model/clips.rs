@@ -5,10 +5,11 @@
 
 use std::ops::Range;
 
+use dnacomp_entropy::coder::Coder;
+use dnacomp_entropy::counters::{Bit, tree};
 use dnacomp_seq::BaseBuffer;
 
 use super::Block;
-use super::bits::{self, Base, Coder};
 
 const TABLE_BITS: u32 = 18;
 const ORDER: u32 = 12;
@@ -17,10 +18,12 @@ const LONGEST_STREAK: usize = 7;
 
 #[derive(Debug, Clone)]
 pub struct Clips {
-    /// 4 × confidence + base. Confidence 0 marks an unused entry.
+    /// For each hash of the latest bases, 4 × confidence + the base that is expected next.
+    /// Confidence 0 marks an unused entry.
     guesses: Vec<u8>,
-    /// By the number of right guesses in a row, the confidence and the guess.
-    bases: [[[Base; 4]; MAX_CONFIDENCE + 1]; LONGEST_STREAK + 1],
+    /// The counters of a base, indexed by the number of right guesses in a row, the confidence of
+    /// the guess, and the guessed base.
+    bases: [[[[Bit; 4]; 4]; MAX_CONFIDENCE + 1]; LONGEST_STREAK + 1],
 }
 
 impl Default for Clips {
@@ -33,7 +36,7 @@ impl Default for Clips {
 }
 
 impl Clips {
-    /// Clips of one `kind` are expected to begin alike.
+    /// Codes the residues in `span`. Clips of one `kind` are expected to begin with the same bases.
     pub fn code<C: Coder>(
         &mut self,
         coder: &mut C,
@@ -61,7 +64,7 @@ impl Clips {
             } else {
                 0
             };
-            let base = bits::base(&mut self.bases[streak][confidence][guess], coder, base);
+            let base = tree(&mut self.bases[streak][confidence][guess], coder, base, 2);
             streak = if base == guess {
                 (streak + 1).min(LONGEST_STREAK)
             } else {

@@ -1,18 +1,25 @@
 //! Learns where a block's reads fall, for amplicons, transcripts, mixtures and duplicates.
 //!
-//! A binary trie counts the keys seen so far, and each bit of a key is predicted by the counts at
-//! its node. A key that is alone below a node is kept as a leaf until another one comes its way.
+//! A *key* is a read's position and strand. A binary trie counts the keys seen so far,
+//! and each bit of a key is predicted by the counts at
+//! its node. A key that is alone below a node is kept as a leaf until a second key reaches that node.
 
-use super::bits::{Bit, Coder, PRECISION};
+use dnacomp_entropy::coder::Coder;
+use dnacomp_entropy::counters::Bit;
 
+/// The bits of a probability that is computed from the counts of a node.
+const PRECISION: u32 = 16;
+/// Marks a child that is a leaf.
 const LEAF: u32 = 1 << 31;
-/// Below this many keys at a node, what their counts foretell is learned, not computed.
+/// A node with fewer keys than this predicts through adaptive counters, since the ratio of such
+/// small counts is a poor probability.
 const FEW: usize = 12;
 const MAX_COUNT: u16 = 1 << 14;
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Node {
-    /// The index of a node, or `LEAF` plus the index of a leaf. Unused while the count is 0.
+    /// For each value of the next bit: the index of a node, or `LEAF` plus the index of a leaf. A
+    /// child is unused while its count is 0.
     children: [u32; 2],
     counts: [u16; 2],
 }
@@ -20,7 +27,7 @@ struct Node {
 #[derive(Debug, Clone, Copy)]
 pub struct Leaf {
     key: u64,
-    /// The insert size of the latest pair that began here.
+    /// The insert size of the latest pair whose first read began at this key.
     pub insert: Option<i32>,
 }
 
@@ -29,12 +36,13 @@ pub struct Coverage {
     depth: u32,
     nodes: Vec<Node>,
     pub leaves: Vec<Leaf>,
-    /// Whether a key goes with the majority: by level, larger count and smaller count.
+    /// Whether a key's bit is the one that most keys at its node had, indexed by the node's level,
+    /// its larger count and its smaller count.
     follows: Vec<[[Bit; FEW / 2]; FEW]>,
 }
 
 impl Coverage {
-    /// For keys below `limit`, which is at least 2.
+    /// An empty trie for keys below `limit`, which is at least 2.
     pub fn new(limit: u64) -> Self {
         let depth = (limit - 1).ilog2() + 1;
         Self {
@@ -45,7 +53,8 @@ impl Coverage {
         }
     }
 
-    /// Counts a key and returns it with the index of its leaf. Unless `is_known`, it is coded too.
+    /// Counts a key, and returns the key and the index of its leaf. The key is also coded, unless
+    /// `is_known` says that the decoder has it already.
     #[inline(always)]
     pub fn visit(&mut self, coder: &mut impl Coder, key: u64, is_known: bool) -> (u64, usize) {
         let (mut index, mut coded) = (0, 0);
@@ -66,7 +75,7 @@ impl Coverage {
                 let key = if is_known {
                     key
                 } else {
-                    coded << level | coder.plain_bits(key, level)
+                    coded << level | coder.many_plain_bits(key, level)
                 };
                 node.children[side] = LEAF | self.leaves.len() as u32;
                 self.leaves.push(Leaf { key, insert: None });
@@ -102,7 +111,7 @@ impl Coverage {
         if zeros + ones >= FEW {
             let probability =
                 ((2 * ones as u32 + 1) << (PRECISION - 1)) / (zeros + ones + 1) as u32;
-            return coder.bit(bit, probability.max(1));
+            return coder.bit(bit, probability.max(1), PRECISION);
         }
         let majority = ones > zeros;
         let follows = &mut self.follows[level as usize][zeros.max(ones)][zeros.min(ones)];

@@ -1,23 +1,24 @@
 //! A gapped segment, as runs of matches with an edit after each.
 //!
 //! Equal bases always count as a match, which never lengthens an alignment. So an inserted base
-//! differs from the genome's next one, and no two scripts say the same.
+//! differs from the genome's next one, and no two lists of edits describe the same alignment.
 
 use dnacomp_entropy::adaptive::Symbols;
+use dnacomp_entropy::coder::Coder;
 use dnacomp_runtime::{Error, Result};
 use dnacomp_seq::BaseBuffer;
 
 use super::Block;
-use super::bits::Coder;
 use super::places::OUTSIDE;
 use crate::words::{self, base_at};
 use crate::{Edit, LONGEST_DELETION};
 
 /// A run of this length has no edit after it.
 const LONGEST_RUN: usize = 15;
-/// What went before a run: each kind of edit, or none.
+/// The *state* is what came before a run: a substitution, a deletion, an insertion, or no edit.
 const STATES: usize = 4;
 const NO_EDIT: usize = 3;
+/// The running mean of the runs is sorted into this many classes.
 const TRENDS: usize = 8;
 /// Edit symbols below this are substitutions, and those above insertions. The low two bits are the
 /// exclusive or of the two bases.
@@ -25,9 +26,11 @@ const DELETION: usize = 4;
 
 #[derive(Debug, Clone)]
 pub struct Edits {
-    /// By state, the length of recent runs, and which neighbours are equal.
+    /// The frequencies of run lengths, indexed by the state, the mean of recent runs, and which of
+    /// the genome's next three bases equal the base before them.
     runs: Vec<Symbols<16>>,
-    /// By the state if the run is empty, the two residues before, and the genome's next two bases.
+    /// The frequencies of edits, indexed by the state if the run was empty, the genome's next two
+    /// bases, and the read's last two residues.
     edits: Vec<Symbols<8>>,
 }
 
@@ -42,7 +45,8 @@ impl Default for Edits {
 
 impl Edits {
     /// Codes the `len` residues from `start` in the block, which follow the genome from `place`.
-    /// Returns the place after them. An encoder takes its `edits` from the front.
+    /// Returns the place after the segment. An encoder removes the segment's edits from the front
+    /// of `edits`.
     #[inline(always)]
     #[expect(clippy::too_many_arguments)]
     pub fn code<C: Coder>(

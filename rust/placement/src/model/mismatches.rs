@@ -3,10 +3,11 @@
 //! Most bases match, so only the mismatches are coded: class by class, each by its rank among the
 //! bases of its class that are left.
 
+use dnacomp_entropy::coder::Coder;
+use dnacomp_entropy::counters::{Bit, tree};
 use dnacomp_seq::BaseBuffer;
 
 use super::Block;
-use super::bits::{self, Bit, Coder};
 use crate::words::{self, base_at};
 
 const CLASSES: usize = 4;
@@ -16,22 +17,25 @@ const SIZES: usize = 16;
 /// 32 residues of a segment.
 #[derive(Debug, Clone, Copy, Default)]
 struct Chunk {
-    /// The genome's bases, until the mismatches have made them the read's.
+    /// At first the genome's bases. Each coded mismatch replaces one with the read's base.
     bases: u64,
     /// The read's bases, which only the encoder has.
     truth: u64,
-    /// For each class, the mask of its bases that have not been passed.
+    /// For each class of quality, the mask of the bases that lie after its latest coded mismatch.
     classes: [u64; CLASSES],
 }
 
 #[derive(Debug, Clone, Default)]
 pub struct Mismatches {
     chunks: Vec<Chunk>,
-    /// By class, mismatches so far in the segment, and how many bases of the class are left.
+    /// Whether a class has another mismatch, indexed by the class, the segment's mismatches so far,
+    /// and the logarithm of how many bases of the class are left.
     has_more: [[[Bit; SIZES]; MAX_FOUND + 1]; CLASSES],
-    /// Which quarter of those bases holds it: by class, and mismatches so far.
+    /// Which quarter of the class's remaining bases holds the next mismatch, indexed by the class
+    /// and the segment's mismatches so far.
     quarters: [[[Bit; 4]; MAX_FOUND + 1]; CLASSES],
-    /// By class, the genome's base and the base before.
+    /// Which base the read has at a mismatch, indexed by the class, the genome's base and the
+    /// read's previous base.
     substitutes: [[[[Bit; 2]; 4]; 4]; CLASSES],
 }
 
@@ -97,7 +101,8 @@ impl Mismatches {
         }
     }
 
-    /// `left` bases have the class. An encoder knows whether it `has_any` mismatch.
+    /// Codes the mismatches among the `left` bases of one class, and adds their number to `found`.
+    /// `has_any` tells an encoder whether the class has a mismatch at all.
     #[inline(always)]
     fn code_class<C: Coder>(
         &mut self,
@@ -127,7 +132,7 @@ impl Mismatches {
                 } else {
                     0
                 };
-                let quarter = bits::tree(&mut self.quarters[class][so_far], coder, quarter, 2);
+                let quarter = tree(&mut self.quarters[class][so_far], coder, quarter, 2);
                 (from, to) = (quarter * left / 4, (quarter + 1) * left / 4);
             }
             let within = coder.below(rank.wrapping_sub(from) as u64, (to - from) as u64);
@@ -146,7 +151,7 @@ impl Mismatches {
         }
     }
 
-    /// How many bases of the class, from chunk `index` on, come before its next mismatch.
+    /// How many bases of the class, from chunk `index` on, come before the class's next mismatch.
     #[inline(always)]
     fn next_rank(&self, index: usize, class: usize) -> Option<usize> {
         let mut rank = 0;
@@ -170,7 +175,11 @@ impl Mismatches {
         let chunk = &mut self.chunks[index];
         let expected = base_at(chunk.bases, at);
         let nodes = &mut self.substitutes[class][expected][before];
-        let base = bits::other_base(nodes, coder, base_at(chunk.truth, at), expected);
-        chunk.bases ^= ((base ^ expected) as u64) << (2 * at);
+        let change = base_at(chunk.truth, at) ^ expected;
+        let change = match nodes[0].code(coder, change == 2) {
+            true => 2,
+            false => 1 + 2 * u64::from(nodes[1].code(coder, change == 3)),
+        };
+        chunk.bases ^= change << (2 * at);
     }
 }

@@ -1,6 +1,5 @@
 //! The model of a block's reads, which encoder and decoder both run.
 
-mod bits;
 mod clips;
 mod coverage;
 mod edits;
@@ -9,11 +8,11 @@ mod places;
 
 use std::ops::Range;
 
+use dnacomp_entropy::coder::Coder;
+use dnacomp_entropy::counters::{Bit, Number};
 use dnacomp_runtime::{Error, Result};
 use dnacomp_seq::{BaseBuffer, Bases};
 
-pub use self::bits::Coder;
-use self::bits::{Bit, Number};
 use self::clips::Clips;
 use self::edits::Edits;
 use self::mismatches::Mismatches;
@@ -22,7 +21,8 @@ use crate::{Edit, Genome, Layout, SHORTEST_PLACED, Segment};
 
 const OVERRUN: Error = Error::Corrupt("a segment does not fit its read");
 
-// The kinds of clip. Each short read in a row has a kind of its own after these.
+// The kinds of clip: before a segment, after the last segment, and a whole read that is too short
+// to place. Short reads in a row, such as two index reads, alternate between kinds 2 and 3.
 const INNER: usize = 0;
 const TAIL: usize = 1;
 const SHORT_READ: usize = 2;
@@ -31,19 +31,21 @@ const SHORT_READ: usize = 2;
 pub struct Block<'a> {
     pub genome: &'a Genome,
     pub layout: &'a Layout,
-    /// Empty for a decoder.
+    /// The reads' residues, which only an encoder has.
     pub residues: Bases<'a>,
 }
 
 #[derive(Debug, Clone, Copy)]
 pub struct Settings {
     pub is_gapped: bool,
-    /// Whether the coverage is worth learning.
+    /// Whether reads crowd in parts of the genome, so that learning their coverage pays.
     pub is_uneven: bool,
+    /// The position of the first contig that no earlier block has used.
     pub frontier: usize,
 }
 
-/// Where segments begin and end in their read. The pairs go by whether the segment is the first.
+/// Where segments begin and end in their read. Each array is indexed by whether the segment is
+/// the read's first.
 #[derive(Debug, Clone, Default)]
 struct Bounds {
     has_gap: [Bit; 2],
@@ -78,8 +80,9 @@ impl<'a> Model<'a> {
         }
     }
 
-    /// Codes a read, and returns false if its bases are among the unplaced. An encoder gives its
-    /// `segments` and the block's remaining `edits`; a decoder gets its bases in `out`.
+    /// Codes a read, and returns false if it is unplaced, so that another codec has its bases. An
+    /// encoder gives the read's `segments` and the block's remaining `edits`. A decoder gets the
+    /// read's bases in `out`.
     #[inline(always)]
     pub fn code<C: Coder>(
         &mut self,
@@ -170,7 +173,7 @@ impl<'a> Model<'a> {
 }
 
 impl Bounds {
-    /// The number of residues before a segment that no segment has.
+    /// Codes how many residues lie between a segment and the segment before, or the read's start.
     #[inline(always)]
     fn gap(&mut self, coder: &mut impl Coder, is_first: usize, gap: usize) -> usize {
         if !self.has_gap[is_first].code(coder, gap > 0) {
@@ -179,7 +182,7 @@ impl Bounds {
         1 + self.gaps[is_first].code(coder, gap.saturating_sub(1))
     }
 
-    /// Where a segment ends in its read of `len` residues, and whether it is the last.
+    /// Codes where a segment ends in its read of `len` residues, and whether it is the read's last.
     #[inline(always)]
     fn end(
         &mut self,

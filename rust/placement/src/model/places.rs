@@ -1,20 +1,22 @@
-//! Where segments begin. The first of a read has a [`Link`]; the others follow on or lie anywhere.
+//! Where segments begin. A read's first segment has a [`Link`]. A later segment lies near the end
+//! of the segment before, or anywhere.
 
+use dnacomp_entropy::coder::Coder;
+use dnacomp_entropy::counters::{Bit, Signed};
 use dnacomp_runtime::{Error, Result};
 
-use super::bits::{Bit, Coder, Signed};
 use super::coverage::Coverage;
 use crate::{Genome, Segment};
 
-/// Reads of up to four files may take turns, and 2, 3 and 4 all divide this.
+/// Mates from two to four files are interleaved, so a read's number modulo 12 tells its file.
 const TURNS: usize = 12;
-/// A segment that begins less than this far past the frontier moves it.
+/// A segment that begins less than this far past the frontier moves the frontier to its end.
 const FRONTIER_REACH: i64 = 1 << 13;
 const FRONTIER_SLACK: i64 = 16;
 const USUAL_INSERT: i64 = 1000;
 const FARTHEST_NEIGHBOUR: i64 = 1 << 16;
 
-/// How a read's place is told.
+/// What the place of a read's first segment is coded relative to.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Link {
     #[default]
@@ -24,19 +26,21 @@ pub enum Link {
     /// By the distance from the latest placed read, on its strand.
     Near,
     /// By the distance from the *frontier*, the end of what reads have used so far. Contigs are
-    /// stored in the order of their first reads, so these lie there.
+    /// stored in the order of their first reads, so the first read of a contig lies near there.
     Fresh,
+    /// As a place in the whole genome.
     Far,
 }
 
-/// What is kept of the latest placed read.
+/// The latest placed read, which its mate or neighbour is coded against.
 #[derive(Debug, Clone, Copy, Default)]
 struct Latest {
-    /// The place that its first residue has, or would have without a clip.
+    /// The place that the read's first residue has, or would have without a clip.
     origin: i64,
     is_reverse: bool,
-    /// Where its last segment ends, if that is before its own end.
+    /// Where in the read its last segment ends, if a clip follows.
     clipped_at: Option<i64>,
+    /// The read's leaf in the trie of [`Coverage`], if the trie counted the read.
     leaf: Option<usize>,
 }
 
@@ -47,16 +51,16 @@ pub struct Places<'a> {
     frontier: i64,
     link: Link,
     latest: Latest,
-    /// By the read's turn and the link before.
+    /// The counters of a link, indexed by the read's number modulo [`TURNS`] and the previous link.
     links: [[[Bit; 4]; 5]; TURNS],
-    /// These two go by whether the link before was `Mate`.
+    /// `inserts` and `distances` are indexed by whether the previous link was `Mate`.
     inserts: [Signed; 2],
     distances: [Signed; 2],
     insert_is_clip: Bit,
     insert_repeats: Bit,
     fresh_is_reverse: Bit,
     fresh_distances: Signed,
-    /// These two go by whether residues lie between the segments.
+    /// `follows_on` and `shifts` are indexed by whether residues lie between the two segments.
     follows_on: [Bit; 2],
     shifts: [Signed; 2],
 }
@@ -81,13 +85,14 @@ impl<'a> Places<'a> {
         }
     }
 
-    /// The encoder's choice for a read of `len` residues.
+    /// The link that the encoder picks for a read of `len` residues with this `first` segment.
     #[inline(always)]
     pub fn best_link(&self, first: Option<&Segment>, len: usize) -> Link {
         let Some(first) = first else {
             return Link::Unplaced;
         };
-        // In a small genome, strangers are neighbours too, and are better told as what they are.
+        // In a small genome, unrelated reads often lie close by chance. `Far` codes them in fewer
+        // bits, so the reach of `Near` and `Mate` shrinks with the genome.
         let near = FARTHEST_NEIGHBOUR.min(self.genome.len() as i64 / 256);
         let origin = first.place as i64 - first.start as i64;
         if self.genome.is_reverse(first.place) != self.latest.is_reverse {
@@ -129,8 +134,8 @@ impl<'a> Places<'a> {
         }
     }
 
-    /// Codes the place of a read's first segment, whose start is known. A mate's insert size
-    /// comes back with it.
+    /// Codes the place of a read's first segment, whose start in the read is known. Returns the
+    /// place, and the insert size if the link is `Mate`.
     #[inline(always)]
     pub fn first(
         &mut self,
@@ -179,8 +184,8 @@ impl<'a> Places<'a> {
         Ok((place, insert))
     }
 
-    /// Codes the place of a later segment. `expected` is where it would be if the `gap` residues
-    /// before it stood for as many bases of the genome.
+    /// Codes the place of a later segment. `expected` is its place if the `gap` residues before
+    /// the segment stood for as many bases of the genome.
     #[inline(always)]
     pub fn next(
         &mut self,
@@ -216,7 +221,7 @@ impl<'a> Places<'a> {
         let leaf = self.coverage.as_mut().zip(self.latest.leaf);
         let leaf = leaf.map(|(coverage, leaf)| &mut coverage.leaves[leaf]);
         let size = 'size: {
-            // A duplicate has the size of its original.
+            // A PCR duplicate has the insert size of the earlier pair that began at this place.
             if let Some(earlier) = leaf.as_ref().and_then(|leaf| leaf.insert).map(i64::from)
                 && self.insert_repeats.code(coder, size == earlier)
             {
@@ -282,7 +287,8 @@ impl<'a> Places<'a> {
         })
     }
 
-    /// The strand comes last, so that both strands share what is learned of coverage.
+    /// A place's key in the trie of [`Coverage`]. The strand is the lowest bit, so that both strands
+    /// share the counts of a position.
     #[inline(always)]
     fn key(&self, place: usize) -> u64 {
         2 * self.genome.position(place) as u64 + u64::from(self.genome.is_reverse(place))

@@ -5,7 +5,7 @@
 //! in its column, or is spelled out.
 
 use bytemuck::{Pod, Zeroable};
-use dnacomp_entropy::binary::Coder;
+use dnacomp_entropy::coder::Coder;
 use dnacomp_entropy::counters::Counters;
 use dnacomp_runtime::{Error, Monitor, Result, memory};
 

@@ -10,27 +10,27 @@ use zstd::bulk;
 
 use crate::decimal::MAX_DIGITS;
 
-/// The edits, new text, and two columns each for differences and for whole numbers: the first
-/// byte of each, and the others.
+/// The columns hold: the edits; new text; the first bytes of differences; their other bytes; the
+/// first bytes of whole numbers; and their other bytes.
 const COLUMNS: usize = 6;
 const ZSTD_LEVEL: i32 = 1;
 const DAMAGED: Error = Error::Corrupt("the edits of names do not apply");
 
-/// What follows the bytes that an edit keeps.
+/// The kinds of edit. Each edit first keeps some bytes of the previous name.
 mod edit {
     pub const BITS: u32 = 3;
 
-    /// The rest of the name before, and the end of this one.
+    /// Copies the rest of the previous name, and ends the name.
     pub const REST: usize = 0;
     pub const END: usize = 1;
     pub const TEXT: usize = 2;
     pub const DIFFERENCE: usize = 3;
     pub const NUMBER: usize = 4;
-    /// The first number that an edit wrote in this name.
+    /// Repeats the first number that an edit wrote in this name.
     pub const AGAIN: usize = 5;
 }
 
-/// `None` unless `text` is whole lines.
+/// The payload, or `None` if `text` does not end in a line feed.
 pub fn encode(text: &[u8], monitor: &Monitor) -> Result<Option<Vec<u8>>> {
     if !text.ends_with(b"\n") {
         return Ok(None);
@@ -78,7 +78,7 @@ pub fn decode(payload: &[u8], limit: usize, monitor: &Monitor) -> Result<Vec<u8>
 struct Number {
     value: u64,
     length: usize,
-    /// The width that a number in its place is padded to with zeros.
+    /// A number that replaces this number is padded with zeros to this width.
     width: usize,
 }
 

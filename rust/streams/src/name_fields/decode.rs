@@ -10,7 +10,7 @@ use dnacomp_runtime::{Monitor, Result, memory};
 use super::model::{Change, DAMAGED, Field, MAX_FIELDS, MAX_WORDS, Model, Token};
 use crate::decimal;
 
-/// Short pieces are copied as this many bytes, which is quicker than finding their length.
+/// Short pieces are copied as this many bytes, because a copy of fixed length is quicker.
 const COPY_BYTES: usize = 32;
 
 /// Restores a stream of at most `limit` bytes.
@@ -62,7 +62,7 @@ pub fn decode(payload: &[u8], limit: usize, monitor: &Monitor) -> Result<Vec<u8>
     Ok(out.text)
 }
 
-/// Returns the field's new value.
+/// Decodes and writes a field that has changed, and returns the field's new numeric value.
 #[inline(always)]
 fn write_field(
     model: &mut Model<Decoder<'_>>,

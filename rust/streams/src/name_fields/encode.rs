@@ -14,7 +14,7 @@ use super::template::{column_starts, match_fields};
 use crate::decimal::digit_count;
 use crate::names::tokens::{UUID, starts_with_uuid, value_of};
 
-/// `None` unless `text` is whole lines.
+/// The payload, or `None` if `text` does not end in a line feed.
 pub fn encode(text: &[u8], monitor: &Monitor) -> Result<Option<Vec<u8>>> {
     let mut line_ends = memchr::memchr_iter(b'\n', text);
     let (Some(template_length), true) = (line_ends.next(), text.ends_with(b"\n")) else {
@@ -79,8 +79,8 @@ fn spells(text: &[u8], known: Token, bytes: &[u8]) -> bool {
 #[derive(Default)]
 struct Chooser<'a> {
     words: HashMap<&'a [u8], usize>,
-    /// Running averages of how much shorter a difference is than its number, in 256ths of a
-    /// bit: when the number falls, and when it rises.
+    /// Running averages of the bits saved by coding a difference instead of the number itself, in
+    /// 256ths of a bit. The first is for numbers that fall, and the second for numbers that rise.
     savings: [i32; 2],
 }
 
@@ -96,7 +96,8 @@ impl<'a> Chooser<'a> {
     ) -> Result<()> {
         let bytes = &text[start..end];
         let number = value_of(bytes);
-        // Longer numbers revert, and shorter ones repeat another field, mostly by chance.
+        // A number of several digits equals the field's older token mostly by chance, and so does a
+        // short token that equals another field. Coding those as repeats would only add noise.
         let value = if (number.is_none() || bytes.len() == 1) && spells(text, field.older, bytes) {
             model.change(field, Some(Change::Revert));
             field.older.value

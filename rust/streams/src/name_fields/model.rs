@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use dnacomp_entropy::binary::{Coder, bit_length};
+use dnacomp_entropy::binary::bit_length;
+use dnacomp_entropy::coder::Coder;
 use dnacomp_entropy::counters::{Counters, context};
 use dnacomp_runtime::{Error, Result};
 
@@ -10,18 +11,18 @@ use crate::decimal::MAX_DIGITS;
 
 pub const DAMAGED: Error = Error::Corrupt("the names do not decode");
 pub const MAX_FIELDS: usize = 512;
-/// Each field remembers its first words, up to this many.
+/// A field's dictionary holds the first words that the field had, up to this many.
 pub const MAX_WORDS: usize = 4096;
 
-/// How a field differs from what it was in the name before.
+/// How a field differs from the same field of the previous name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Change {
-    /// It goes back to what it was before its last change.
+    /// The field returns to the token that it had before its last change.
     Revert,
     Plus,
     Minus,
     Number,
-    /// It repeats the first field that changed in this name.
+    /// The field repeats the first field that changed in this name.
     Copy,
     KnownWord,
     NewWord,
@@ -41,15 +42,17 @@ impl Change {
     ];
 }
 
-/// The kinds of context that a field has, after one for the number of each [`Change`].
+/// The kinds of context that each field has. Kinds 0 to 7 are for the number that follows each
+/// [`Change`].
 mod kind {
     pub const CHANGE: usize = 8;
     pub const WIDTH: usize = 9;
-    /// The first of one for each place in a word and byte above it.
+    /// The bytes of new words have this kind and those after it: one for each position in the word
+    /// and each byte that the field's previous token has at that position.
     pub const BYTE: usize = 10;
 }
 
-/// A stretch of the names so far, and the number that was last written in its field.
+/// A field's text, as a range in the names so far, and the latest number that the field held.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Token {
     pub start: usize,
@@ -60,13 +63,14 @@ pub struct Token {
 pub struct Field {
     /// Fields are numbered from 1 as they are added.
     pub id: usize,
-    /// The stretch of the template that it replaces.
+    /// The stretch of the template that the field replaces.
     pub place: Range<usize>,
     pub token: Token,
+    /// The token before the field's last change.
     pub older: Token,
-    /// Its numbers are padded with zeros to this many digits.
+    /// The field's numbers are padded with zeros to this many digits.
     pub width: usize,
-    /// Whether it changed in each of the last three names, the last lowest.
+    /// One bit for each of the last three names, the latest lowest: whether the field changed.
     history: usize,
     last_change: usize,
     change_slot: usize,
@@ -82,7 +86,7 @@ impl Field {
 /// Each method returns what was coded; a decoder ignores the value that it is given.
 pub struct Model<C> {
     pub counters: Counters<C>,
-    /// 0 if the field before this one is unchanged or there is none, else 1 plus its change.
+    /// 1 plus the [`Change`] of the field to the left, or 0 if that field is unchanged or missing.
     left_change: usize,
     names: usize,
 }
@@ -103,7 +107,7 @@ impl<C: Coder> Model<C> {
         self.counters.coder.checkpoint(self.names)
     }
 
-    /// Whether a field is added, before the name's fields are coded.
+    /// Codes whether another field is added. These decisions come before a name's fields.
     #[inline(always)]
     pub fn adds_field(&mut self, adds: bool) -> bool {
         self.counters.bit(context(0, 0), adds)
@@ -166,14 +170,15 @@ impl<C: Coder> Model<C> {
         )
     }
 
-    /// The number that goes with `change`: a difference less 1, a value, a word's number or its length.
+    /// Codes the number that follows `change`: a difference less 1, a value, the number of a
+    /// known word, or the length of a new word.
     #[inline(always)]
     pub fn number(&mut self, field: &Field, change: Change, number: u64) -> u64 {
         self.counters
             .number(context(field.id, change as usize), number)
     }
 
-    /// Sets the field's width, which comes before each [`Change::Number`].
+    /// Codes and sets the field's width, which comes before each [`Change::Number`].
     #[inline(always)]
     pub fn width(&mut self, field: &mut Field, width: usize) -> Result<()> {
         let slot = context(field.id, kind::WIDTH);
@@ -183,7 +188,8 @@ impl<C: Coder> Model<C> {
         (field.width <= MAX_DIGITS).then_some(()).ok_or(DAMAGED)
     }
 
-    /// The byte at `place` in a new word. `above` is the byte there in the field's last token, or 0.
+    /// Codes the byte at `place` in a new word. `above` is the byte at that place in the field's
+    /// previous token, or 0.
     #[inline(always)]
     pub fn byte(&mut self, field: &Field, place: usize, above: u8, byte: u8) -> u8 {
         let slot = context(
@@ -199,12 +205,12 @@ impl<C: Coder> Model<C> {
         }
     }
 
-    /// A random UUID, whose digits are not worth modelling. A decoder passes any 36 bytes.
+    /// Codes a random UUID, whose digits are not worth modelling. A decoder passes any 36 bytes.
     pub fn uuid(&mut self, given: &[u8]) -> [u8; 36] {
         const DIGITS: &[u8; 16] = b"0123456789abcdef";
         let mut uuid = *crate::names::tokens::UUID;
         let value = |byte: u8| u32::from((byte & 0xf) + 9 * (byte >> 6));
-        // Four digits at a time, but the fixed digit and two bits of the next group are left out.
+        // Four digits at a time, without the version digit and the two variant bits, which are fixed.
         for start in [0, 4, 9, 14, 19, 24, 28, 32] {
             let (bits, fixed) = match uuid[start] {
                 b'4' => (12, 0x4000),

@@ -1,4 +1,4 @@
-//! How the encoder lines a name up with the template. The decoder does not depend on it.
+//! How the encoder lines a name up with the template. The decoder does not need this.
 //!
 //! A name is cut into a fixed number of *columns*, most of them empty: 32 tokens for each of 16
 //! words, so that names of different shapes line up again after each space.
@@ -20,8 +20,8 @@ pub fn column_starts(text: &[u8], name: Range<usize>) -> [usize; MAX_FIELDS + 1]
     starts
 }
 
-/// Fills `tokens` with the stretch that each field has in `name`, if the rest is the template's.
-/// `columns` are the fields' own.
+/// Fills `tokens` with the stretch that each field has in `name`, or returns `None` if the text
+/// between the fields differs from the template. `columns` has the column of each field.
 #[inline(always)]
 pub fn match_fields(
     text: &[u8],
@@ -48,7 +48,7 @@ pub fn match_fields(
     (text[start..] == text[matched..template_length]).then_some(())
 }
 
-/// `text` ends where the name does.
+/// Where the column that begins at `start` ends. `text` ends with the name.
 #[inline(always)]
 fn column_end(text: &[u8], start: usize, column: usize) -> usize {
     let is_space = |byte: &u8| matches!(byte, b' ' | b'\t');
@@ -65,7 +65,8 @@ fn column_end(text: &[u8], start: usize, column: usize) -> usize {
 }
 
 /// The length of `token`, or of its first run of letters or digits if it is a long serial number
-/// with letters in it, such as MGI's `V300012345L1C001R0010000001`. Those are counts, not codes.
+/// with letters in it, such as MGI's `V300012345L1C001R0010000001`. Such numbers count upwards, so
+/// their digits are worth coding as numbers.
 #[inline(always)]
 fn without_serial_number(token: &[u8]) -> usize {
     let is_serial = token.len() > MAX_DIGITS

@@ -1,11 +1,12 @@
-//! How the encoder cuts names into tokens. The decoder does not depend on it.
+//! How the encoder cuts names into tokens. The decoder does not need this.
 
 use crate::decimal::MAX_DIGITS;
 
 const LONGEST_WORD: usize = 255;
 /// A random UUID, as nanopore reads have: `x` is any hexadecimal digit and `v` one from 8 to b.
 pub const UUID: &[u8; 36] = b"xxxxxxxx-xxxx-4xxx-vxxx-xxxxxxxxxxxx";
-/// A word that changes this often between letters and digits is a code, not a count.
+/// A word that changes this often between letters and digits is an identifier, such as a hash,
+/// and stays one token.
 const CHANGES_IN_A_CODE: usize = 5;
 
 pub fn is_letter(byte: u8) -> bool {
@@ -53,7 +54,7 @@ pub fn starts_with_uuid(text: &[u8]) -> bool {
     text.len() >= UUID.len() && text[8] == b'-' && UUID.iter().zip(text).all(fits)
 }
 
-/// The value of a token that is all digits, and few enough of them.
+/// The value of a token that is all digits, and has at most [`MAX_DIGITS`].
 pub fn value_of(token: &[u8]) -> Option<u64> {
     let is_number = (1..=MAX_DIGITS).contains(&token.len()) && token.iter().all(u8::is_ascii_digit);
     is_number.then(|| (token.iter()).fold(0, |value, digit| value * 10 + u64::from(digit - b'0')))

@@ -3,7 +3,8 @@
 mod unguessed;
 
 use bytemuck::{Pod, Zeroable};
-use dnacomp_entropy::binary::{BitModel, Coder, NUMBER_MIXERS, bit_length, hash};
+use dnacomp_entropy::binary::{BitModel, NUMBER_MIXERS, bit_length, hash};
+use dnacomp_entropy::coder::Coder;
 use dnacomp_runtime::memory::{self, Table};
 use dnacomp_runtime::{Error, Result};
 
@@ -15,14 +16,14 @@ const GUESSES: usize = 3;
 const NUMBER: u64 = GUESSES as u64;
 const TEXT: u64 = NUMBER + 1;
 
-/// The decisions, by the numbers that are hashed with their contexts.
+/// A number for each kind of decision, which is hashed with the contexts to find its counters.
 mod node {
     pub const ENDS_TEXT: u64 = 0;
     pub const IS_NUMBER: u64 = 66;
     pub const IS_RELATIVE: u64 = 67;
     pub const HAS_ZERO: u64 = 68;
     pub const IS_STEADY: u64 = 69;
-    /// The first of one for each guess.
+    /// Whether the token is the first guess. The next two numbers are for the other guesses.
     pub const IS_GUESS: u64 = 70;
     pub const IS_UUID: u64 = 73;
 }
@@ -36,13 +37,13 @@ const MIXERS: usize = NUMBER_MIXER + 2 * NUMBER_MIXERS;
 
 const TOO_LONG: Error = Error::Corrupt("the names exceed their size");
 
-/// A stretch of the text so far. One of length zero stands for no token.
+/// A token, as a range in the text so far. A length of zero stands for no token.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Token {
     start: u32,
     length: u32,
-    /// Hashes of its bytes, as they are and in lower case.
+    /// Hashes of the token's bytes: `key` as they are, and `folded` in lower case.
     key: u32,
     folded: u32,
 }
@@ -69,13 +70,13 @@ impl Token {
 #[derive(Debug, Clone, Copy, Zeroable)]
 struct Column {
     last: Token,
-    /// The last number that was spelled out here.
+    /// The last number that was spelled out in this column.
     value: u64,
-    /// How its tokens were coded, three bits each, the last lowest.
+    /// How the column's tokens were coded, three bits each, the latest lowest.
     outcomes: u64,
-    /// How often in a row `last` has come again.
+    /// In how many names in a row the column has repeated `last`.
     steady: u8,
-    /// The encoder's running estimate of what differences save here, in bits.
+    /// The encoder's running estimate of the bits saved by coding numbers as differences.
     saving: i32,
 }
 
@@ -84,12 +85,12 @@ pub struct Model {
     size: usize,
     bits: BitModel<5>,
     columns: Vec<Column>,
-    /// The token that last came in each context.
+    /// For each hashed context, the token that last followed that context.
     followers: Table<Token>,
     count: usize,
     field: usize,
     place: usize,
-    /// The keys of the last two tokens, the last first, without regard to case.
+    /// The `folded` hashes of the last two tokens, the latest first.
     recent: [u32; 2],
     /// A hash of where and how this name has departed from the one before.
     changes: u64,
@@ -126,7 +127,7 @@ impl Model {
         let index = self.field * TOKENS_IN_A_FIELD + self.place;
         let Column { last, steady, .. } = self.columns[index];
         let start = self.text.len();
-        // Most tokens never change, and one decision deals with those.
+        // Most tokens never change, and such a token costs a single decision.
         let is_steady = steady == u8::MAX;
         if is_steady
             && self.bits.bit(

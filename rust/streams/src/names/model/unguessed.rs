@@ -1,6 +1,7 @@
 //! A token that no guess has foreseen is spelled out: as a number, a UUID or text.
 
-use dnacomp_entropy::binary::{Coder, NUMBER_MIXERS, bit_length, hash};
+use dnacomp_entropy::binary::{NUMBER_MIXERS, bit_length, hash};
+use dnacomp_entropy::coder::Coder;
 use dnacomp_runtime::Result;
 
 use super::{KIND_MIXER, Model, NUMBER, NUMBER_MIXER, TEXT, TEXT_MIXER, ZEROS_MIXER, node};
@@ -8,7 +9,7 @@ use crate::decimal::{self, MAX_DIGITS};
 use crate::names::tokens::{UUID, is_in_word, starts_with_uuid, value_of};
 
 impl Model {
-    /// Returns the outcome, [`NUMBER`] or [`TEXT`].
+    /// Codes a token that matches no guess. Returns the outcome, [`NUMBER`] or [`TEXT`].
     pub(super) fn code_unguessed(
         &mut self,
         coder: &mut impl Coder,

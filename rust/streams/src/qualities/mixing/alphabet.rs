@@ -6,7 +6,7 @@ use dnacomp_runtime::{Error, Result};
 pub const MAX_RANKS: usize = 96;
 /// The numbers of ranks for which the model is built: whole vectors of eight.
 const WIDTHS: [usize; 6] = [8, 16, 32, 40, 48, MAX_RANKS];
-/// At most one value in so many is left to the escape, if a wider model can prevent it.
+/// A wider model is chosen when more than one quality in this many would need the escape.
 const RARITY: usize = 256;
 
 #[derive(Debug)]
@@ -41,7 +41,7 @@ impl Alphabet {
         Self { common, rare }
     }
 
-    /// The common values and, if there are rare ones, the escape.
+    /// The number of ranks: one for each common value, and one for the escape if there are rare values.
     pub fn rank_count(&self) -> usize {
         self.common.len() + usize::from(!self.rare.is_empty())
     }

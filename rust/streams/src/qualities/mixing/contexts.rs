@@ -45,7 +45,7 @@ pub struct Contexts<'a> {
     rank_bits: u32,
     level_step: usize,
     position: usize,
-    /// Two bits for each residue up to the second after this one, which is lowest.
+    /// Two bits for each residue up to two places ahead of `position`, the furthest ahead lowest.
     bases: usize,
     /// The ranks so far, the last lowest.
     history: usize,
@@ -57,7 +57,7 @@ pub struct Contexts<'a> {
     fast: usize,
     medium: usize,
     slow: usize,
-    /// The same of the changes in level, over about 16.
+    /// The running average of the changes in level, times 256, over about 16 qualities.
     volatility: usize,
 }
 
@@ -134,7 +134,7 @@ impl<'a> Contexts<'a> {
         self.bases = self.bases << 2 | self.base(self.position + 2);
     }
 
-    /// These two bits tell A, C, G and T or U apart, in either case.
+    /// The two bits of the residue at `position` that tell A, C, G and T or U apart, in either case.
     #[inline(always)]
     fn base(&self, position: usize) -> usize {
         (self.residues.get(position)).map_or(0, |&letter| usize::from(letter >> 1 & 3))

@@ -1,6 +1,6 @@
 //! Codes the qualities of a run of reads, which shares nothing with other runs.
 
-use dnacomp_entropy::binary::{CHECKPOINT_SPACING, Coder};
+use dnacomp_entropy::coder::{CHECKPOINT_SPACING, Coder};
 use dnacomp_entropy::varint::Reader;
 use dnacomp_runtime::vector::{on_best_path, outlined};
 use dnacomp_runtime::{Monitor, Result};

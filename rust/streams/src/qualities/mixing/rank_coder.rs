@@ -1,6 +1,6 @@
 //! Codes a quality as its rank, under the frequencies that the model predicts.
 
-use dnacomp_entropy::binary::Coder;
+use dnacomp_entropy::coder::Coder;
 use dnacomp_entropy::range::{Decoder, Encoder};
 
 use super::alphabet::Alphabet;
@@ -17,7 +17,7 @@ pub trait RankCoder {
         None
     }
 
-    /// Codes the quality at `index` and returns its rank. `ends` are the running frequencies.
+    /// Codes the quality at `index` and returns its rank. `ends` are the cumulative frequencies.
     fn code(&mut self, index: usize, ends: &[u32]) -> usize;
 }
 

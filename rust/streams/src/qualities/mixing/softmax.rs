@@ -10,13 +10,13 @@ use super::rank_coder::{FREQUENCY_BITS, RankCoder};
 
 type Floats = [f32; LANES];
 
-/// The size of a step, which the contexts share.
+/// The size of a gradient step, which is divided evenly among the contexts.
 const LEARNING_RATE: f32 = 0.375;
 const RATE_DECAY: f32 = 1.0 / 32.0;
 const MIN_RATE: f32 = 1.0 / 256.0;
 const RANKS_BETWEEN_GAINS: u32 = 256;
 
-/// Zeros around a single one: a slice of it marks any rank.
+/// Zeros around a single one. A slice of this array is the one-hot vector of any rank.
 static ONE_HOT: [f32; 2 * MAX_RANKS] = {
     let mut marks = [0.0; 2 * MAX_RANKS];
     marks[MAX_RANKS] = 1.0;
@@ -29,11 +29,11 @@ pub struct Softmax<const N: usize> {
     /// For each row, a rate that falls as the square root of its uses rises.
     rates: Vec<f32>,
     learning_rate: f32,
-    /// Keeps the ranks that the alphabet lacks improbable.
+    /// Added to the logits: very negative for the ranks that the alphabet lacks, and otherwise 0.
     bias: [Floats; N],
     counts: [[u32; LANES]; N],
     total: u32,
-    /// Rare ranks have small errors, so they need longer steps to learn as quickly.
+    /// Scales each rank's step. Rare ranks have small errors, so they need longer steps.
     gains: [Floats; N],
 }
 

@@ -11,14 +11,15 @@ pub const SLOTS: u32 = 1 << SLOT_BITS;
 
 #[derive(Debug, Clone, Copy)]
 struct Bucket {
-    /// How many slots its own symbol has here. They are the first of that symbol's.
+    /// How many of the bucket's slots go to its own symbol. They are that symbol's first slots.
     own_slots: u32,
     alias: usize,
-    /// How many of the alias's slots come before those that it has here.
+    /// How many of the alias's slots come before the alias's slots in this bucket.
     alias_slots_before: u32,
 }
 
-/// Each symbol with a weight gets one slot and its share of the rest; the heaviest gets what is left.
+/// A leaf's frequencies. Each symbol with a weight gets one slot and a share of the other slots. The
+/// heaviest symbol also gets the slots that rounding leaves over.
 fn frequencies(model: &Model, weights: &[u8]) -> Vec<u32> {
     let square = |&weight: &u8| u32::from(weight).pow(2);
     let total: u32 = weights.iter().map(square).sum();
@@ -78,8 +79,9 @@ pub fn decoding_table(model: &Model) -> Vec<[u32; 2]> {
 }
 
 pub struct EncodingTables {
-    /// For each `leaf << symbol_bits | symbol`: the sum of the frequencies before it, shifted left
-    /// by 16, over its own. Any 16 bits are an index.
+    /// For each `leaf << symbol_bits | symbol`: the sum of the lower symbols' frequencies in the
+    /// high half, and the symbol's frequency in the low half. Padded to 2¹⁶ entries, so that a
+    /// look-up needs no bounds check.
     pub spans: Vec<u32>,
     /// For each leaf, its slots in the order of their symbols.
     pub slots: Vec<u16>,

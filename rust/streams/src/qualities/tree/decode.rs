@@ -1,4 +1,4 @@
-//! Decodes each part in place: its marks go in, and its qualities come out.
+//! Decodes each part in place: the output first holds the part's marks, which its qualities replace.
 
 use dnacomp_entropy::varint::Reader;
 use dnacomp_runtime::vector::{U32x8, on_best_path, outlined};
@@ -12,7 +12,7 @@ use super::walk::FlatTree;
 use super::{DAMAGED, LOWEST_STATE, marks};
 use crate::qualities::Reads;
 
-/// No tree may take more look-ups, so that no payload decodes slowly.
+/// A tree whose walk takes more look-ups is refused, so that no payload decodes slowly.
 const MAX_DEPTH: usize = 8;
 
 /// For each set of lanes that take a word, which of the next eight words each lane gets.
@@ -37,7 +37,7 @@ pub fn decode(
     assert_eq!(qualities.len(), reads.residues.len());
     let mut reader = Reader::new(payload);
     let (period, part_size) = (usize::from(reader.byte()?), reader.length()? * PART_UNIT);
-    // Each part stores the states of its lanes.
+    // Each part stores four bytes of state for each lane, which bounds the number of parts.
     if !(3..=4).contains(&period)
         || part_size == 0
         || qualities.len() / part_size * 4 * LANES > payload.len()
@@ -144,7 +144,7 @@ impl<'a> PartDecoder<'a> {
     }
 }
 
-/// Gives the next 16-bit words of `coded`, of which `used` bytes are gone, to the states that are low.
+/// Gives the next 16-bit words of `coded`, from byte `used` on, to the states below 2¹⁶.
 #[inline(always)]
 fn refill<const AVX2: bool>(state: &mut U32x8<AVX2>, coded: &[u8], used: &mut usize) {
     let is_low = (*state >> 16).is(0);

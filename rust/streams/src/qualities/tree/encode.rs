@@ -17,8 +17,8 @@ use crate::qualities::{Reads, require_one_for_each_residue};
 
 /// A part costs about 200 bytes, for the states of its lanes.
 const MAX_PART_SYMBOLS: usize = 2 << 20;
-/// The tree is grown on about this many symbols for each quality of the alphabet, of which 16 to
-/// 32 count.
+/// The tree is grown on about this many symbols for each quality of the alphabet. The alphabet
+/// counts as having at least 16 qualities and at most 32.
 const SAMPLES_PER_QUALITY: usize = 20 << 10;
 
 /// For each set of lanes that give up a word, those lanes in order at the end of a vector.
@@ -176,7 +176,7 @@ impl Input<'_> {
         Ok(())
     }
 
-    /// Adds the symbols of the start of each lane: one in `stride` of them.
+    /// Adds a sample for each symbol in the first `1 / stride` of each lane.
     #[inline(always)]
     fn sample(
         &self,
@@ -201,7 +201,7 @@ impl Input<'_> {
         )
     }
 
-    /// The cells, and how often each occurs.
+    /// The part's [`Cells`], and how often each pair of leaf and symbol occurs.
     #[inline(always)]
     fn cells(
         &self,

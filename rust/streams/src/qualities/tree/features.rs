@@ -24,7 +24,8 @@ const THREE_BASES: usize = 11;
 pub const KMER_COUNT: usize = 1024;
 pub const CLASS_BITS: u32 = 6;
 
-/// A row for each feature. The rows after those stay 0, and spare the walk its bounds checks.
+/// A row for each feature. The five further rows stay 0, and let the tree's walk index the rows
+/// without bounds checks.
 pub type Features = [PerLane; 17];
 
 /// How many values `feature` can take.
@@ -42,20 +43,20 @@ pub struct Extractor {
     highest_symbol: u16,
     /// Scales a deficit to 16 bits.
     deficit_scale: u16,
-    /// For each five bases, the first highest.
+    /// The class of each 5-mer, whose first base is in the highest bits of the index.
     classes: [u8; KMER_COUNT],
-    /// Features that are not wanted may be left out.
+    /// Which features the tree asks about. The other features need not be computed.
     pub wanted: [bool; FEATURE_COUNT],
 }
 
-/// What the lanes remember.
+/// Each lane's features, and the history from which the next features are computed.
 #[repr(align(64))]
 pub struct LaneState {
     pub features: Features,
     deficits: PerLane,
     /// Features 4 to 7, with 16 bits each.
     averages: [PerLane; 4],
-    /// They stop rising long after the feature has.
+    /// Each lane's position in its read. It saturates at 65,535, far above the feature's own limit.
     positions: PerLane,
     kmers: PerLane,
 }
@@ -132,7 +133,7 @@ impl Extractor {
         }
     }
 
-    /// Takes in the symbols that have just been coded.
+    /// Updates the lanes' history with the symbols that have just been coded.
     #[inline(always)]
     pub fn advance(&self, state: &mut LaneState, symbols: &PerLane) {
         let mut changes = [0; LANES];
@@ -151,7 +152,7 @@ impl Extractor {
         self.move_average::<3, 7>(&mut state.averages, &changes);
     }
 
-    /// No value exceeds 0xff00, so no average exceeds 0xff7f.
+    /// Moves an average towards `values`. No value exceeds 0xff00, so the sum cannot overflow.
     #[inline(always)]
     fn move_average<const INDEX: usize, const SHIFT: u32>(
         &self,

@@ -9,7 +9,7 @@ pub const LANES: usize = 64;
 pub const VECTORS: usize = LANES / vector::LANES;
 /// Lanes are moved to and from memory this many steps at a time: one cache line each.
 pub const TILE_STEPS: usize = 64;
-/// Lanes are a multiple of four steps long, so a part has no padding if it is a multiple of this.
+/// Lanes are a multiple of four steps long, so a part whose size is a multiple of this has no padding.
 pub const PART_UNIT: usize = 4 * LANES;
 
 /// A byte for each lane.
@@ -53,7 +53,7 @@ impl Tile {
 
 #[derive(Debug, Clone, Copy)]
 pub struct Part {
-    /// How many symbols each lane has. Those past the end of the part are 0.
+    /// How many symbols each lane has. Symbols past the end of the part are 0.
     pub steps: usize,
     /// How far into a read each lane begins.
     pub positions: PerLane,
@@ -86,7 +86,7 @@ impl Part {
             .map(move |first| (first, rows(first)))
     }
 
-    /// Fills `tile` from `bytes`, which are the part's. Bytes past their end are `padding`.
+    /// Fills `tile` from the part's `bytes`, from `first_step` on. Bytes past their end are `padding`.
     #[inline(always)]
     pub fn load(&self, bytes: &[u8], first_step: usize, padding: u8, tile: &mut Tile) {
         for (lane, line) in tile.0.iter_mut().enumerate() {
@@ -102,13 +102,14 @@ impl Part {
         tile.transpose();
     }
 
-    /// Hints that the next tile will be loaded. One lane a step keeps the hints from queueing up.
+    /// Hints that the next tile will be loaded. Callers hint at one lane in each step, since 64
+    /// hints at once would stall.
     #[inline(always)]
     pub fn prefetch(&self, bytes: &[u8], first_step: usize, lane: usize) {
         simd::prefetch(bytes, lane * self.steps + first_step + 2 * TILE_STEPS - 1);
     }
 
-    /// The reverse of [`load`](Self::load), which drops the padding and spoils the tile.
+    /// The reverse of [`load`](Self::load), without the padding. It leaves `tile` transposed.
     #[inline(always)]
     pub fn store(&self, tile: &mut Tile, first_step: usize, bytes: &mut [u8]) {
         tile.transpose();

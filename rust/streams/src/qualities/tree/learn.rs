@@ -13,17 +13,17 @@ use super::model::{Model, Node};
 pub type Sample = [u8; 16];
 const SYMBOL: usize = FEATURE_COUNT;
 
-/// A walk takes at most this many look-ups. One more would save little and slow both directions.
+/// A walk takes at most this many look-ups. A deeper tree would save little and slow both directions.
 const MAX_DEPTH: usize = 5;
 /// A split on its parent's feature needs no further look-up, so its gain counts this many times.
 const SAME_FEATURE_BONUS: f32 = 3.0;
 /// The deepest look-up is dropped if it saves less than this share of the size.
 const MIN_GAIN_OF_LOOK_UP: f32 = 0.002;
-/// Cuts that differ by few samples gain about the same, so only this many are tried while the
-/// smaller side doubles.
+/// Cuts that differ by few samples gain about the same, so only this many cuts are tried for each
+/// doubling of the smaller side.
 const CUTS_PER_DOUBLING: u32 = 4;
 
-/// Ranks each five bases by the mean quality at the middle one, in classes of equal weight.
+/// Sorts the 5-mers by the mean quality of their middle base, into classes that occur equally often.
 pub fn kmer_classes(qualities: &[u8], residues: &[u8], stride: usize) -> [u8; KMER_COUNT] {
     const RUN: usize = 4096;
     let mut totals = [(0u64, 0u64); KMER_COUNT];
@@ -89,11 +89,11 @@ pub fn grow_tree(
 struct Split {
     feature: usize,
     threshold: u8,
-    /// What it saves on the sample, less what its table costs.
+    /// The bits that the split saves on the sample, less the cost of one more table.
     gain_bits: f32,
-    /// The least gain from the root to here, which says how soon pruning removes it.
+    /// The least gain of any split from the root to this one. Pruning removes low priorities first.
     priority: f32,
-    /// How many look-ups its subtrees are from the root.
+    /// How many look-ups lead from the root to the split's subtrees.
     depth: usize,
 }
 

@@ -14,13 +14,13 @@ use crate::qualities::{LENGTHS_MISMATCH, Reads};
 
 pub const READ_START: u8 = 1 << 2;
 
-/// These two bits tell A, C, G and T or U apart, in either case.
+/// The two bits of a letter that tell A, C, G and T or U apart, in either case.
 #[inline(always)]
 pub fn base_code(residue: u8) -> u8 {
     residue >> 1 & 3
 }
 
-/// Fills `marks`, one for each residue. Mates come round every `period` reads, which is 3 or 4.
+/// Fills `marks`, one for each residue. The same mate recurs every `period` reads: 3 or 4.
 pub fn write(reads: Reads<'_>, period: usize, marks: &mut [u8]) -> Result<()> {
     // Even reads get the low values, so that one threshold separates the mates of pairs.
     let mut mates = [0, 2 << 3, 1 << 3, 3 << 3][..period].iter().cycle();

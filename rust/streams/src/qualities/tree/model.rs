@@ -1,7 +1,8 @@
 //! What the encoder learned about a block, and how it is stored: the alphabet, the tree, the classes
 //! of bases, and the weights of the symbols at each leaf.
 
-use dnacomp_entropy::binary::{Coder, bit_length};
+use dnacomp_entropy::binary::bit_length;
+use dnacomp_entropy::coder::Coder;
 use dnacomp_entropy::counters::{Counters, context};
 use dnacomp_entropy::range::{Decoder, Encoder};
 use dnacomp_runtime::Result;
@@ -35,7 +36,7 @@ pub enum Node {
 pub struct Model {
     /// The qualities that occur, in rising order.
     pub alphabet: Vec<u8>,
-    /// In preorder, which also numbers the leaves.
+    /// The tree in preorder. Leaves are numbered in the same order.
     pub nodes: Vec<Node>,
     pub classes: [u8; KMER_COUNT],
     /// For each leaf and each quality of the alphabet, about the square root of its frequency. That
@@ -71,7 +72,7 @@ impl Model {
         bit_length(self.symbol_count() as u64 - 1).max(1)
     }
 
-    /// A leaf and a symbol together fit 16 bits.
+    /// The most leaves that a tree may have, so that a leaf and a symbol together fit 16 bits.
     pub fn max_leaves(&self) -> usize {
         1 << (16 - self.symbol_bits()).min(10)
     }
@@ -93,7 +94,8 @@ impl Model {
 
     /// Sets the weights from the count of each `leaf << symbol_bits | symbol`.
     pub fn weigh(&mut self, counts: &[u32]) {
-        // Rounding the square root of a count to this step loses as many bits as it saves.
+        // Square roots of counts are rounded to this step. A finer step would cost more bits in the
+        // stored model than it saves in the coded symbols.
         const STEP: f32 = 1.7;
         // Larger counts are scaled down, since frequencies have only 12 bits.
         const MAX_TOTAL: f32 = 65536.0;

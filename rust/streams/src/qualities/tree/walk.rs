@@ -12,13 +12,16 @@ use super::model::{Model, Node};
 
 /// Tables, and rows of features, start at multiples of this.
 const UNIT: usize = 4;
-/// No start and value lead past this, so look-ups need no bounds check. The largest tree has about
+/// No table's start plus a feature's value reaches this, so look-ups need no bounds check.
+/// The largest tree has about
 /// 200,000 entries.
 const ENTRY_COUNT: usize = (UNIT + 1) << 16;
 /// So many lanes walk together, so that their look-ups overlap.
 const GROUP: usize = 8;
 
-/// Where a walk goes on. A leaf's table starts at the leaf's number and leads to itself, by a row of
+/// The table that a walk looks up next, and the feature that indexes that table.
+///
+/// A leaf's table starts at the leaf's number and leads to itself, by a row of
 /// features that is always 0. So all walks can take the same number of look-ups.
 #[derive(Clone, Copy, Zeroable)]
 struct Entry {
@@ -34,7 +37,7 @@ impl Entry {
         }
     }
 
-    /// The index of the next entry. `values` are the features from a lane's first on.
+    /// The index of the next entry. `values` are the flattened features, from the lane's column on.
     #[inline(always)]
     fn follow(&self, values: &[u16]) -> usize {
         UNIT * usize::from(self.table) + usize::from(values[UNIT * usize::from(self.feature_row)])

@@ -1,4 +1,4 @@
-//! Adaptive binary probabilities without mixing, as in LZMA: a few nanoseconds for each decision.
+//! A table of counters for models with many contexts.
 //!
 //! A model addresses its counters by *slot*. It takes a [`context`] for each kind of decision or
 //! number, and the slots of that context follow one another. Slots wrap around the table, so two
@@ -6,23 +6,29 @@
 
 use dnacomp_runtime::{Result, memory};
 
-use crate::binary::{Coder, bit_length, hash};
+use super::{Counter, Tuning, rates, walk_tree};
+use crate::binary::{bit_length, hash};
+use crate::coder::Coder;
 
-/// A counter is a probability of 24 bits over a count of 8. It is stored XORed with this, its first
-/// state, so that a new table is all zeros.
-const FRESH: u32 = 1 << 31;
-/// 65536 / (count + 2): how far a counter moves towards each outcome.
-const RATES: [u16; 256] = {
-    let (mut rates, mut count) = ([0; 256], 0);
-    while count < 256 {
-        rates[count] = (65_536 / (count + 2)) as u16;
-        count += 1;
-    }
-    rates
-};
 /// Numbers up to this many bits have all of them modelled; longer ones only [`LEADING_BITS`].
 const MODELLED_LENGTH: u32 = 17;
 const LEADING_BITS: u32 = 6;
+
+/// The tuning of the counters in the table.
+#[derive(Clone, Copy)]
+struct Hashed;
+
+impl Tuning for Hashed {
+    const COUNT_BITS: u32 = 8;
+    const MAX_COUNT: u32 = 255;
+    const RATES: &[u16; 1 << 10] = &rates(4);
+    const PRECISION: u32 = 18;
+
+    #[inline(always)]
+    fn above_zero(frequency: u32) -> u32 {
+        frequency | 1
+    }
+}
 
 /// The first slot of the context that `owner` and `kind` name.
 #[inline(always)]
@@ -33,7 +39,7 @@ pub fn context(owner: usize, kind: usize) -> usize {
 /// Each method returns what was coded; a decoder ignores the value that it is given.
 pub struct Counters<C> {
     pub coder: C,
-    table: Vec<u32>,
+    table: Vec<Counter<Hashed>>,
 }
 
 impl<C: Coder> Counters<C> {
@@ -45,23 +51,18 @@ impl<C: Coder> Counters<C> {
     #[inline(always)]
     pub fn bit(&mut self, slot: usize, bit: bool) -> bool {
         let index = slot & (self.table.len() - 1);
-        let stored = &mut self.table[index];
-        let (probability, count) = ((*stored ^ FRESH) >> 8, *stored & 0xff);
-        let bit = self.coder.bit(bit, probability >> 6 | 1);
-        let target = i64::from(bit) * 0xff_ffff;
-        let step = ((target - i64::from(probability)) * i64::from(RATES[count as usize])) >> 16;
-        *stored = (probability.wrapping_add(step as u32) << 8 | (count + 1).min(0xff)) ^ FRESH;
-        bit
+        self.table[index].code(&mut self.coder, bit)
     }
 
-    /// The low `count` bits of `value`, highest first. It takes `2^count` slots.
+    /// The low `count` bits of `value`, highest first, in `2^count` slots.
     #[inline(always)]
     pub fn bits(&mut self, first_slot: usize, count: u32, value: u64) -> u64 {
-        let mut node = 1;
-        for place in (0..count).rev() {
-            node = node << 1 | usize::from(self.bit(first_slot + node, value >> place & 1 == 1));
-        }
-        node as u64 - (1 << count)
+        walk_tree(
+            count,
+            value,
+            #[inline(always)]
+            |node, bit| self.bit(first_slot + node, bit),
+        ) as u64
     }
 
     /// Any number: its length in bits, then the bits after its leading one.
