@@ -1,4 +1,5 @@
-"""Checks the installed dnacomp: it decodes every frozen archive, and round-trips a genome.
+"""Checks the installed dnacomp: it decodes every frozen archive, round-trips a genome, and edits
+a collection.
 
 Prints the digest of each archive that it makes, so that platforms can be compared.
 """
@@ -31,6 +32,24 @@ def decode_frozen_archives():
     print(f"decoded {len(rows)} frozen archives", file=sys.stderr)
 
 
+def edit_a_collection(run, folder, text):
+    """The collection lies in the folder that it is made from, so it must skip itself."""
+    files = {"a.fa": text, "sub/b.fa": text.replace(b"GATTA", b"GACTA"), "notes.txt": b"notes\n"}
+    for name, content in files.items():
+        (folder / "in" / name).parent.mkdir(exist_ok=True)
+        (folder / "in" / name).write_bytes(content)
+    (folder / "c.fa").write_bytes(text.lower())
+    run("create", "in/set.dnac", "in")
+    run("create", "-f", "in/set.dnac", "in")
+    run("add", "in/set.dnac", "c.fa")
+    run("remove", "in/set.dnac", "a.fa")
+    run("extract", "in/set.dnac", "-C", "out")
+    out = folder / "out"
+    found = {p.relative_to(out).as_posix(): p.read_bytes() for p in out.rglob("*") if p.is_file()}
+    del files["a.fa"]
+    assert found == files | {"c.fa": text.lower()}
+
+
 def main():
     assert Path(dnacomp.__file__).is_relative_to(sys.prefix), f"not installed: {dnacomp.__file__}"
     for name in dnacomp.__all__:
@@ -58,6 +77,7 @@ def main():
             assert run("cat", stdin=archive) == text
             sys.stdout.buffer.write(f"{level} {hashlib.sha256(archive).hexdigest()}\n".encode())
         assert run("distance", source.name, source.name).endswith(b"\t0.000000\t0.000000\n")
+        edit_a_collection(run, Path(folder), text)
 
 
 if __name__ == "__main__":

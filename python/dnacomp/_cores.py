@@ -11,8 +11,8 @@ from pathlib import Path, PurePosixPath
 
 
 def usable_cores() -> int:
-    """The cores that the process may run on, or fewer if a container's CPU quota says so."""
-    # Python 3.13 brought this variable, and the option -X cpu_count that goes before it.
+    """The cores that the process may run on, or fewer if a CPU quota or SLURM says so."""
+    # Python 3.13 brought this variable, and the option -X cpu_count, which overrides the variable.
     setting = os.environ.get("PYTHON_CPU_COUNT", "")
     if hasattr(os, "process_cpu_count"):
         cores: int = os.process_cpu_count() or 1
@@ -22,6 +22,9 @@ def usable_cores() -> int:
         cores = len(os.sched_getaffinity(0))
     else:
         cores = os.cpu_count() or 1
+    # Not every cluster confines a job to the cores that the job asked for.
+    if (allotted := os.environ.get("SLURM_CPUS_PER_TASK", "")).isdecimal():
+        cores = min(cores, int(allotted) or cores)
     return min(cores, cgroup_quota() or cores)
 
 

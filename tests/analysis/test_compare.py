@@ -34,6 +34,12 @@ def test_the_table_and_the_chart_show_the_chosen_methods(cli, tmp_path):
     assert {"pack -1", "gzip -6"} <= set(ElementTree.parse(tmp_path / "c.svg").getroot().itertext())
 
 
+def test_the_default_has_one_marked_row(cli):
+    rows = cli("compare", "--methods", "copy", stdin=TEXT).stdout.decode().splitlines()
+    marked = [row.split()[:4] for row in rows if "default" in row]
+    assert marked == [["copy", "-5", "(default)", f"{len(dnacomp.compress(TEXT)):,}"]]
+
+
 def test_a_lossy_method_is_not_verified():
     assert not trial(Contender("lossy", None, bytes.lower, bytes), TEXT, 3000).verified
 

@@ -2,7 +2,7 @@ import csv
 
 import pytest
 
-from dnacomp._cli.cells import text_cell
+from dnacomp._printing import text_cell
 
 
 @pytest.mark.parametrize("name", ["chr1", "gi|7|ref|NC_1.1|", "a-b=c", "two words", "é", "1", ""])

@@ -342,4 +342,4 @@ def test_analysis_goes_by_member():
         whole = dnacomp.entropy(list(members.values()))
         assert dnacomp.entropy(collection) == dnacomp.entropy("set.dnac") == whole
     collect({"zeros": bytes(9)}, mode="a")
-    assert "member zeros: the input is binary" in refusal("distance", "set.dnac", "--per-member")
+    assert "passed over member zeros" in run(["distance", "set.dnac", "--per-member"]).stderr

@@ -38,6 +38,14 @@ def test_a_quota_bounds_the_default_but_not_a_given_number(monkeypatch):
     assert [thread_count(given) for given in (None, 0, 8)] == [3, 3, 8]
 
 
+@pytest.mark.parametrize(("allotted", "cores"), [("4", 4), ("99", 64), ("0", 64), ("", 64)])
+def test_slurms_allotment_bounds_the_default(allotted, cores, monkeypatch):
+    monkeypatch.setattr(os, "process_cpu_count", lambda: 64, raising=False)
+    monkeypatch.setattr(_cores, "cgroup_quota", lambda: None)
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", allotted)
+    assert thread_count(None) == cores
+
+
 def test_python_cpu_count_sets_the_default():
     script = "from dnacomp._arguments import thread_count; print(thread_count(None))"
     environment = os.environ | {"PYTHON_CPU_COUNT": "1"}

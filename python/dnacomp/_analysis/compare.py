@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 from .._api.memory import compress, decompress
 from .._errors import Error
-from .._levels import DEFAULT_LEVEL
+from .._levels import DEFAULT_LEVEL, LEVELS
 from .._methods import METHOD_NAMES
 from .._native import zstd
 from .interrupts import interruptibly
 
-_LEVELS = {"pack": (1,), "copy": (2, 4), "mix": (5, 7, 9)}
+_LEVELS = {"pack": (1,), "copy": (2, 4, DEFAULT_LEVEL), "mix": (5, 7, 9)}
 
 
 class Contender(NamedTuple):
@@ -26,6 +26,7 @@ class Contender(NamedTuple):
     level: int | None
     compress: Callable[[bytes], bytes]
     decompress: Callable[[bytes], bytes]
+    is_default: bool = False
 
 
 class Outcome(NamedTuple):
@@ -38,10 +39,13 @@ class Outcome(NamedTuple):
     decompress_seconds: float
     verified: bool
     """Whether the input came back exactly."""
+    default: bool
+    """Whether this is what `dnacomp compress` does without flags."""
 
     @property
     def label(self) -> str:
-        return self.method if self.level is None else f"{self.method} -{self.level}"
+        label = self.method if self.level is None else f"{self.method} -{self.level}"
+        return f"{label} (default)" if self.default else label
 
     @property
     def is_ours(self) -> bool:
@@ -49,17 +53,16 @@ class Outcome(NamedTuple):
 
 
 def contenders(threads: int) -> list[Contender]:
-    """`threads` is for ours: the libraries of the others have one."""
-    ours = [
-        Contender(
-            method,
-            level,
-            partial(compress, level=level or DEFAULT_LEVEL, method=method, threads=threads),
-            partial(decompress, threads=threads),
-        )
-        for method in dict.fromkeys((*_LEVELS, *METHOD_NAMES))
-        for level in _LEVELS.get(method, (None,))
-    ]
+    """dnacomp's methods take `threads`; the general compressors use one thread."""
+    ours = []
+    for method in dict.fromkeys((*_LEVELS, *METHOD_NAMES)):
+        for level in _LEVELS.get(method, (None,)):
+            is_default = (method, level) == (LEVELS[DEFAULT_LEVEL].method, DEFAULT_LEVEL)
+            # Naming the method would turn off choices that the default makes, as for reads.
+            chosen = "auto" if is_default else method
+            pack = partial(compress, level=level or DEFAULT_LEVEL, method=chosen, threads=threads)
+            unpack = partial(decompress, threads=threads)
+            ours.append(Contender(method, level, pack, unpack, is_default))
     return [
         *ours,
         Contender(
@@ -88,7 +91,8 @@ def trial(contender: Contender, content: bytes, bases: int) -> Outcome:
         restored = None
     seconds = middle - start, time.perf_counter() - middle
     size = len(packed)
-    return Outcome(*contender[:2], size, 8 * size / bases, *seconds, restored == content)
+    verified = restored == content
+    return Outcome(*contender[:2], size, 8 * size / bases, *seconds, verified, contender.is_default)
 
 
 def _interruptible(convert: Callable[[bytes], bytes]) -> Callable[[bytes], bytes]:

@@ -13,8 +13,8 @@ from .._native import Monitor, mix
 MAX_BASES = mix.MAX_HISTORY // 2
 """In each sequence of a pair."""
 
-# `mix` codes stretches (lanes) side by side. Each pays to find the other sequence, so short
-# sequences get fewer.
+# `mix` codes stretches (lanes) side by side. Each lane pays to find the known sequence, so short
+# sequences get fewer lanes.
 _MIN_LANE_BASES = 2000
 # Short relatives share few seeds, so all of them are kept and looked up.
 _DENSE_SEEDS_BELOW_BASES = 20_000

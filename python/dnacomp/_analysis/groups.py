@@ -19,7 +19,8 @@ from .sequence import Record
 
 REST = "rest"
 
-# A feature of these types that spans its record only declares the record. It would leave no rest.
+# A feature of these types that spans its record only declares the record. Counted as a feature,
+# it would leave no bases for the group "rest".
 _RECORD_TYPES = frozenset(
     {"region", "source", "chromosome", "contig", "supercontig", "scaffold", "databank_entry"}
 )
@@ -104,11 +105,11 @@ def _spans(feature: Feature, length: int, is_circular: bool) -> list[Span]:
     """The positions that a feature covers: two spans if it crosses a circular record's origin."""
     start, end = feature.start, feature.end
     if is_circular and 0 <= start < 2 * length and end <= 2 * length:
-        # GFF3 adds the length to positions after the origin. RefSeq does so to a start too, and
-        # then not always to the end.
+        # GFF3 adds the length to positions after the origin. RefSeq may add the length to a
+        # feature's start and not to its end.
         if start >= length:
             start, end = start - length, end - length if end > length else end
-        # Read the long way round, it would more likely be a start and an end that were swapped.
+        # A feature over half the circle more likely has its start and end swapped.
         if end < start and 2 * (end + length - start) <= length:
             end += length
         if start <= length < end <= start + length:

@@ -36,7 +36,7 @@ def read_bases(seq: SequenceLike, max_bases: int | None = None) -> Bases:
 
 
 def read_members(seq: SequenceLike) -> Iterator[tuple[str | None, Bases]]:
-    """As `read_bases`, for each member of a collection. Anything else is one without a name."""
+    """As `read_bases`, for each member of a collection. Other input is one unnamed member."""
     for name, records in members_in(seq):
         try:
             yield name, bases_of(record.residues for record in only_dna(records))

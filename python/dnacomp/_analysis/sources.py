@@ -14,6 +14,7 @@ from .._arguments import Buffer, byte_view
 from .._io.input import open_input
 from .._io.source import text_pieces
 from .._records.formats import parse
+from .._records.members import records_by_member
 from .._records.record import Record
 from .._records.residues import residues_of
 
@@ -41,8 +42,7 @@ _LETTER_OF_CODE = b"ACGTN"
 def records_in(seq: SequenceLike) -> Iterator[Record]:
     numpy = sys.modules.get("numpy")
     if isinstance(seq, os.PathLike) or (isinstance(seq, str) and _is_path(seq)):
-        with open_input(seq) as file:
-            yield from _in_file(file)
+        yield from _in_file(seq)
     elif isinstance(seq, str):
         yield from parse([_encoded(seq)])
     elif numpy is not None and isinstance(seq, numpy.ndarray):
@@ -87,43 +87,32 @@ def _encoded(text: str) -> bytes:
 
 
 def _in_file(file: Any) -> Iterator[Record]:
-    if isinstance(file.read(0), str):
+    if hasattr(file, "read") and isinstance(file.read(0), str):
         return parse(map(_encoded, text_pieces(file)))
-    return (record for _, records in _by_member(any_members(file)) for record in records)
+    return (record for _, records in _members_of_file(file) for record in records)
+
+
+def _members_of_file(file: Any) -> Iterator[tuple[str | None, Iterator[Record]]]:
+    with open_input(file) as source:
+        yield from records_by_member(any_members(source), source.label)
 
 
 def members_in(seq: SequenceLike) -> Iterator[tuple[str | None, Iterator[Record]]]:
     """The records of each member of a collection. Anything else is one member without a name."""
     if is_collection(seq):
-        yield from _by_member(cast(Any, seq)._contents())
-    elif isinstance(seq, os.PathLike) or (isinstance(seq, str) and _is_path(seq)):
-        with open(seq, "rb") as file:
-            yield from _by_member(any_members(file))
-    elif isinstance(seq, io.BufferedIOBase | io.RawIOBase):
-        yield from _by_member(any_members(cast(Any, seq)))
+        yield from records_by_member(cast(Any, seq)._contents(), cast(Any, seq)._path)
+    elif isinstance(seq, os.PathLike | io.BufferedIOBase | io.RawIOBase) or (
+        isinstance(seq, str) and _is_path(seq)
+    ):
+        yield from _members_of_file(seq)
     else:
         yield None, records_in(seq)
 
 
 def is_collection(seq: object) -> bool:
-    # Whoever has one has imported its module.
+    # A caller who has a `Collection` has imported its module, so no import is needed here.
     module = sys.modules.get("dnacomp._api.collection")
     return module is not None and isinstance(seq, module.Collection)
-
-
-def _by_member(
-    members: Iterable[tuple[str | None, Iterable[Buffer]]],
-) -> Iterator[tuple[str | None, Iterator[Record]]]:
-    # Each is parsed alone, since it may lack a final line feed or differ in format from the next.
-    for name, pieces in members:
-        yield name, parse(pieces) if name is None else _in_member(name, pieces)
-
-
-def _in_member(name: str, pieces: Iterable[Buffer]) -> Iterator[Record]:
-    try:
-        yield from parse(pieces)
-    except ValueError as error:
-        raise ValueError(f"member {name}: {error}") from None
 
 
 def _in_array(array: Any) -> Iterator[Record]:

@@ -13,14 +13,16 @@ from pathlib import Path
 from typing import IO, Any, BinaryIO, Literal, Self, TextIO, cast, overload
 
 from .._arguments import Buffer, PathLike, byte_view
-from .._collection.editor import Editor, Request, appending, creating, remove_members
-from .._collection.extract import Extraction
-from .._collection.inputs import Input, InputReader
+from .._collection.edit import Edit, changing, creating
+from .._collection.editor import Request
+from .._collection.extract import extract_members
+from .._collection.inputs import InputReader, admit
 from .._collection.new_member import NewMember
+from .._collection.planning import Plan
 from .._io.output import output_path
 from .._io.protected import Inputs
+from .._notes import note
 from .archive import Archive, reopenable
-from .files import log_note
 from .member import Member, MemberFile
 from .opened import OpenCollection
 from .reference import Reference, load_reference, reference_status
@@ -70,7 +72,8 @@ class Collection:
         self._path = cast(str, reopenable("path", path))
         self._mode = mode
         self._opened: OpenCollection | None = None
-        self._editor: Editor | None = None
+        self._edit: Edit | None = None
+        self._is_in_block = False
         self._cleanup = ExitStack()
         self._process = os.getpid()
         reference = None if reference is None else reopenable("reference", reference)
@@ -97,7 +100,7 @@ class Collection:
     @property
     def names(self) -> tuple[str, ...]:
         """The members' names, in the order in which they were added."""
-        return tuple(self._editor.names) if self._editor is not None else self._readable.names
+        return tuple(self._edit.editor.names) if self._edit is not None else self._readable.names
 
     @property
     def sizes(self) -> tuple[int, ...]:
@@ -115,7 +118,7 @@ class Collection:
         Compression is taken off files as in `compress_file`. Two to four FASTQ files that are given
         in one call and are in step are coded together. A name that is in use is a `ValueError`.
         """
-        editor = self._writable
+        edit = self._writable
         if name is not None and not isinstance(name, str):
             raise TypeError(f"name must be a str, not {type(name).__name__}")
         if name is not None and more:
@@ -124,25 +127,25 @@ class Collection:
             data = byte_view("source", source)
             if name is None:
                 raise TypeError("bytes need a name")
-            editor.add([NewMember(name, time.time_ns(), [data], is_independent=False)])
+            edit.editor.add([NewMember(name, time.time_ns(), [data], is_independent=False)])
             return
-        reader = InputReader(editor.decoding, editor.itself, partial(log_note, self._path))
-        inputs = [planned for one in (source, *more) for planned in _planned(reader, one, name)]
-        editor.check_names(reader.known_names(inputs))
-        with reader.members(inputs) as members:
-            editor.add(members)
+        plan = Plan(edit.itself, skipped := partial(note, self._path))
+        for one in (source, *more):
+            plan.add(_checked_source(one), name)
+        admit(plan, edit)
+        with InputReader(edit.editor.decoding, skipped).members(plan.inputs) as members:
+            edit.editor.add(members)
 
     def remove(self, *names: str) -> None:
         """Removes members, given by name, stem or glob, by writing the file anew.
 
-        This takes effect at once, and so does what has been added so far.
+        In a `with` block, this takes effect at the block's end, as `add` does. Outside one, it
+        takes effect at once, and so does what has been added so far.
         """
-        self._writable.select(names)
-        self.close()
-        self._mode = "a"
-        try:
-            remove_members(Path(self._path), names, self._request)
-        finally:
+        self._writable.remove(names)
+        if not self._is_in_block:
+            self.close()
+            self._mode = "a"
             self._begin_writing()
 
     def read(self, name: str) -> bytes:
@@ -203,19 +206,14 @@ class Collection:
         each is BGZF and gets the suffix `.gz`.
         """
         opened = self._readable
-        reader = opened.reader
-        numbers = list(range(len(opened.names)))
-        if names is not None:
-            numbers = opened.selector.all([names] if isinstance(names, str) else names)
-        threads = reader.decoding.threads
-        extraction = Extraction(Path(folder), opened.inputs, threads, force=force, gzip=gzip)
-        paths = {number: extraction.check(opened.names[number]) for number in numbers}
-        with closing(reader.shares(sorted(numbers), in_turn=False)) as shares:
-            extraction.write(shares, paths, reader)
-        return list(paths.values())
+        words = [names] if isinstance(names, str) else names
+        numbers = range(len(opened.names)) if words is None else opened.selector.all(words)
+        return extract_members(
+            opened.reader, numbers, Path(folder), opened.inputs, force=force, gzip=gzip
+        )
 
     def close(self) -> None:
-        self._opened = self._editor = None
+        self._opened = self._edit = None
         self._cleanup.close()
 
     def __getitem__(self, name: str) -> Archive:
@@ -225,26 +223,30 @@ class Collection:
         return Member(opened.records(number), partial(Collection.__getitem__, self, name))
 
     def __len__(self) -> int:
-        return len(self._editor.names if self._editor is not None else self._readable.names)
+        return len(self._edit.editor.names if self._edit is not None else self._readable.names)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.names)
 
     def __contains__(self, name: object) -> bool:
         """Whether a member has exactly this name."""
-        return name in (self._editor.taken if self._editor is not None else self._readable.selector)
+        return name in (
+            self._edit.editor.taken if self._edit is not None else self._readable.selector
+        )
 
     def __enter__(self) -> Self:
+        self._is_in_block = True
         return self
 
     def __exit__(self, *exception: Any) -> None:
-        self._opened = self._editor = None
+        self._is_in_block = False
+        self._opened = self._edit = None
         self._cleanup.__exit__(*exception)
 
     def __del__(self) -> None:
         # A member's file or records may outlive a reading collection, so its file closes itself.
         # A forked process must not commit what its parent is still writing.
-        if getattr(self, "_editor", None) is not None and os.getpid() == self._process:
+        if getattr(self, "_edit", None) is not None and os.getpid() == self._process:
             self.close()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -265,33 +267,33 @@ class Collection:
     def _begin_writing(self) -> None:
         path = output_path(self._path)
         if self._mode == "a" and os.path.lexists(path):
-            editing = appending(path, self._request)
+            editing = changing(path, self._request)
         else:
             editing = creating(path, self._request, self._protected, force=self._mode == "w")
-        self._editor = self._cleanup.enter_context(editing)
+        self._edit = self._cleanup.enter_context(editing)
 
     @property
     def _readable(self) -> OpenCollection:
-        if self._editor is not None:
+        if self._edit is not None:
             raise io.UnsupportedOperation("the collection is open for writing, not reading")
         if (opened := self._opened) is None:
             raise ValueError("the collection is closed")
         return opened
 
     @property
-    def _writable(self) -> Editor:
+    def _writable(self) -> Edit:
         if self._opened is not None:
             raise io.UnsupportedOperation("the collection is open for reading, not writing")
-        if (editor := self._editor) is None:
+        if (edit := self._edit) is None:
             raise ValueError("the collection is closed")
-        return editor
+        return edit
 
 
-def _planned(reader: InputReader, source: Any, name: str | None) -> list[Input]:
+def _checked_source(source: Any) -> Path | BinaryIO:
     if isinstance(source, str) and "\n" in source:
         raise TypeError("source must be a path or bytes, not text; encode it first")
     if isinstance(source, str | os.PathLike):
-        return reader.plan(Path(source), name)
+        return Path(source)
     if isinstance(source, io.TextIOBase) or not hasattr(source, "read"):
         raise TypeError(f"a source must be a path or a binary file, not {type(source).__name__}")
-    return reader.plan(source, name)
+    return cast(BinaryIO, source)

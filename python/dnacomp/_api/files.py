@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 from .._arguments import PathLike
 from .._io.output import output_path
 from .._levels import DEFAULT_LEVEL
+from .._notes import note
 from .coding import Compressor, Decompressor
 from .reference import Reference
 from .transfer import Transfer
@@ -66,10 +66,6 @@ def decompress_file(
     return target
 
 
-def log_note(src: PathLike, message: str) -> None:
-    logging.getLogger("dnacomp").info("%s: %s", src, message)
-
-
 def _transfer(src: PathLike, dst: PathLike | None, force: bool, remove: bool) -> Transfer:
     target = None if dst is None else output_path(dst)
-    return Transfer(Path(src), target, force=force, remove=remove, note=partial(log_note, src))
+    return Transfer(Path(src), target, force=force, remove=remove, note=partial(note, src))

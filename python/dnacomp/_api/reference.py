@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import TypeAlias
 
 from .._arguments import Buffer, PathLike, byte_view
 from .._bases import Bases
 from .._errors import CorruptError
-from .._io.input import open_input
+from .._io.input import InputFile, open_input
 from .._native import seq
-from .content import any_content
+from .content import any_content, any_members, holds_collection
 
 Reference: TypeAlias = PathLike | Buffer
 
@@ -22,9 +23,9 @@ def load_reference(reference: Reference | None) -> Bases | None:
     """The bases of its records, as the analysis commands read them. Protein is refused."""
     if reference is None:
         return None
-    with _content(reference) as pieces:
+    with _opened(reference) as file:
         try:
-            return _bases_of_records(pieces)
+            return _bases_of_records(any_members(file), file.label)
         except ValueError as error:
             cause = str(error)
             if cause.startswith("the input"):
@@ -41,21 +42,28 @@ class ReferenceCandidates:
 
     The first release took every A, C, G, T and U outside name lines, even from a GenBank file's
     annotation or from protein. That reading is tried first, since it is the faster and is the same
-    as `load_reference` for ordinary FASTA.
+    as `load_reference` for ordinary FASTA. Earlier releases also read a collection as one text,
+    with its members end to end.
     """
 
     def __init__(self, reference: Reference) -> None:
         self._found: list[Bases] = []
-        self._unparsed: Reference | None = None
+        self._untried: list[Callable[[], Bases | None]] = []
         letters = seq.BaseCollector()
-        with _content(reference) as content:
+        is_pipe = isinstance(reference, str | os.PathLike) and not os.path.isfile(reference)
+        with _opened(reference) as file:
+            content = any_content(file)
+            if (is_collection := holds_collection(file)) and is_pipe:
+                reference, is_pipe = b"".join(file.pieces()), False
+                content = any_content(io.BytesIO(reference))
             pieces = _collected(content, letters)
-            if isinstance(reference, str | os.PathLike) and not os.path.isfile(reference):
+            if is_pipe:
                 # A pipe cannot be read again later.
                 with suppress(ValueError):
-                    self._found.append(_bases_of_records(pieces))
+                    self._found.append(_bases_of_records([(None, pieces)], file.label))
             else:
-                self._unparsed = reference
+                readers = [load_reference, _load_joined] if is_collection else [load_reference]
+                self._untried = [partial(read, reference) for read in readers]
             for _ in pieces:
                 pass
         if (bases := Bases(*letters.finish())) not in self._found:
@@ -65,12 +73,12 @@ class ReferenceCandidates:
 
     def __iter__(self) -> Iterator[Bases]:
         yield from self._found
-        if (reference := self._unparsed) is not None:
+        for read in self._untried:
             try:
-                bases = load_reference(reference)
+                bases = read()
             except ValueError:
                 bases = None
-            self._unparsed = None
+            self._untried = [other for other in self._untried if other is not read]
             if bases is not None and bases not in self._found:
                 self._found.append(bases)
                 yield bases
@@ -81,25 +89,31 @@ def reference_status(reference: Reference | None) -> os.stat_result | None:
 
 
 @contextmanager
-def _content(reference: Reference) -> Iterator[Iterator[Buffer]]:
+def _opened(reference: Reference) -> Iterator[InputFile]:
     if isinstance(reference, str | os.PathLike):
         opened = open_input(reference)
     else:
         opened = open_input(io.BytesIO(byte_view("reference", reference)))
     with opened as file:
         try:
-            yield any_content(file)
+            yield file
         except CorruptError as error:
             raise CorruptError(f"the reference cannot be read: {error}") from None
 
 
-def _bases_of_records(pieces: Iterable[Buffer]) -> Bases:
+def _load_joined(reference: Reference) -> Bases:
+    with _opened(reference) as file:
+        return _bases_of_records([(None, any_content(file))], file.label)
+
+
+def _bases_of_records(members: Iterable[tuple[str | None, Iterable[Buffer]]], label: str) -> Bases:
     # Imported here to keep the parsers out of the start-up of calls without a reference.
-    from .._records.formats import parse
+    from .._records.members import records_by_member
     from .._records.residues import only_dna
 
     collector = seq.BaseCollector()
-    for record in only_dna(parse(pieces, in_parts=True)):
+    parsed = records_by_member(members, label, in_parts=True)
+    for record in only_dna(record for _, records in parsed for record in records):
         collector.push(record.residues)
     return Bases(*collector.finish())
 

@@ -12,6 +12,7 @@ from .._arguments import PathLike
 from .._io.descriptors import file_status
 from .._io.protected import Inputs
 from .._levels import DEFAULT_LEVEL
+from .appended import refuse_collection
 from .coding import Compressor, Decompressor
 from .file_objects import ArchiveReadFile, ArchiveWriteFile, buffered_content
 from .reference import Reference
@@ -72,6 +73,8 @@ def open(
     else:
         compressor = Compressor(level, method, threads, reference, options)
         _refuse_reference(file, compressor.reference_status)
+        if mode[0] == "a" or not isinstance(file, str | bytes | os.PathLike):
+            refuse_collection(file)
         binary = ArchiveWriteFile(*_underlying(file, mode[0] + "b"), compressor, is_text=is_text)
     stream = cast(BinaryIO, binary)
     return io.TextIOWrapper(stream, encoding or "utf-8", errors, newline) if is_text else stream

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from .._io import compressed
-from .._io.descriptors import can_seek
+from .._io.descriptors import can_seek, is_descriptor_name
 from .._io.input import InputFile, open_input
 from .._io.output import Output, open_output
 from .._io.protected import Inputs, Written
 from .._io.removal import remove_input
 from .._io.suffixes import named_compression
 from .._pipeline import Progress
+from .appended import refuse_collection
 from .coding import Compressor, Decompressor
 from .content import holds_collection
 from .naming import Unpacking, archive_name, choose_unpacking, content_name
@@ -53,6 +54,8 @@ class Transfer:
         with self.open_source(compressor.reference_status) as source:
             unpacking = choose_unpacking(source, raw=raw)
             target = self.archive_target(unpacking)
+            if not isinstance(target, Path) or is_descriptor_name(target):
+                refuse_collection(target)
             content = compressed.content(source, unpacking.compression, compressor.threads)
             progress = self._progress_in(source.file) if unpacking.compression else self.progress
 
@@ -153,7 +156,7 @@ class Transfer:
             target,
             self.inputs,
             force=self.force,
-            like=source.status,
+            like=source.access,
             sync=self.remove,
             bgzf=bgzf,
             threads=threads,

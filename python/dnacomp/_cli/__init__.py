@@ -5,6 +5,7 @@ through `transfers` (a file for each input) or `reports` (one output for all), a
 code as the Python functions. `messages` turns errors into lines on standard error.
 """
 
+import _signal  # type: ignore[import-not-found]
 import gc
 import os
 import sys
@@ -13,6 +14,10 @@ from .. import __version__
 
 
 def main() -> int:
+    # Until a command runs there is nothing to clean up, so Ctrl-C ends the process silently. The
+    # module `signal` would itself take milliseconds to import.
+    if _signal.getsignal(_signal.SIGINT) is _signal.default_int_handler:
+        _signal.signal(_signal.SIGINT, _signal.SIG_DFL)
     # Answered before anything else is imported, so that it is quick.
     if sys.argv[1:] in (["--version"], ["-V"]):
         try:

@@ -7,16 +7,17 @@ from contextlib import ExitStack
 
 from .._api.content import any_content
 from .._api.reference import load_reference
-from .._collection.editor import Editor, Request
-from .._collection.inputs import Input, InputReader
+from .._collection.edit import Edit
+from .._collection.editor import Request
+from .._collection.inputs import InputReader, admit
+from .._collection.planning import Plan
 from .._errors import CorruptError
 from .._io.input import open_input
 from .._io.text_lists import read_lines
 from .._methods.window_options import WINDOW_OPTIONS
 from . import cluster, flags
-from .messages import UsageError, progress_bar, say_about
+from .messages import MAX_NOTES, UsageError, progress_bar, say_about
 
-_MAX_NOTES = 10
 _MEMORY = next(option for option in WINDOW_OPTIONS if option.name == "memory")
 
 
@@ -82,12 +83,19 @@ def input_names(arguments: argparse.Namespace) -> list[str]:
     return names
 
 
-def add_all(editor: Editor, names: list[str], arguments: argparse.Namespace) -> list[str]:
+def add_all(edit: Edit, names: list[str], arguments: argparse.Namespace) -> list[str]:
     """Returns notes for `say_notes`, which are true only once the members have taken effect."""
     notes: list[str] = []
-    reader = InputReader(editor.decoding, editor.itself, notes.append)
-    inputs = [planned for name in names for planned in _planned(reader, name)]
-    editor.check_names(reader.known_names(inputs))
+    plan = Plan(edit.itself, notes.append)
+    for name in names:
+        if not name:
+            raise ValueError("an input's name is empty")
+        plan.add(flags.input_of(name))
+        if name == "-":
+            plan.inputs[-1] = plan.inputs[-1]._replace(name="stdin")
+    admit(plan, edit)
+    editor, inputs = edit.editor, plan.inputs
+    reader = InputReader(editor.decoding, notes.append)
     sizes = [planned.status.st_size for planned in inputs if planned.status is not None]
     total = sum(sizes) if len(sizes) == len(inputs) else None
     count = len(editor.names)
@@ -97,8 +105,8 @@ def add_all(editor: Editor, names: list[str], arguments: argparse.Namespace) -> 
         if len(editor.names) == count:
             raise ValueError("the inputs hold no files")
         editor.end_groups()
-    if len(notes) > _MAX_NOTES:
-        notes[_MAX_NOTES:] = [f"and {len(notes) - _MAX_NOTES:,} more such files"]
+    if len(notes) > MAX_NOTES:
+        notes[MAX_NOTES:] = [f"and {len(notes) - MAX_NOTES:,} more such files"]
     if reader.has_unpacked and not arguments.quiet:
         notes.append("compressed inputs are stored by their content, which is what comes back")
     return notes
@@ -107,13 +115,6 @@ def add_all(editor: Editor, names: list[str], arguments: argparse.Namespace) -> 
 def say_notes(notes: list[str], arguments: argparse.Namespace) -> None:
     for note in notes:
         say_about(arguments.file, note)
-
-
-def _planned(reader: InputReader, name: str) -> list[Input]:
-    if not name:
-        raise ValueError("an input's name is empty")
-    inputs = reader.plan(flags.input_of(name))
-    return [planned._replace(name="stdin") for planned in inputs] if name == "-" else inputs
 
 
 def _listed(name: str) -> list[str]:

@@ -47,7 +47,7 @@ def connect(address: str, *, quiet: bool) -> Iterator[Executor]:
 
     class Connection(Client):
         def __del__(self) -> None:
-            """After a bad address, Dask's own waits a long time and then prints a traceback."""
+            """After a bad address, Dask's `__del__` waits long and then prints a traceback."""
 
     try:
         client: Any = Connection(address, timeout=timeout, set_as_default=False)  # type: ignore[no-untyped-call]

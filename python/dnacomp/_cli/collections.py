@@ -33,7 +33,7 @@ def written_path(arguments: argparse.Namespace) -> Path:
 
 @contextmanager
 def unknown_members() -> Iterator[None]:
-    """Makes a wrong name a failure that the commands report."""
+    """Turns the `KeyError` of an unknown member into a failure that commands report."""
     try:
         yield
     except KeyError as error:

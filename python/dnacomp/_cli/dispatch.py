@@ -5,14 +5,16 @@ from __future__ import annotations
 import gc
 import signal
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from types import FrameType
 
-from .. import __version__
+from .. import __version__, _notes
 from .._io.descriptors import file_status
 from . import streams
 from .inputs import named_inputs
-from .messages import FAILURES, UsageError, report_failure
+from .messages import FAILURES, UsageError, note_printer, report_failure
 from .parser import Parser
 
 COMMANDS = {
@@ -41,10 +43,6 @@ class _Stopped(BaseException):
 
 
 def run(words: list[str]) -> int:
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        number = getattr(signal, name, None)
-        if number is not None and signal.getsignal(number) is not signal.SIG_IGN:
-            signal.signal(number, _stop)
     streams.occupy_closed_descriptors()
     try:
         return _run_command(words)
@@ -70,18 +68,20 @@ def _run_command(words: list[str]) -> int:
         words, prog=f"dnacomp {words[0]}", description=command.__doc__, allow_abbrev=False
     )
     command.add_arguments(parser)
-    # Intermixed parsing lets flags follow file names, but it mishandles "--".
-    parse = parser.parse_args if "--" in words else parser.parse_intermixed_args
-    arguments = parse(words[1:])
+    arguments = parser.parse_words(words[1:])
     arguments.protected = named_inputs(arguments)
     # After `>> input 2>&1`, even the refusal would be appended to the input.
     if file_status(sys.stderr) in arguments.protected:
         streams.silence_messages()
+    _notes.listener = note_printer(quiet=getattr(arguments, "quiet", False))
     try:
-        status: int = command.run(arguments)
+        with _stopping_on_signals():
+            status: int = command.run(arguments)
     except UsageError as error:
         streams.write_message(f"{parser.prog}: error: {error}\n")
         parser.exit(2)
+    finally:
+        _notes.listener = None
     return status
 
 
@@ -98,8 +98,28 @@ def _overview_parser() -> Parser:
     return parser
 
 
-def _stop(number: int, frame: FrameType | None) -> None:
-    raise _Stopped(number)
+@contextmanager
+def _stopping_on_signals() -> Iterator[None]:
+    received: list[int] = []
+
+    def stop(number: int, frame: FrameType | None) -> None:
+        received.append(number)
+        raise _Stopped(number)
+
+    numbers = (getattr(signal, name, None) for name in ("SIGINT", "SIGTERM", "SIGHUP"))
+    before = {
+        number: signal.signal(number, stop)
+        for number in numbers
+        if number is not None and signal.getsignal(number) is not signal.SIG_IGN
+    }
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+        # An import that a signal interrupts may turn `_Stopped` into another exception.
+        if received:
+            raise _Stopped(received[0])
 
 
 def _die_by(number: int) -> int:

@@ -122,7 +122,7 @@ def typed(name: str, kind: Kind) -> Callable[[str], Any]:
 
 
 def add_method_option_flags(parser: argparse.ArgumentParser) -> None:
-    """Every method's flags work. The help shows a paper's only if `--method` names it."""
+    """Every method's flags work. The help lists a paper's method only if `--method` names it."""
     by_method = {name: _methods.method(name).options for name in _methods.METHOD_NAMES}
     asked = getattr(parser, "method", None)
     hidden = set(by_method) - {asked} if asked in by_method else _PAPER_METHODS
@@ -163,7 +163,7 @@ def given_method_options(arguments: argparse.Namespace, method: str) -> dict[str
 
 
 def given_options(arguments: argparse.Namespace, known: Iterable[Option]) -> dict[str, Any]:
-    """The options that flags set, as keywords. Any not in `known` stay text, to be refused."""
+    """The options that flags set, as keywords. An option not in `known` stays text."""
     kinds = {option.name: option.kind for option in known}
     options = {}
     for key, value in vars(arguments).items():

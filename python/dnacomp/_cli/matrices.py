@@ -6,7 +6,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from .cells import text_cell
+from .._printing import text_cell
 
 FORMATS = ("tsv", "phylip", "phylip-strict")
 

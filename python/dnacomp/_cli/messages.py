@@ -4,32 +4,21 @@ from __future__ import annotations
 
 import os
 import sys
-import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Literal
 
 from .._errors import Error
+from .._printing import printable
 from .streams import write_message
 
 FAILURES = (Error, OSError, ValueError, MemoryError)
+MAX_NOTES = 10
 
 
 class UsageError(Exception):
     """The command line makes no sense; the exit status is 2."""
-
-
-def printable(text: str) -> str:
-    """Users' text with control characters and stray bytes escaped, so it stays one plain line."""
-    return text if text.isprintable() else "".join(map(_printable_character, text))
-
-
-def _printable_character(char: str) -> str:
-    # A no-break space can be part of a record's name, which must be the same in every output.
-    if char.isprintable() or unicodedata.category(char) == "Zs":
-        return char
-    is_stray_byte = "\udc80" <= char <= "\udcff"
-    return f"\\x{ord(char) & 0xFF:02x}" if is_stray_byte else ascii(char)[1:-1]
 
 
 def say(message: str) -> None:
@@ -38,6 +27,23 @@ def say(message: str) -> None:
 
 def say_about(name: str | None, message: str) -> None:
     say(message if name is None else f"{'stdin' if name == '-' else name}: {message}")
+
+
+def note_printer(*, quiet: bool) -> Callable[[str, str, bool], None]:
+    """A listener for `_notes`. It prints every warning, and the first few notes of each kind."""
+    counts: Counter[str] = Counter()
+
+    def listen(name: str, message: str, is_warning: bool) -> None:
+        kind = " ".join(message.split()[:3])
+        counts[kind] += 1
+        if is_warning or (not quiet and counts[kind] <= MAX_NOTES + 1):
+            if sys.stderr.isatty():
+                # A progress bar may be on the line.
+                write_message("\r\x1b[K" if os.name == "posix" else "\r")
+            is_last = not is_warning and counts[kind] > MAX_NOTES
+            say_about(name, message + " (no more such notes are shown)" * is_last)
+
+    return listen
 
 
 def report_failure(error: BaseException, name: str | None = None) -> None:

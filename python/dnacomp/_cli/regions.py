@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from .._io.text_lists import Line
-from .._records.features import is_comment, parse_feature
+from .._records.features import is_comment, not_a_feature, parse_feature
 
 _NUMBER = r"\s*\+?(?:\d[\d,]*(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,2}|[kKmMgG])?"
 _RANGE = re.compile(rf"({_NUMBER})?(?:-({_NUMBER})?)?", re.ASCII)
@@ -22,12 +22,13 @@ class NamedRegion(NamedTuple):
     name: str
     start: int = 0
     end: int | None = None
+    is_minus: bool = False
 
 
 def listed_regions(
     lines: Iterable[Line], names: Container[str]
-) -> Iterator[tuple[str, NamedRegion | None]]:
-    """The text of each region, with the region itself if the line is BED or GFF3."""
+) -> Iterator[tuple[str, NamedRegion | ValueError | None]]:
+    """The text of each region. A line of BED or GFF3 comes with its region, or with its fault."""
     for index, line in enumerate(lines):
         text = line.text
         if text in names or text.rpartition(":")[0] in names:
@@ -37,8 +38,10 @@ def listed_regions(
         elif is_comment(line) or (index == 0 and _BED_HEADING.match(text)):
             continue
         elif (feature := parse_feature(line)) is not None:
-            region = NamedRegion(feature.record, feature.start, feature.end)
+            region = NamedRegion(feature.record, feature.start, feature.end, feature.is_minus)
             yield f"{region.name}:{region.start + 1}-{region.end}", region
+        elif len(columns := text.split()) > 2 and (columns[0] in names or "\t" in text):
+            yield text, not_a_feature(line)
         else:
             # A spreadsheet quotes a region that has commas in its numbers.
             yield text[1:-1] if len(text) > 2 and text[0] == text[-1] == '"' else text, None

@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .._io.output import Output, open_output, output_path
+from .._printing import printable
 from . import flags
-from .messages import FAILURES, UsageError, printable, report_failure
+from .messages import FAILURES, UsageError, report_failure
 from .streams import standard_output
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ def json_line(report: dict[str, Any]) -> bytes:
 
 
 def track_name(record: str | None, file: str) -> str:
-    """The first column of BED and bedGraph. A sequence without a name takes its file's."""
+    """The first column of BED and bedGraph. A sequence without a name takes its file's name."""
     if not record:
         from .._io.compressed import uncompressed_name
 

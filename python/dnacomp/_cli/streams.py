@@ -17,7 +17,7 @@ def occupy_closed_descriptors() -> None:
         try:
             os.fstat(descriptor)
         except OSError:
-            # A folder can be neither read nor written, not even if reopened as /dev/stdout.
+            # A folder can be neither read nor written as data, not even if reopened as /dev/stdout.
             is_data = descriptor < 2 and os.name == "posix"
             os.open("/", os.O_RDONLY) if is_data else os.open(os.devnull, os.O_RDWR)
     if sys.stderr is None:

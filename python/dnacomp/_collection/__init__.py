@@ -5,6 +5,7 @@
 A *group* is a run of members that share one history, so it bounds memory and the reach of damage.
 A *commit* is what one `create` or `add` wrote, and a *section* is one group's share of one commit.
 
+    edit         makes one change to the file, whole or not at all; `editor` takes its members
     read_ahead   inflates the next members on threads
     grouping     decides where sections end, and which members are mates
     encoding     codes a section; `commit` puts it in the file so that a crash loses nothing

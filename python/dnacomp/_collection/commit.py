@@ -7,12 +7,14 @@ small write turns that into the real marker. No byte of an earlier commit is eve
 from __future__ import annotations
 
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
 from .._format.directory import MARKER_BYTES, PENDING_MARKER, Directory, pack_directory, pack_marker
 from .._io.descriptors import Piece, naming, write_all
 from .._io.drafts import sync_descriptor
+from .._io.locking import Watch
 from .._io.source import FileSource, FileStore, Store
 from .layout import Section
 
@@ -20,11 +22,15 @@ _MOVED_BYTES = 4 << 20
 
 
 class Commit:
-    def __init__(self, file: BinaryIO, name: str, start: int) -> None:
-        """`file` is unbuffered and readable. Whatever it holds from `start` on is dropped."""
+    def __init__(self, file: BinaryIO, name: str, start: int, watch: Watch | None = None) -> None:
+        """`file` is unbuffered and readable. Whatever it holds from `start` on is dropped.
+
+        With a `watch`, nothing is written or cut off once another writer has changed the file.
+        """
         self.sections: list[Section] = []
         self._file = file
         self._name = name
+        self._watch = watch
         self._start = start
         self._section_start = self._end = start + MARKER_BYTES
         self._has_begun = False
@@ -40,7 +46,7 @@ class Commit:
         start = self._section_start
         directory = directory._replace(stored_size=self._end - start)
         front, copy = pack_directory(directory)
-        # The directory goes before the data, where a pipe's reader and a cut-off file have it.
+        # The directory goes before the data, so that a pipe's reader meets it first.
         for end in range(self._end, start, -_MOVED_BYTES):
             first = max(start, end - _MOVED_BYTES)
             self._write_at(first + len(front), self._read_at(first, end - first))
@@ -70,19 +76,30 @@ class Commit:
         self._sync()
 
     def roll_back(self) -> None:
-        """Frees the space. Should that fail, the pending marker still hides what was written."""
+        """Cuts the commit off the file. If that fails, the pending marker still hides it."""
         # A forked process drops its copy of the commit on exit, but the file is its parent's.
         if self._has_begun and os.getpid() == self._process:
-            with suppress(OSError):
+            with suppress(OSError), self._changing():
                 self._file.truncate(self._start)
 
     def _begin(self) -> None:
         if not self._has_begun:
             self._has_begun = True
-            with naming(self._name):
+            with self._changing():
                 self._file.truncate(self._start)
             self._write_at(self._start, PENDING_MARKER)
             self._sync()
+
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
+        with naming(self._name):
+            if self._watch is not None:
+                self._watch.check()
+            try:
+                yield
+            finally:
+                if self._watch is not None:
+                    self._watch.update()
 
     def _sync(self) -> None:
         # A new file is only a draft so far, and has nothing to lose.
@@ -91,7 +108,7 @@ class Commit:
                 sync_descriptor(self._file.fileno())
 
     def _write_at(self, position: int, data: Piece) -> None:
-        with naming(self._name):
+        with self._changing():
             self._file.seek(position)
             write_all(self._file, data)
 

@@ -1,33 +1,26 @@
-"""Makes a collection, appends to it and removes from it. Each is done whole or not at all."""
+"""Codes new members into one commit."""
 
 from __future__ import annotations
 
-import errno
-import os
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from contextlib import ExitStack, closing, contextmanager, suppress
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
+from contextlib import closing
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._arguments import integer, thread_count
 from .._bases import Bases
-from .._errors import CorruptError, WrongReferenceError
-from .._io.drafts import new_file
-from .._io.locking import locked
-from .._io.output import check_output
-from .._io.protected import Inputs
-from .._io.source import FileStore, MemoryStore, Store
+from .._errors import CorruptError
+from .._io.source import Store
 from .._levels import DEFAULT_LEVEL, LEVELS
 from .._read.decoding import Decoding
 from .._read.reader import Limits
 from .commit import Commit
 from .encoding import Encoding, LocalSink
 from .grouping import DEFAULT_GROUP_BYTES, Grouper, Policy
-from .layout import Layout, Section, read_layout, reference_of
+from .layout import Layout, Section
 from .members import Group, MemberReader
-from .names import Selector, TakenNames
+from .names import TakenNames
 from .new_member import NewMember
 
 if TYPE_CHECKING:
@@ -38,7 +31,7 @@ _READ_AHEAD_BYTES = 32 << 20
 
 
 class Request(NamedTuple):
-    """How to write. What is `None` is as the collection was created, or else the default."""
+    """How to write. `None` stands for the collection's own setting, or else the default."""
 
     level: int | None = None
     threads: int | None = None
@@ -49,24 +42,13 @@ class Request(NamedTuple):
     executor: Executor | None = None
     options: Mapping[str, Any] = {}
     on_wait: Callable[[], object] | None = None
-    """Without it, another writer is an error, and not waited for."""
+    """Called before waiting for another writer. With `None`, another writer is an error."""
 
 
 class Editor:
-    """Adds members to one commit."""
-
-    def __init__(
-        self,
-        commit: Commit,
-        store: Store,
-        layout: Layout,
-        request: Request,
-        itself: Inputs,
-    ) -> None:
-        """`store` holds the sections of `layout`, and those that are given to `copy`."""
+    def __init__(self, commit: Commit, store: Store, layout: Layout, request: Request) -> None:
+        """`store` holds the sections of `layout`, and those that `add_all_but` copies."""
         self.names = layout.names
-        self.itself = itself
-        """The collection's own file, which cannot be one of its members."""
         self.decoding = Decoding(thread_count(request.threads), request.reference, Limits())
         self.is_spoilt = False
         """Whether part of a member was written before its input failed."""
@@ -75,7 +57,7 @@ class Editor:
         self._sections = layout.sections
         self.taken = TakenNames(self.names)
         self._checksums: dict[int, int] | None = {} if request.verify else None
-        policy = _policy(request, layout.sections)
+        self.policy = policy = _policy(request, layout.sections)
         encoding = Encoding(policy.level, request.options, self.decoding.threads, request.reference)
         encoding.check()
         local = LocalSink(commit, encoding, store)
@@ -90,12 +72,6 @@ class Editor:
             self._sink = remote.RemoteSink(request.executor, commit, on_workers, store, local)
         self._grouper = Grouper(self._sink, policy, layout.sections)
 
-    def check_names(self, names: Iterable[str]) -> None:
-        self.taken.check(names)
-
-    def select(self, words: Sequence[str]) -> list[int]:
-        return Selector(self.names).all(words)
-
     def add(self, members: Iterable[NewMember]) -> None:
         if self.is_spoilt:
             raise ValueError("an earlier member failed part way, so nothing more can be added")
@@ -107,20 +83,46 @@ class Editor:
         self._grouper.end_group()
         self._sink.finish()
 
-    def copy(self, group: list[Section]) -> None:
-        """Adds a group, or its first sections, as they are. The next members may continue it."""
-        self.end_groups()
-        for section in group:
-            self._commit.copy_section(self._store, section)
-            self.names += section.directory.names
-        self._grouper.go_on_with(group)
+    def add_all_but(
+        self, removed: set[int], reader: MemberReader, progress: Callable[[int], object] | None
+    ) -> None:
+        """Adds another collection's members, and tells `progress` what percentage is done.
 
-    def finish(self) -> None:
+        Sections are copied as they are, up to the first in each group that loses a member.
+        """
+        steps = [_without(removed, group) for group in reader.groups]
+        total = sum(reader.sizes[number] for _, recoded in steps for number in recoded)
+        done = 0
+
+        def counted(kept: list[int]) -> Iterator[NewMember]:
+            nonlocal done
+            for number, member in zip(kept, reader.as_new_members(kept), strict=True):
+                yield member
+                done += reader.sizes[number]
+                if progress is not None:
+                    progress(100 * done // max(1, total))
+
+        for copied, recoded in steps:
+            self.end_groups()
+            for section in copied:
+                self._commit.copy_section(self._store, section)
+                self.names += section.directory.names
+            self._grouper.go_on_with(copied)
+            self.add(counted(recoded))
+
+    def settle(self) -> list[Section]:
+        """Codes and verifies the new members, and returns all sections. Readers see no change."""
         if self.is_spoilt:
             raise ValueError("a member failed part way, so the collection is left as it was")
+        self.is_spoilt = True
         self.end_groups()
-        if self._checksums is not None:
+        if self._checksums:
             self._verify(self._checksums)
+        self.is_spoilt = False
+        return self._sections + self._commit.sections
+
+    def finish(self) -> None:
+        self.settle()
         self._commit.finish()
 
     def close(self) -> None:
@@ -154,93 +156,6 @@ class Editor:
                 )
 
 
-@contextmanager
-def creating(path: Path, request: Request, inputs: Inputs, *, force: bool) -> Iterator[Editor]:
-    """The file appears when the block ends without an exception. It may not be one of `inputs`."""
-    if not check_output(path, inputs, force=force):
-        raise OSError(errno.ESPIPE, "a collection must be a regular file", str(path))
-    with ExitStack() as stack:
-        # What another writer is adding to the old file would be lost unnoticed.
-        with suppress(FileNotFoundError, PermissionError):
-            if os.name == "posix":
-                stack.enter_context(locked(path, request.on_wait))
-        file = stack.enter_context(new_file(path, force=force, like=None, sync=False))
-        nothing = MemoryStore(memoryview(b""))
-        yield stack.enter_context(_editing_new(file, path, nothing, request))
-
-
-@contextmanager
-def appending(path: Path, request: Request) -> Iterator[Editor]:
-    """The members become visible when the block ends without an exception."""
-    with _opened(path, request) as (file, store, layout):
-        commit = Commit(file, str(path), layout.size)
-        try:
-            with closing(Editor(commit, store, layout, request, Inputs([path]))) as editor:
-                yield editor
-                editor.finish()
-        except BaseException:
-            commit.roll_back()
-            raise
-
-
-def remove_members(
-    path: Path,
-    words: Sequence[str],
-    request: Request,
-    progress: Callable[[int], object] | None = None,
-) -> list[str]:
-    """Returns the names. A group is coded again from the first section that loses a member.
-
-    `progress` is told what percentage of that is done.
-    """
-    # A link must go on leading to the collection.
-    path = Path(os.path.realpath(path)) if path.is_symlink() else path
-    with ExitStack() as old_file:
-        file, store, layout = old_file.enter_context(_opened(path, request))
-        if not (removed := set(Selector(layout.names).all(words))):
-            return []
-        decoding = Decoding(thread_count(request.threads), request.reference, Limits())
-        reader = MemberReader(store, layout, decoding)
-        policy = _policy(request, layout.sections)
-        request = request._replace(
-            level=policy.level, group_size=policy.group_size, keep_times=policy.keeps_times
-        )
-        like = os.fstat(file.fileno())
-        with new_file(path, force=True, like=like, sync=True) as draft:
-            with _editing_new(draft, path, store, request) as editor:
-                _add_all_but(removed, reader, editor, progress)
-            if os.name != "posix":
-                # Windows cannot replace a file that is open.
-                old_file.close()
-        # The new file took the old one's owner and permissions, but backups must see a change.
-        with suppress(OSError):
-            os.utime(path)
-    return [reader.names[number] for number in sorted(removed)]
-
-
-def _add_all_but(
-    removed: set[int],
-    reader: MemberReader,
-    editor: Editor,
-    progress: Callable[[int], object] | None,
-) -> None:
-    steps = [_without(removed, group) for group in reader.groups]
-    total = sum(reader.sizes[number] for _, recoded in steps for number in recoded)
-    done = 0
-
-    def counted(kept: list[int]) -> Iterator[NewMember]:
-        nonlocal done
-        for number, member in zip(kept, reader.as_new_members(kept), strict=True):
-            yield member
-            done += reader.sizes[number]
-            if progress is not None:
-                progress(100 * done // max(1, total))
-
-    for copied, recoded in steps:
-        editor.copy(copied)
-        editor.add(counted(recoded))
-
-
 def _without(removed: set[int], group: Group) -> tuple[list[Section], list[int]]:
     """The group's first sections that stay as they are, and the members kept after those."""
     later = group.numbers
@@ -249,30 +164,6 @@ def _without(removed: set[int], group: Group) -> tuple[list[Section], list[int]]
             return group.sections[:count], [number for number in later if number not in removed]
         later = later[len(section.directory.names) :]
     return group.sections, []
-
-
-@contextmanager
-def _editing_new(file: BinaryIO, path: Path, old: Store, request: Request) -> Iterator[Editor]:
-    itself = Inputs([path])
-    # Where a draft has a name, it may lie in a folder that is being added.
-    itself.add(os.fstat(file.fileno()))
-    editor = Editor(Commit(file, str(path), 0), old, Layout([], 0), request, itself)
-    with closing(editor):
-        yield editor
-        editor.finish()
-
-
-@contextmanager
-def _opened(path: Path, request: Request) -> Iterator[tuple[BinaryIO, Store, Layout]]:
-    with locked(path, request.on_wait) as file, closing(FileStore(file)) as store:
-        layout = read_layout(store)
-        reference = request.reference
-        # One reference must decode all the members.
-        if (needed := reference_of(store, layout)) is not None:
-            needed.require(reference)
-        elif layout.sections and reference is not None:
-            raise WrongReferenceError("the collection was made without a reference")
-        yield file, store, layout
 
 
 def _policy(request: Request, sections: list[Section]) -> Policy:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import errno
 import os
 import re
+import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent import futures
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
@@ -14,7 +15,7 @@ from pathlib import Path
 
 from .._format.directory import encoded_name
 from .._io.descriptors import os_error
-from .._io.drafts import new_file, refuse_existing
+from .._io.drafts import Draft, refuse_existing
 from .._io.output import Output
 from .._io.protected import Inputs, Written
 from .._read.reader import Content
@@ -32,9 +33,29 @@ _THREADED_SIZES = range(256 << 10, 16 << 20)
 _MAX_FILES_IN_FLIGHT = 16
 
 
-class Extraction:
-    """Each file appears whole or not at all."""
+def extract_members(
+    reader: MemberReader,
+    numbers: Sequence[int],
+    folder: Path,
+    inputs: Inputs,
+    *,
+    force: bool,
+    gzip: bool,
+    shares: Callable[..., Generator[Share, None, None]] | None = None,
+) -> list[Path]:
+    """Returns the paths. All are checked first, and each file appears whole or not at all.
 
+    `shares` takes the place of `reader.shares`, to salvage or to show progress.
+    """
+    extraction = Extraction(folder, inputs, reader.decoding.threads, force=force, gzip=gzip)
+    paths = {number: extraction.check(reader.names[number]) for number in numbers}
+    # The collection's own order is the quickest to decode.
+    with closing((shares or reader.shares)(sorted(numbers), in_turn=False)) as pieces:
+        extraction.write(pieces, paths, reader)
+    return list(paths.values())
+
+
+class Extraction:
     def __init__(
         self, folder: Path, inputs: Inputs, threads: int, *, force: bool, gzip: bool
     ) -> None:
@@ -44,25 +65,25 @@ class Extraction:
         self._force = force
         self._gzip = gzip
         self._written = Written()
-        self._checked_names: set[str] = set()
-        self._checked_folders: set[Path] = set()
+        self._publishing = threading.Lock()
+        self._names_by_file: dict[object, str] = {}
+        self._real_folders: dict[Path, Path] = {}
         self._made_folders: set[Path] = set()
 
     def check(self, name: str) -> Path:
-        """The member's file. Raises if it may not be written."""
+        """The member's path. Raises if that file may not be written."""
         check_name(name)
-        # Collections that were joined end to end may have members of the same name.
-        if name in self._checked_names:
-            raise ValueError(f"two members are named {name!r}, so they cannot both become files")
-        self._checked_names.add(name)
         if os.name == "nt" and re.search(_SPECIAL_ON_WINDOWS, name):
             raise ValueError(f"{name!r} cannot be a file's name on Windows")
         path = self._folder / os.fsdecode(encoded_name(name + ".gz" * self._gzip))
-        if path.parent not in self._checked_folders:
-            self._refuse_outside(path.parent)
-            self._checked_folders.add(path.parent)
+        if path.parent not in self._real_folders:
+            self._real_folders[path.parent] = self._resolved_inside(path.parent)
+        self._claim((self._real_folders[path.parent], path.name), name)
         with suppress(FileNotFoundError):
             status = path.lstat()
+            # A file with one link that has two paths shows that the file system folds names.
+            if status.st_ino and status.st_nlink == 1:
+                self._claim((status.st_dev, status.st_ino), name)
             self._inputs.refuse_as_output(status, str(path))
             if path.is_dir() and not path.is_symlink():
                 raise os_error(errno.EISDIR, path)
@@ -84,59 +105,72 @@ class Extraction:
                         continue
                     if number not in files:
                         self._make_folder(path.parent)
-                        files[number] = self._open(path, self._threads)
+                        files[number] = self._open(path, time, self._threads)
                     if piece:
                         files[number][1].write(piece)
                     else:
                         files.pop(number)[0].close()
-                        self._conclude(path, time)
         except BaseException as error:
             for cleanup, _ in files.values():
                 cleanup.__exit__(type(error), error, error.__traceback__)
             raise
 
+    def _claim(self, file: object, name: str) -> None:
+        # Collections that were joined end to end may have members of the same name.
+        if (other := self._names_by_file.get(file)) == name:
+            raise ValueError(f"two members are named {name!r}, so they cannot both become files")
+        if other is not None:
+            raise ValueError(f"members {other!r} and {name!r} would be the same file here")
+        self._names_by_file[file] = name
+
     def _write_whole(self, path: Path, pieces: list[Content], time: int | None) -> None:
-        cleanup, output = self._open(path, 1)
+        cleanup, output = self._open(path, time, 1)
         with cleanup:
             for piece in pieces:
                 output.write(piece)
-        self._conclude(path, time)
 
     def _make_folder(self, folder: Path) -> None:
         if folder not in self._made_folders:
             # Checked again, since the work so far may have taken long.
-            self._refuse_outside(folder)
+            self._resolved_inside(folder)
             folder.mkdir(parents=True, exist_ok=True)
             self._made_folders.add(folder)
 
-    def _open(self, path: Path, threads: int) -> tuple[ExitStack, Output]:
-        if self._force and not path.is_symlink():
-            self._written.refuse_as_output(path)
+    def _open(self, path: Path, time: int | None, threads: int) -> tuple[ExitStack, Output]:
         with ExitStack() as stack:
-            # Unlike `open_output`, this replaces a link or a device, and never writes through it.
-            file = stack.enter_context(new_file(path, force=self._force, like=None, sync=False))
-            output = Output(file, str(path), is_file=True)
-            stack.push(lambda failure, *_: output.flush() if failure is None else None)
+            output = stack.enter_context(self._new_file(path, time))
             if self._gzip:
                 stack.enter_context(output.compressed("gzip", threads, always=True))
             return stack.pop_all(), output
 
-    def _conclude(self, path: Path, time: int | None) -> None:
-        if self._force:
-            self._written.add(path)
+    @contextmanager
+    def _new_file(self, path: Path, time: int | None) -> Iterator[Output]:
+        """Unlike `open_output`, this replaces a link or a device, and never writes through it."""
+        with closing(Draft(path, is_private=False)) as draft:
+            yield (output := Output(draft.file, str(path), is_file=True))
+            output.flush()
+            draft.finish(None, sync=False)
+            # Whether two new names are one file shows only once the first file exists.
+            with self._publishing:
+                if path in self._written and not path.is_symlink():
+                    raise ValueError(f"{path} and an earlier member would be the same file here")
+                draft.publish(force=self._force, sync=False)
+                self._written.add(path)
         if time is not None:
             # Some file systems have no times; the content matters more.
             with suppress(OSError, OverflowError):
                 os.utime(path, ns=(time, time))
 
-    def _refuse_outside(self, folder: Path) -> None:
-        if not Path(os.path.realpath(folder)).is_relative_to(os.path.realpath(self._folder)):
+    def _resolved_inside(self, folder: Path) -> Path:
+        real = Path(os.path.realpath(folder))
+        if not real.is_relative_to(os.path.realpath(self._folder)):
             raise OSError(errno.EINVAL, "a link leads out of the folder to extract to", str(folder))
+        return real
 
 
 @contextmanager
 def _in_background(threads: int) -> Iterator[Callable[[Callable[[], None]], None]]:
-    """Gives a function that starts a task. Even after an error, all tasks are waited for."""
+    """Yields a function that starts a task. Even after an error, all tasks are waited for."""
     running: deque[futures.Future[None]] = deque()
 
     def start(task: Callable[[], None]) -> None:

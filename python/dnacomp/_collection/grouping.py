@@ -18,6 +18,7 @@ from .._native import fastq
 from .layout import Section, groups_of
 from .mates import are_in_step
 from .new_member import HEAD_BYTES, NewMember
+from .samples import is_other_sample
 
 DEFAULT_GROUP_BYTES = 3 << 30
 """A group ends with the member that fills it. Copies reach back over 2^32 bases at most, so this
@@ -28,7 +29,7 @@ class Sink(Protocol):
     """Codes sections, one after the other."""
 
     def begin(self, holds: Holds, earlier: list[Section]) -> None:
-        """`earlier` are the sections whose group this one continues."""
+        """`earlier` are the sections of the group that the new section continues."""
 
     def add(self, member: NewMember) -> int:
         """Returns the member's size."""
@@ -108,7 +109,8 @@ class Grouper:
             and self._group_size < group_size
         )
         self._sink.begin(holds, self._last_group if continues else [])
-        self._group_size *= continues
+        if not continues:
+            self._group_size = 0
         self._names_size = 0
         times: list[int] | None = [] if keeps_times else None
         self._open = Directory(holds, continues, level, group_size, 0, [], [], times)
@@ -128,7 +130,7 @@ def _holds_reads(member: NewMember) -> bool:
 
 
 def _with_mates(members: Iterator[NewMember]) -> Iterator[list[NewMember]]:
-    """Each member alone, or with those right after it that are in step with it."""
+    """Each member alone, or together with the next members if those are its mates."""
     member = next(members, None)
     while member is not None:
         together, member = [member], None
@@ -138,6 +140,8 @@ def _with_mates(members: Iterator[NewMember]) -> Iterator[list[NewMember]]:
             if not _may_have_mates(member) or not are_in_step(
                 [mate.head() for mate in (*together, member)]
             ):
+                break
+            if is_other_sample(member, together):
                 break
             together.append(member)
             member = None

@@ -1,63 +1,75 @@
 """Turns files, folders, tar streams and other collections into new members.
 
-`plan` looks at the inputs without reading them, so that a wrong name is refused before any work.
-`members` then reads each input once.
+`admit` refuses a wrong name before any work. `InputReader.members` then reads each input once.
 """
 
 from __future__ import annotations
 
 import os
-import stat
 import sys
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO, NamedTuple, TypeVar
+from typing import BinaryIO, TypeVar
 
 from .._errors import Error
 from .._format.directory import MATE_COUNTS
 from .._io.compressed import compression_of
-from .._io.descriptors import descriptor_of, is_descriptor_name
-from .._io.input import open_input
+from .._io.descriptors import descriptor_of
+from .._io.input import InputFile, open_input, stamp
 from .._io.prefetch import PrefetchedPipe
-from .._io.protected import Inputs
-from .._io.source import FileSource, PieceReader
+from .._io.source import FileSource, PieceReader, Store
 from .._read.decoding import Decoding
 from .._records.preamble import is_tar
+from .edit import Edit
 from .layout import open_layout
 from .members import MemberReader
-from .names import name_of_path
 from .new_member import NewMember, Origin
+from .planning import Input, Plan
 from .read_ahead import read_ahead
 from .sequential import read_members
-from .unpacking import ARCHIVE, COLLECTION, may_be_packed, packing_of, unpacked, unpacked_name
+from .unpacking import (
+    ARCHIVE,
+    COLLECTION,
+    is_sidecar,
+    may_be_packed,
+    packing_of,
+    unpacked,
+    unpacked_name,
+)
 
 Item = TypeVar("Item")
 
 _TAR_HEADER_BYTES = 512
+_MAX_EMPTY_TAR_BYTES = 1 << 20
 _PIPE_BYTES = 1 << 20
 # Compressed files of these sizes are inflated side by side, each on one thread. A smaller one is
 # not worth handing over, and a larger one gets all the threads.
 _READ_AHEAD_SIZES = range(64 << 10, 8 << 20)
-# Above what general compressors reach on a genome.
+# Content over stored size: a little more than general compressors reach on a genome.
 _ASSUMED_RATIO = 5
 
 
-class Input(NamedTuple):
-    source: Path | BinaryIO
-    name: str | None
-    """Its name as a member. A stream may have none."""
-    status: os.stat_result | None
-    """`None` for a stream, which shows what it is only when it is read."""
-    packing: str | None = None
-    may_expand: bool = False
-    """Whether, if it is a tar or a collection, its files become the members."""
+def admit(plan: Plan, edit: Edit) -> None:
+    """Checks the names known so far, and makes the collection as private as the inputs."""
+    plan.tell_apart()
+    edit.editor.taken.check(_known_names(plan.inputs))
+    edit.restrict_to(plan.accesses)
 
-    @property
-    def label(self) -> str:
-        return str(self.source) if isinstance(self.source, Path) else self.name or "the stream"
+
+def _known_names(inputs: Iterable[Input]) -> Iterator[str]:
+    """The names of all new members, except those inside tars and streams."""
+    for planned in inputs:
+        if planned.packing == COLLECTION:
+            with _naming(planned.label):
+                store, layout = open_layout(planned.label)
+            store.close()
+            yield from layout.names
+        elif planned.name is not None and not planned.may_expand:
+            yield planned.name
 
 
 class _Counted:
@@ -69,61 +81,32 @@ class _Counted:
 
     def read(self, count: int, /) -> bytes:
         self._count(len(data := self._source.read_some(count)))
+        if not data and isinstance(self._source, InputFile):
+            self._source.check_unchanged()
         return data
 
 
 class InputReader:
-    def __init__(
-        self,
-        decoding: Decoding,
-        collection: Inputs,
-        note: Callable[[str], object],
-    ) -> None:
-        """`collection` is the file being written. `note` is told what is skipped or kept packed."""
+    def __init__(self, decoding: Decoding, note: Callable[[str], object]) -> None:
+        """`note` is told what is skipped or kept packed."""
         self._decoding = decoding
-        self._collection = collection
         self._note = note
         self._bytes_read = 0
         self._counting = threading.Lock()
         self.progress: Callable[[int], object] | None = None
         self.has_unpacked = False
 
-    def plan(self, source: Path | BinaryIO, name: str | None = None) -> list[Input]:
-        """`name` makes the input one member, whatever it holds."""
-        if not isinstance(source, Path):
-            return [Input(source, name, None, may_expand=name is None)]
-        status = source.stat()
-        self._collection.refuse_as_output(status, str(source))
-        if stat.S_ISDIR(status.st_mode):
-            if name is not None:
-                raise ValueError(f"{source} is a folder, whose files keep their own names")
-            return list(self._in_folder(source, ""))
-        own_name = name_of_path(source.name)
-        if not stat.S_ISREG(status.st_mode) or is_descriptor_name(source):
-            return [Input(source, name or unpacked_name(own_name), None, may_expand=name is None)]
-        planned = _planned_file(source, own_name, status, is_named=name is None)
-        return [planned if name is None else planned._replace(name=name)]
-
-    def known_names(self, inputs: Iterable[Input]) -> Iterator[str]:
-        """All but those inside tar streams."""
-        for planned in inputs:
-            if planned.packing == COLLECTION:
-                with _naming(planned.label):
-                    store, layout = open_layout(planned.label)
-                store.close()
-                yield from layout.names
-            elif planned.name is not None and not planned.may_expand:
-                yield planned.name
-
     @contextmanager
     def members(self, inputs: Sequence[Input]) -> Iterator[Iterator[NewMember]]:
-        """Inputs stay open for the whole block: mates are read after the last has been given."""
+        """Streams stay open for the whole block, since mates are read after all are yielded."""
         with ExitStack() as cleanup:
             members = read_ahead(self._in_order(inputs, cleanup), self._decoding.threads)
             yield cleanup.enter_context(closing(members))
 
     def _in_order(self, inputs: Sequence[Input], cleanup: ExitStack) -> Iterator[NewMember]:
         pipes: dict[int, PrefetchedPipe] = {}
+        stores: deque[Store] = deque()
+        cleanup.callback(_close_all, stores)
         has_pipes = sum(map(_is_named_pipe, inputs)) > 1
         for number, planned in enumerate(inputs):
             # Mates are read side by side, so the next few pipes must flow too.
@@ -140,25 +123,9 @@ class InputReader:
                         _widen_pipe(opened.file)
                     yield from self._from_stream(planned, stream)
             elif planned.packing == COLLECTION:
-                yield from self._from_collection(planned, cleanup)
+                yield from self._from_collection(planned, stores)
             else:
                 yield from self._from_file(planned, planned.status)
-
-    def _in_folder(self, folder: Path, prefix: str) -> Iterator[Input]:
-        with os.scandir(folder) as found:
-            entries = sorted(found, key=lambda entry: os.fsencode(entry.name))
-        for entry in entries:
-            path, name, status = Path(entry.path), prefix + name_of_path(entry.name), entry.stat()
-            if entry.is_dir(follow_symlinks=False):
-                yield from self._in_folder(path, f"{name}/")
-            elif entry.is_dir():
-                self._note(f"skipped {path}, a link to a folder")
-            elif not entry.is_file():
-                self._note(f"skipped {path}, which is not a regular file")
-            elif status in self._collection:
-                self._note(f"skipped {path}, which is the collection itself")
-            else:
-                yield _planned_file(path, name, status, is_named=False)
 
     def _from_file(self, planned: Input, status: os.stat_result) -> Iterator[NewMember]:
         assert planned.name is not None
@@ -169,7 +136,7 @@ class InputReader:
             pieces = self._noting_compression(planned.label, pieces)
         if planned.may_expand:
             source = FileSource(PieceReader(pieces))
-            if is_tar(source.peek(_TAR_HEADER_BYTES)):
+            if _holds_tar(source):
                 yield from self._from_tar(source, planned.label)
             else:
                 yield NewMember(planned.name, status.st_mtime_ns, source.pieces())
@@ -202,8 +169,10 @@ class InputReader:
             return
         if packing not in (None, COLLECTION):
             self.has_unpacked = True
-            source = FileSource(PieceReader(unpacked(source, packing, self._decoding)))
-        if planned.may_expand and is_tar(source.peek(_TAR_HEADER_BYTES)):
+            source = FileSource(
+                PieceReader(unpacked(source, packing, self._decoding, planned.label))
+            )
+        if planned.may_expand and _holds_tar(source):
             yield from self._from_tar(source, planned.label)
         else:
             yield NewMember(_name_of(planned), now, _named(planned.label, source.pieces()))
@@ -214,23 +183,34 @@ class InputReader:
         for name, modified, size, stored in _named(label, entries(source, self._note)):
             pieces: Iterator[bytes | memoryview] = stored
             where, ahead, decoding = f"{label}: {name}", 0, self._decoding
+            if name.rpartition("/")[2].startswith("._"):
+                if is_sidecar(start := FileSource(PieceReader(_named(where, stored)))):
+                    self._note(f"skipped {name}, which holds only macOS's attributes of a file")
+                    continue
+                pieces = start.pieces()
             if may_be_packed(name):
-                packed = FileSource(PieceReader(_named(where, stored)))
+                packed = FileSource(PieceReader(_named(where, pieces)))
                 if (packing := packing_of(packed)) in (None, COLLECTION):
                     pieces = packed.pieces()
                 else:
                     self.has_unpacked = True
                     if ahead := _ahead_bytes(size, packing):
-                        # In memory, it lets the tar go on to the next entry.
+                        # Holding the entry in memory lets the tar be read on while it is inflated.
                         packed = FileSource(PieceReader(list(packed.pieces())))
                         decoding = decoding._replace(threads=1)
-                    name, pieces = unpacked_name(name), unpacked(packed, packing, decoding)
+                    name, pieces = unpacked_name(name), unpacked(packed, packing, decoding, where)
             pieces = _named(where, pieces)
             yield NewMember(name, modified, pieces, is_independent=False, ahead_bytes=ahead)
 
-    def _from_collection(self, planned: Input, cleanup: ExitStack) -> Iterator[NewMember]:
+    def _from_collection(self, planned: Input, stores: deque[Store]) -> Iterator[NewMember]:
+        """`stores` are the open collections. The last few may hold mates that are still unread."""
         store, layout = open_layout(planned.label)
-        cleanup.callback(store.close)
+        if not layout.names:
+            store.close()
+            return
+        stores.append(store)
+        if len(stores) > max(MATE_COUNTS) + 1:
+            stores.popleft().close()
         reader = MemberReader(store, layout, self._decoding)
         for member in reader.as_new_members(range(len(reader.names))):
             pieces = _named(planned.label, member.pieces())
@@ -244,27 +224,36 @@ class InputReader:
                 self.progress(self._bytes_read)
 
 
-def stamp(status: os.stat_result) -> tuple[int, int]:
-    """What tells versions of a file apart and is the same on every machine."""
-    return status.st_size, status.st_mtime_ns
-
-
 def read_origin(
     origin: Origin, decoding: Decoding, progress: Callable[[int], object] | None = None
 ) -> Iterator[bytes | memoryview]:
     if origin.stamp[0] < _READ_AHEAD_SIZES.stop and origin.packing != ARCHIVE:
         decoding = decoding._replace(threads=1)
     with open_input(origin.path) as source:
-        position = 0
+        source.stamp, position = origin.stamp, 0
         for piece in unpacked(source, origin.packing, decoding):
             if progress is not None:
                 progress((reached := source.file.tell()) - position)
                 position = reached
             yield piece
+        source.check_unchanged()
+
+
+def _close_all(stores: Iterable[Store]) -> None:
+    for store in stores:
+        store.close()
+
+
+def _holds_tar(source: FileSource) -> bool:
+    if any(head := source.peek(_TAR_HEADER_BYTES)) or len(head) < _TAR_HEADER_BYTES:
+        return is_tar(head)
+    # A tar without files is only its end marker and padding.
+    whole = source.peek(_MAX_EMPTY_TAR_BYTES + 1)
+    return len(whole) % _TAR_HEADER_BYTES == 0 and whole == bytes(len(whole))
 
 
 def _widen_pipe(file: BinaryIO) -> None:
-    """Linux hands over 64 KiB at a time unless asked for more. Other files refuse."""
+    """Linux hands over 64 KiB at a time unless asked for more. Other kinds of file refuse that."""
     if sys.platform == "linux" and (descriptor := descriptor_of(file)) is not None:
         import fcntl
 
@@ -276,18 +265,6 @@ def _ahead_bytes(stored_size: int, packing: str | None) -> int:
     # A dnacomp archive may take long to decode, which only the calling thread could interrupt.
     is_worth_it = packing not in (None, ARCHIVE) and stored_size in _READ_AHEAD_SIZES
     return _ASSUMED_RATIO * stored_size if is_worth_it else 0
-
-
-def _planned_file(path: Path, name: str, status: os.stat_result, *, is_named: bool) -> Input:
-    """Only a tar or collection that the user named is expanded, not one found in a folder."""
-    packing = None
-    if may_be_packed(name):
-        with open_input(path) as source:
-            packing = packing_of(source)
-    if packing == COLLECTION:
-        return Input(path, name, status, COLLECTION if is_named else None)
-    name = name if packing is None else unpacked_name(name)
-    return Input(path, name, status, packing, is_named and name.lower().endswith(".tar"))
 
 
 def _is_named_pipe(planned: Input) -> bool:
@@ -307,7 +284,7 @@ def _named(label: str, items: Iterable[Item]) -> Iterator[Item]:
 
 @contextmanager
 def _naming(label: str) -> Iterator[None]:
-    """Says which input an error is about, unless it says so already."""
+    """Puts the input's label before an error's message, unless the label is there already."""
     try:
         yield
     except (Error, ValueError) as error:

@@ -25,7 +25,7 @@ def are_in_step(heads: Sequence[bytes]) -> bool:
 def interleave(
     files: Sequence[Iterator[memoryview]], write: Callable[[memoryview], object]
 ) -> tuple[Interleaving, list[int]]:
-    """Writes the text, and returns what separates it and the files' sizes. No piece is empty."""
+    """Writes the text, and returns its script and the files' sizes. No piece may be empty."""
     interleaver = mates.Interleaver(len(files))
     sizes = [0] * len(files)
     ends_line = [True] * len(files)
@@ -34,7 +34,7 @@ def interleave(
         piece = next(files[number], memoryview(b""))
         sizes[number] += len(piece)
         if not piece and not ends_line[number]:
-            # Without it, the file's last line would run into the next file's record.
+            # Without a line feed, the file's last line would run into the next file's record.
             piece = memoryview(b"\n")
             added_newlines |= 1 << number
         ends_line[number] = not piece or piece[-1] == ord("\n")

@@ -9,6 +9,7 @@ from fnmatch import translate
 from functools import cached_property
 
 from .._format.directory import MAX_NAME_BYTES, encoded_name
+from .._printing import text_cell
 
 _MAX_NAMED = 5
 # An index of all stems costs as much as about twenty scans of the names.
@@ -17,7 +18,7 @@ _GLOB = re.compile(r"[*?[]")
 
 
 def name_of_path(path: str) -> str:
-    """A file name as a member's: the same bytes, whatever the system's encoding."""
+    """The member's name for a file name: the same bytes, whatever the system's encoding."""
     return os.fsencode(path).decode(errors="surrogateescape")
 
 
@@ -42,7 +43,7 @@ class TakenNames:
         return name in self._members
 
     def check(self, names: Iterable[str]) -> None:
-        """Raises what taking all of `names` would."""
+        """Raises the error that `take` would raise for any of `names`, but takes none."""
         new = TakenNames(())
         for name in names:
             self._check(name, "the collection already has a member named")
@@ -75,7 +76,7 @@ class _Index:
 
     @cached_property
     def by_name(self) -> dict[str, int]:
-        # Built backward, so that the first of equal names stays. Joined collections may have such.
+        # Built backward, so that the first of equal names stays. Joined collections can repeat names.
         return {self._names[number]: number for number in reversed(self._numbers)}
 
     @cached_property
@@ -92,7 +93,7 @@ class _Index:
 
 
 class Selector:
-    """A word is a whole name, or else a stem that only one member has, or else a glob."""
+    """A word is a whole name, raw or as `list` prints it; or else a unique stem; or a glob."""
 
     def __init__(self, names: Sequence[str]) -> None:
         self._names = names
@@ -118,7 +119,7 @@ class Selector:
         index = self._index_for(word)
         if word in index.by_name:
             return [index.by_name[word]]
-        found = index.by_stem.get(word) or self._by_compressed_name(word)
+        found = self._as_listed(word) or index.by_stem.get(word) or self._by_compressed_name(word)
         if len(found) > 1:
             raise KeyError(self._ambiguous(word, found))
         if not found and _GLOB.search(word):
@@ -136,8 +137,19 @@ class Selector:
         names = self._names
         return _Index(names, [number for number, name in enumerate(names) if word in name])
 
+    def _as_listed(self, word: str) -> list[int]:
+        return self._by_listed_name.get(word, []) if "'" in word or "\\" in word else []
+
+    @cached_property
+    def _by_listed_name(self) -> dict[str, list[int]]:
+        listed: dict[str, list[int]] = {}
+        for number, name in enumerate(self._names):
+            if (cell := text_cell(name)) != name:
+                listed.setdefault(cell, []).append(number)
+        return listed
+
     def _by_compressed_name(self, word: str) -> list[int]:
-        """The name of the file that a member came from selects it too."""
+        """x.fa.gz selects x.fa, the member that such a file becomes."""
         from .unpacking import unpacked_name
 
         name = unpacked_name(word)

@@ -16,13 +16,13 @@ class Origin(NamedTuple):
 
     path: str
     stamp: tuple[int, int]
-    """Its size and time of modification."""
+    """The file's size and time of modification."""
     packing: str | None
-    """The compression that is taken off it."""
+    """The compression that is taken off the file."""
 
 
 class NewMember:
-    """Its content is read once, and only as far as is needed."""
+    """A name and content. The content is read once, and only as far as is needed."""
 
     def __init__(
         self,
@@ -34,10 +34,10 @@ class NewMember:
         origin: Origin | None = None,
         ahead_bytes: int = 0,
     ) -> None:
-        """If `is_independent`, it can be read side by side with the next, as mates must be.
+        """If `is_independent`, the member can be read side by side with the next, as mates are.
 
-        `ahead_bytes` of it are worth reading early on another thread. If there are any, the next
-        member may be asked for before this one has been read.
+        The first `ahead_bytes` are worth reading early on another thread. If that is not 0, the
+        next member may be asked for before this member has been read.
         """
         self.name = name
         self.time = time
@@ -73,7 +73,7 @@ class NewMember:
         yield from self._unread
 
     def close(self) -> None:
-        """Closes its file, if that has not been read to the end."""
+        """Closes the member's file, if the file has not been read to its end."""
         if isinstance(self._source, Generator):
             self._source.close()
 

@@ -1,8 +1,8 @@
-"""Codes the groups of a collection as tasks on an executor, with the same bytes as here.
+"""Codes the groups of a collection as tasks on an executor, giving the same bytes as threads do.
 
 A task names its members' files, if they are files. Otherwise, or if the worker does not see them,
 it carries the members in an archive of the fastest level, which the worker codes again. Tasks
-return their data and change no file, so one that is lost with its worker can simply run again.
+return their data and change no file, so a task that is lost with its worker can simply run again.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ from typing import NamedTuple
 from .._arguments import thread_count
 from .._bases import Bases
 from .._format.directory import Directory, Holds, Interleaving
+from .._io.input import stamp
 from .._io.source import MemorySource, Store
 from .._levels import LEVELS
 from .._read.decoding import Decoding
@@ -25,7 +26,7 @@ from .._tasks import Tasks, checked_executor
 from .._write.writer import ArchiveWriter
 from .commit import Commit
 from .encoding import Encoding, LocalSink
-from .inputs import read_origin, stamp
+from .inputs import read_origin
 from .layout import Section, data_of
 from .new_member import NewMember, Origin
 
@@ -34,13 +35,13 @@ class _Task(NamedTuple):
     encoding: Encoding
     holds: Holds
     earlier: bytes
-    """The data of the sections that this one continues."""
+    """The data of the sections that the task's section continues."""
     files: list[Origin]
     archive: bytes
     """The members that follow the files, if there are any."""
 
     def run(self) -> tuple[bytes, int] | None:
-        """The section's data and the size of its content, or `None` if a file is not here."""
+        """The section's data and the size of its content, or `None` if the worker lacks a file."""
         if not all(map(_is_here, self.files)):
             return None
         encoding = self.encoding._replace(threads=thread_count(self.encoding.threads))

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing
-from typing import IO
 
 from .._errors import LimitError, damaged
 from .._format.directory import (
@@ -19,6 +18,7 @@ from .._format.directory import (
 )
 from .._format.frames import MAGIC, Kind
 from .._io.source import FileSource, MemorySource, Source
+from .._io.temporary import TemporaryFile
 from .._pipeline import Progress
 from .._read.decoding import Decoding
 from .._read.reader import Content, Limits
@@ -152,13 +152,17 @@ def read_members(
 
 
 def read_interleaved(
-    source: FileSource | MemorySource, decoding: Decoding, progress: Progress | None = None
+    source: FileSource | MemorySource,
+    decoding: Decoding,
+    progress: Progress | None,
+    on_mates: Callable[[Directory], object],
 ) -> Generator[Content, None, None]:
-    """The reads of each set of mates, interleaved."""
+    """The reads of each set of mates, interleaved. `on_mates` is told of each set first."""
     walk = Walk(source, decoding.limits)
     while (directory := walk.directory) is not None:
         if directory.holds is not Holds.MATES:
             raise ValueError(f"{directory.names[0]} has no mates, so it cannot be interleaved")
+        on_mates(directory)
         with closing(decoding.content(walk, _from(walk.position, progress))) as text:
             yield from whole_rounds(directory, text)
         walk.advance()
@@ -191,9 +195,7 @@ def _rewinder(walk: Walk, stack: ExitStack) -> Callable[[], Source]:
     """A function that gives the current section's data from its start, any number of times."""
     size, start = walk.data_left, walk.source.tell()
     if start is None:
-        import tempfile
-
-        file = tempfile.SpooledTemporaryFile(_MAX_SPOOLED_IN_MEMORY_BYTES)  # noqa: SIM115
+        file = closing(TemporaryFile(_MAX_SPOOLED_IN_MEMORY_BYTES))
         return _Spool(walk, stack.enter_context(file)).rewound
 
     def rewound() -> Source:
@@ -207,16 +209,16 @@ def _rewinder(walk: Walk, stack: ExitStack) -> Callable[[], Source]:
 class _Spool:
     """Keeps what it reads from a pipe, to give it again."""
 
-    def __init__(self, source: Source, file: IO[bytes]) -> None:
+    def __init__(self, source: Source, file: TemporaryFile) -> None:
         self._source = source
         self._file = file
 
     def rewound(self) -> Source:
-        self._file.seek(0)
+        self._file.rewind()
         return self
 
     def read(self, count: int) -> memoryview:
-        kept = FileSource(self._file).read(count)
+        kept = memoryview(self._file.read(count))
         if not (new := self._source.read(count - len(kept))):
             return kept
         self._file.write(new)

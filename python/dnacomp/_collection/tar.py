@@ -4,12 +4,17 @@ from __future__ import annotations
 
 import tarfile
 from collections.abc import Callable, Iterator
-from typing import IO, NamedTuple, cast
+from typing import IO, Any, NamedTuple, cast
 
 from .._errors import CorruptError
 from .._io.source import FileSource
+from .._records.preamble import is_tar
 
 _PIECE_BYTES = 1 << 20
+_RECORD_BYTES = tarfile.RECORDSIZE
+_BLOCK_BYTES = tarfile.BLOCKSIZE
+# GNU tar's types for the list of a folder in an incremental dump, and for a volume's label.
+_GNU_FOLDER_AND_LABEL = (b"D", b"V")
 
 
 class Entry(NamedTuple):
@@ -51,23 +56,51 @@ class _Forward:
             yield piece
 
 
+class _Header(tarfile.TarInfo):
+    def _proc_member(self, tar: Any) -> Any:
+        # `tar -g` keeps times in the field where POSIX has the first part of a long name.
+        if (header := tar.fileobj.last_read)[257:265] == tarfile.GNU_MAGIC:
+            self.name = header[:100].partition(b"\0")[0].decode(errors="surrogateescape")
+        return super()._proc_member(tar)  # type: ignore[misc]
+
+
 def entries(source: FileSource, note: Callable[[str], object]) -> Iterator[Entry]:
     """The regular files. Tars in a row are read as one."""
     while True:
-        yield from _entries_of_one(_Forward(source), note)
+        yield from _entries_of_one(file := _Forward(source), note)
+        position = file.tell() + _skip_zeros(source)
+        # The end marker is two blocks of zeros. POSIX leaves the rest of its record undefined.
+        has_marker = position >= file.tell() + _BLOCK_BYTES
+        if (
+            has_marker
+            and (left := -position % _RECORD_BYTES)
+            and not is_tar(source.peek(_BLOCK_BYTES))
+        ):
+            if count := len(source.read(left)):
+                note(f"skipped {count:,} bytes after the end marker of a tar")
+            _skip_zeros(source)
         # Reading to the end also makes a compressed tar's checksum count.
-        while (padding := source.read_some()) and not (rest := padding.lstrip(b"\0")):
-            pass
-        if not padding:
+        if not source.peek(1):
             return
-        source.put_back(rest)
+
+
+def _skip_zeros(source: FileSource) -> int:
+    count = 0
+    while piece := source.read_some():
+        source.put_back(rest := piece.lstrip(b"\0"))
+        count += len(piece) - len(rest)
+        if rest:
+            break
+    return count
 
 
 def _entries_of_one(file: _Forward, note: Callable[[str], object]) -> Iterator[Entry]:
     try:
-        with tarfile.TarFile(fileobj=cast(IO[bytes], file), encoding="utf-8") as tar:
+        with tarfile.TarFile(
+            fileobj=cast(IO[bytes], file), encoding="utf-8", tarinfo=_Header
+        ) as tar:
             while (entry := tar.next()) is not None:
-                # It would keep every header.
+                # `tarfile` would keep every header.
                 tar.members.clear()  # type: ignore[attr-defined]
                 if entry.isreg():
                     name = "/".join(part for part in entry.name.split("/") if part not in ("", "."))
@@ -80,7 +113,7 @@ def _entries_of_one(file: _Forward, note: Callable[[str], object]) -> Iterator[E
                     )
                 elif entry.issym():
                     note(f"skipped {entry.name}, a link to {entry.linkname}")
-                elif not entry.isdir():
+                elif not entry.isdir() and entry.type not in _GNU_FOLDER_AND_LABEL:
                     note(f"skipped {entry.name}, which is not a regular file")
     except (tarfile.TarError, OverflowError) as error:
         raise _damaged(str(error)) from None

@@ -13,7 +13,7 @@ from .._io.suffixes import SUFFIX
 from .._read.decoding import Decoding
 
 ARCHIVE, COLLECTION = "dnacomp", "collection"
-"""With the formats of `compressed`, what a file can be packed as."""
+"""A file's *packing* is one of these two, a format of `compressed`, or `None`."""
 
 
 def may_be_packed(name: str) -> bool:
@@ -27,6 +27,11 @@ def packing_of(source: FileSource) -> str | None:
     return compressed.compression_of(source)
 
 
+def is_sidecar(source: FileSource) -> bool:
+    """Whether a file named ._NAME is AppleDouble, in which macOS keeps the attributes of NAME."""
+    return source.peek(4) == b"\0\5\x16\7"
+
+
 def unpacked_name(name: str) -> str:
     if not may_be_packed(name):
         return name
@@ -37,8 +42,8 @@ def unpacked_name(name: str) -> str:
 
 
 def unpacked(
-    source: FileSource, packing: str | None, decoding: Decoding
+    source: FileSource, packing: str | None, decoding: Decoding, label: str = "the input"
 ) -> Iterator[bytes | memoryview]:
     if packing == ARCHIVE:
         return decoding.content(source)
-    return compressed.content(source, packing, decoding.threads)
+    return compressed.content(source, packing, decoding.threads, label)

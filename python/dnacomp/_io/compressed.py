@@ -13,6 +13,7 @@ from typing import NamedTuple, Protocol, TypeVar, cast
 
 from .._errors import CorruptError
 from .._native import zstd
+from .._notes import note
 from .._workers import read_ahead
 from . import bgzf, gzip
 from .input import InputFile
@@ -63,15 +64,33 @@ def format_of(start: bytes | bytearray) -> str | None:
     return "zstd" if start.startswith(b"\x28\xb5\x2f\xfd") or is_skippable_frame else None
 
 
-def content(source: FileSource, compression: str | None, threads: int) -> Iterator[memoryview]:
-    """The rest of `source` in pieces, with `compression` taken off."""
+def content(
+    source: FileSource, compression: str | None, threads: int, label: str = "the input"
+) -> Iterator[memoryview]:
+    """The rest of `source` in pieces, with `compression` taken off.
+
+    `label` is what a note calls a source that is not an `InputFile`.
+    """
+    if not isinstance(source, InputFile):
+        return _content(source, compression, threads, label)
+    return _then_checked(_content(source, compression, threads, source.label), source)
+
+
+def _then_checked(pieces: Iterator[memoryview], file: InputFile) -> Iterator[memoryview]:
+    yield from pieces
+    file.check_unchanged()
+
+
+def _content(
+    source: FileSource, compression: str | None, threads: int, label: str
+) -> Iterator[memoryview]:
     if compression is None:
         return source.pieces()
     # BGZF has threads of its own. A pipe or a caller's file object is read by the caller's thread
-    # alone, since a read on another could block for ever or outlive the call.
+    # alone, since a read on another thread could block for ever or outlive the call.
     is_own_file = isinstance(source, InputFile) and source.own_name is not None
     reads_ahead = threads > 1 and is_own_file and not bgzf.is_at_block(source)
-    pieces = _members(source, compression, threads)
+    pieces = _members(source, compression, threads, label)
     if reads_ahead:
         pieces = read_ahead(_joined(pieces), _PIECES_AHEAD)
     return map(memoryview, pieces)
@@ -101,21 +120,28 @@ def _joined(pieces: Iterator[bytes]) -> Iterator[bytes]:
         yield b"".join(held)
 
 
-def _members(source: FileSource, name: str, threads: int) -> Iterator[bytes]:
+def _members(source: FileSource, name: str, threads: int, label: str) -> Iterator[bytes]:
     library = _LIBRARIES[name]()
-    lacks_end_block = False
+    ending, lacks_end_block = bgzf.Ending(), False
     while _skip_padding(source):
         is_bgzf = name == "gzip" and bgzf.is_at_block(source)
-        ends_empty = (yield from bgzf.read_blocks(source, threads)) if is_bgzf else None
+        see = ending.see if is_bgzf else bytes
+        ends_empty = (yield from bgzf.read_blocks(source, threads, see)) if is_bgzf else None
         if ends_empty is None:
-            ends_empty = yield from _member(source, name, library)
+            ends_empty = yield from _member(source, name, library, see)
         lacks_end_block = is_bgzf and not ends_empty
-    # BGZF ends with an empty block, since a file cut between blocks is still valid gzip.
+    # BGZF should end with an empty block, since a file cut between blocks is still valid gzip.
+    # Illumina's bcl2fastq never writes that block, so the content has to show a cut.
     if lacks_end_block:
-        raise CorruptError("damaged gzip input: it is BGZF, but lacks the end-of-file block")
+        finding = "it is BGZF without the end-of-file block"
+        if (flaw := ending.flaw()) is not None:
+            raise CorruptError(f"damaged gzip input: {finding}, and its content {flaw}")
+        note(label, f"{finding}, as bcl2fastq writes it; a cut between records would not show")
 
 
-def _member(source: FileSource, name: str, library: _Library) -> Generator[bytes, None, bool]:
+def _member(
+    source: FileSource, name: str, library: _Library, see: Callable[[bytes], bytes]
+) -> Generator[bytes, None, bool]:
     """Yields the content of the next member, and returns whether it was empty."""
     if name == "gzip":
         gzip.simplify_header(source)
@@ -131,7 +157,7 @@ def _member(source: FileSource, name: str, library: _Library) -> Generator[bytes
             raise CorruptError(f"damaged {name} input: {error}") from None
         if piece:
             is_empty = False
-            yield piece
+            yield see(piece)
         elif wants_input and not data and not member.eof:
             raise CorruptError(f"damaged {name} input: it is cut short")
     source.put_back(member.unused_data)

@@ -48,7 +48,7 @@ _FORMATS = {
 
 
 class CompressingWriter:
-    """Only `finish` ends the output."""
+    """`finish` completes the output; `close` alone abandons it."""
 
     def __init__(
         self, write: Callable[[Piece], object], compression: str, threads: int, *, always: bool

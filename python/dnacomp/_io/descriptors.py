@@ -32,7 +32,7 @@ def file_status(file: Any) -> os.stat_result | None:
 
 
 def can_seek(file: Any) -> bool:
-    # On Windows a pipe claims that it can.
+    # On Windows a pipe claims to be seekable.
     status = file_status(file)
     is_pipe = status is not None and stat.S_ISFIFO(status.st_mode)
     return not is_pipe and hasattr(file, "seekable") and bool(file.seekable())
@@ -54,8 +54,8 @@ def read_some(file: Any, read: Any, count: int) -> Any:
     """`read(count)`, where `read` is a method of `file`. The result is empty only at the end.
 
     While the writer of a non-blocking pipe pauses, Python's files return `None`, raise
-    `BlockingIOError` or return nothing, depending on their class and the method. Nothing is the
-    end only if the system has just said that a read will not block.
+    `BlockingIOError` or return no bytes, depending on their class and the method. No bytes mean
+    the end only if the system has just said that a read will not block.
     """
     was_ready = False
     while True:
@@ -76,7 +76,7 @@ def write_all(file: Any, data: Piece) -> None:
             written = file.write(data)
         except BlockingIOError as error:
             written = getattr(error, "characters_written", 0)
-        # From a raw file, `None` means that it is full. Others return it if they do not count.
+        # A raw file returns `None` when full. Other objects return `None` having taken all.
         if written is None and not isinstance(file, io.RawIOBase):
             return
         if written:
@@ -112,7 +112,7 @@ def _is_blocking(file: Any) -> bool:
     try:
         return descriptor is None or os.get_blocking(descriptor)
     except (AttributeError, OSError):
-        # Windows can tell only of pipes, and only from Python 3.12 on.
+        # On Windows, `get_blocking` works only for pipes, and only from Python 3.12 on.
         return True
 
 

@@ -6,55 +6,69 @@ import errno
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from .access import Access
 from .descriptors import naming, os_error
 
 
-@contextmanager
-def new_file(
-    path: Path, *, force: bool, like: os.stat_result | None, sync: bool
-) -> Iterator[BinaryIO]:
-    """A readable, unbuffered file that becomes `path` if the block ends without an exception.
+class Draft:
+    """A readable, unbuffered file that `publish` turns into `path`. `close` removes it."""
 
-    It takes the owner, permissions and times of `like`. With `sync`, it survives a power cut.
+    def __init__(self, path: Path, *, is_private: bool) -> None:
+        self._path, self._name = path, draft_beside(path)
+        try:
+            with naming(str(path)):
+                descriptor, self._is_nameless = _create(self._name, 0o600 if is_private else 0o666)
+            self.file: BinaryIO = open(descriptor, "w+b", buffering=0)  # noqa: SIM115
+        except BaseException:
+            with suppress(OSError):
+                self._name.unlink()
+            raise
+
+    def finish(self, like: Access | None, *, sync: bool) -> None:
+        """Closes the file, and gives it the owner, permissions and times of `like`."""
+        with naming(str(self._path)):
+            if sync:
+                sync_descriptor(self.file.fileno())
+            if self._is_nameless:
+                _give_name(self.file.fileno(), self._name)
+            self.file.close()
+        if like is not None:
+            with suppress(OSError):
+                os.utime(self._name, ns=(like.status.st_atime_ns, like.status.st_mtime_ns))
+            like.copy_to(self._name)
+
+    def publish(self, *, force: bool, sync: bool) -> None:
+        _publish(self._name, self._path, force=force, sync=sync)
+
+    def close(self) -> None:
+        for step in (self.file.close, self._name.unlink):
+            with suppress(OSError):
+                step()
+
+
+@contextmanager
+def new_file(path: Path, *, force: bool, like: Access | None, sync: bool) -> Iterator[BinaryIO]:
+    """A draft that becomes `path` if the block ends without an exception.
+
+    The file takes the owner, permissions and times of `like`. With `sync`, it survives a power cut.
     """
     refuse_existing(path, force=force)
-    draft = draft_beside(path)
-    try:
-        with naming(str(path)):
-            # Private until it has the input's permissions.
-            descriptor, nameless = _create(draft, 0o666 if like is None else 0o600)
-        with closing_named(open(descriptor, "w+b", buffering=0), str(path)) as file:
-            yield file
-            with naming(str(path)):
-                if sync:
-                    sync_descriptor(descriptor)
-                if nameless:
-                    _give_name(descriptor, draft)
-        if like is not None:
-            _copy_metadata(like, draft)
-        with naming(str(path)):
-            _publish(draft, path, force=force)
-    finally:
-        with suppress(OSError):
-            draft.unlink()
-    if sync:
-        _sync_directory(path.parent)
+    with closing(Draft(path, is_private=like is not None)) as draft:
+        yield draft.file
+        draft.finish(like, sync=sync)
+        draft.publish(force=force, sync=sync)
 
 
 def adopt_draft(draft: Path, path: Path, *, force: bool, sync: bool) -> None:
-    """Moves a draft that another process finished to `path`, as `new_file` does with its own."""
-    with naming(str(path)):
-        if sync:
-            _sync_file(draft)
-        _publish(draft, path, force=force)
-    with suppress(OSError):
-        draft.unlink()
+    """Moves a draft that another process finished to `path`."""
     if sync:
-        _sync_directory(path.parent)
+        with naming(str(path)):
+            _sync_file(draft)
+    _publish(draft, path, force=force, sync=sync)
 
 
 def draft_beside(path: Path) -> Path:
@@ -82,7 +96,7 @@ def closing_named(file: BinaryIO, name: str) -> Iterator[BinaryIO]:
 def _create(draft: Path, mode: int) -> tuple[int, bool]:
     """A new file's descriptor, and whether the file has no name yet.
 
-    Where the system allows, it has none, so that not even `kill -9` leaves it behind.
+    Where the system allows, the file has no name, so that not even `kill -9` leaves it behind.
     """
     if hasattr(os, "O_TMPFILE") and os.path.isdir("/proc/self/fd"):
         with suppress(OSError):
@@ -99,22 +113,20 @@ def _give_name(descriptor: int, draft: Path) -> None:
         os.close(descriptors)
 
 
-def _copy_metadata(like: os.stat_result, draft: Path) -> None:
-    # Some file systems have no owners, modes or times; the content matters more.
-    with suppress(OSError, AttributeError):
-        os.chown(draft, -1, like.st_gid)
-        os.chown(draft, like.st_uid, -1)
+def _publish(draft: Path, path: Path, *, force: bool, sync: bool) -> None:
+    with naming(str(path)):
+        _move(draft, path, force=force)
     with suppress(OSError):
-        draft.chmod(like.st_mode & 0o777)
-    with suppress(OSError):
-        os.utime(draft, ns=(like.st_atime_ns, like.st_mtime_ns))
+        draft.unlink()
+    if sync:
+        _sync_directory(path.parent)
 
 
-def _publish(draft: Path, path: Path, *, force: bool) -> None:
+def _move(draft: Path, path: Path, *, force: bool) -> None:
     if not force:
         try:
             # Unlike a rename, a link cannot replace a file that appeared in the meantime.
-            # Windows' rename cannot either, and there a read-only draft could not be unlinked.
+            # Windows' rename never replaces, and Windows cannot unlink a read-only draft.
             (os.rename if sys.platform == "win32" else os.link)(draft, path)
             return
         except OSError:
@@ -127,7 +139,7 @@ def sync_descriptor(descriptor: int) -> None:
     if sys.platform == "darwin":
         import fcntl
 
-        # There fsync leaves the data in the drive's cache. Not every file system has this.
+        # macOS's fsync leaves the data in the drive's cache. Some file systems lack F_FULLFSYNC.
         with suppress(OSError):
             fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
     os.fsync(descriptor)
@@ -150,5 +162,5 @@ def _sync_directory(directory: Path) -> None:
     except OSError as error:
         if error.errno not in (errno.EACCES, errno.EINVAL):
             raise
-        # A drop box cannot be opened, and some file systems cannot sync one folder alone.
+        # A write-only folder cannot be opened, and some file systems cannot sync one folder alone.
         os.sync()

@@ -23,7 +23,7 @@ _ENCODING_BY_ZEROS = {
     (0, 2): "utf-16-be",
 }
 _HEAD_BYTES = 1 << 16
-# What remains of a broken line must still begin with letters, or it could pass for a name line.
+# A long line is broken this many letters early, so that its rest cannot begin as a name line does.
 _KEPT_LETTERS = 1 << 12
 _COLOUR_CODE = re.compile(rb"\x1b\[[0-9;]*[mK]")
 
@@ -72,7 +72,7 @@ def without_colour_codes(text: bytes) -> bytes:
 
 
 def _without_marks(block: bytes) -> bytes:
-    """Files that were joined have byte-order marks inside."""
+    """Removes byte-order marks, which joined files also have in the middle."""
     return block if block.isascii() else block.replace(codecs.BOM_UTF8, b"")
 
 

@@ -2,29 +2,62 @@
 
 from __future__ import annotations
 
+import errno
 import os
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 from .._arguments import PathLike
+from .._notes import note
+from .access import Access
 from .descriptors import can_seek, file_status, is_descriptor_name
 from .source import FileSource
+
+Stamp = tuple[int, int]
+
+
+def stamp(status: os.stat_result) -> Stamp:
+    """Size and modification time, which, unlike the inode, are the same on every machine."""
+    return status.st_size, status.st_mtime_ns
 
 
 class InputFile(FileSource):
     def __init__(self, file: BinaryIO, path: Path | None) -> None:
         super().__init__(file)
         self.file = file
-        """For callers that seek. `peek` moves its position too."""
+        """For callers that seek. `peek` moves the file's position too."""
         self.status = file_status(file)
-        """From before it was read."""
+        """The file's status before reading began."""
+        self.stamp = None
+        """What `check_unchanged` expects. Only a regular file has a stamp."""
+        if self.status is not None and stat.S_ISREG(self.status.st_mode):
+            self.stamp = stamp(self.status)
+        name = str(getattr(file, "name", "the input") if path is None else path)
+        self.label = name.replace("<stdin>", "stdin")
         self._path = path
 
     @property
+    def access(self) -> Access | None:
+        return None if self.stamp is None else Access.of(self.file.fileno(), self.status)
+
+    def check_unchanged(self) -> None:
+        """At the end of reading: raises if the file has shrunk, and warns of other changes."""
+        before, self.stamp = self.stamp, None
+        if before is None or (now := stamp(os.fstat(self.file.fileno()))) == before:
+            return
+        reached = os.lseek(self.file.fileno(), 0, os.SEEK_CUR)
+        if not before[0] <= reached <= now[0]:
+            raise OSError(errno.EBUSY, "it was truncated while it was read", self.label)
+        change = "grew" if now[0] > before[0] else "changed"
+        message = f"it {change} while it was read; {reached:,} bytes were read"
+        note(self.label, f"warning: {message}", is_warning=True)
+
+    @property
     def own_name(self) -> Path | None:
-        """The path, if it names the data. That of a pipe or of /dev/stdin says nothing about it."""
+        """The path, unless it is a pipe's or /dev/stdin, whose names say nothing of the data."""
         if self._path is None or not can_seek(self.file) or is_descriptor_name(self._path):
             return None
         return self._path

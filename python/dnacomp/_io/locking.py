@@ -1,4 +1,8 @@
-"""One writer at a time for a file that is changed in place. Readers take no lock."""
+"""One writer at a time for a file that is changed in place. Readers take no lock.
+
+Some file systems have no locks, and on others a lock holds only on its own node. So a writer also
+has a `Watch`, which notices what another writer did.
+"""
 
 from __future__ import annotations
 
@@ -11,18 +15,54 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from .._notes import note
 from .descriptors import can_seek, naming
 
 _RETRY_SECONDS = 0.05
 # Windows' locks also keep readers out, so the locked byte lies far past any file's end.
 _WINDOWS_LOCK_POSITION = 1 << 62
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOTSUP, errno.EINVAL)
+_SAMPLE_BYTES = 64
+
+
+class Watch:
+    """Remembers a file's inode, its size, its last bytes, and the bytes at `position`.
+
+    Times would not do: NFS sets them when it flushes, which may be long after a write.
+    """
+
+    def __init__(self, path: Path, position: int) -> None:
+        self._path, self._position = path, position
+        self.update()
+
+    def update(self) -> None:
+        self._state = self._read_state()
+
+    def check(self) -> None:
+        if self._read_state() != self._state:
+            raise changed_meanwhile(self._path)
+
+    def _read_state(self) -> tuple[object, ...] | None:
+        # Opening the file anew makes NFS ask its server.
+        with suppress(FileNotFoundError), open(self._path, "rb", buffering=0) as file:
+            status = os.fstat(file.fileno())
+            file.seek(self._position)
+            sample = file.read(_SAMPLE_BYTES)
+            file.seek(max(0, status.st_size - _SAMPLE_BYTES))
+            return status.st_ino, status.st_size, sample, file.read(_SAMPLE_BYTES)
+        return None
+
+
+def changed_meanwhile(path: Path) -> OSError:
+    cause = "another writer changed it meanwhile, so this change was not made"
+    return BlockingIOError(errno.EAGAIN, cause, str(path))
 
 
 @contextmanager
 def locked(path: Path, on_wait: Callable[[], object] | None) -> Iterator[BinaryIO]:
     """The file, open for reading and writing, unbuffered. The lock ends with its process.
 
-    If another writer has it, this calls `on_wait` once and waits; without one, it raises.
+    If another writer has the lock, calls `on_wait` once and waits. Without `on_wait`, raises.
     """
     has_waited = False
     while True:
@@ -30,8 +70,8 @@ def locked(path: Path, on_wait: Callable[[], object] | None) -> Iterator[BinaryI
             if not can_seek(file):
                 raise OSError(errno.ESPIPE, "a collection must be a regular file", str(path))
             with naming(str(path)):
-                is_mine = _try_lock(file)
-            # The last writer may have put a new file in this one's place.
+                is_mine = _try_lock(file, path)
+            # The last writer may have put a new file in the opened file's place.
             if is_mine and os.path.samestat(os.fstat(file.fileno()), path.stat()):
                 owner = os.getpid()
                 try:
@@ -49,7 +89,7 @@ def locked(path: Path, on_wait: Callable[[], object] | None) -> Iterator[BinaryI
             time.sleep(_RETRY_SECONDS)
 
 
-def _try_lock(file: BinaryIO) -> bool:
+def _try_lock(file: BinaryIO, path: Path) -> bool:
     try:
         if sys.platform == "win32":
             import msvcrt
@@ -62,6 +102,10 @@ def _try_lock(file: BinaryIO) -> bool:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except (BlockingIOError, PermissionError):
         return False
+    except OSError as error:
+        if error.errno not in _NO_LOCKS:
+            raise
+        note(path, "its file system has no locks, so let only one writer change it at a time")
     return True
 
 

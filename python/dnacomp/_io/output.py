@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from .._arguments import PathLike, thread_count
+from .access import Access
 from .descriptors import (
     Piece,
     file_status,
@@ -40,9 +41,9 @@ class Output:
         self._compressor: CompressingWriter | None = None
         self._is_terminal = file.isatty()
         self.is_file = is_file
-        """Whether it is a new regular file, which can be read back and will last."""
+        """Whether the output is a new regular file, which can be read back and will last."""
         self.failure: OSError | None = None
-        """The first failed write. Later ones raise it too, so no output has a hole."""
+        """The first failed write. Later writes raise the same error, so no output has a hole."""
 
     def write(self, data: Piece) -> None:
         if self._compressor is not None:
@@ -53,7 +54,7 @@ class Output:
             self._write_through(data)
 
     def flush(self) -> None:
-        """Passes on what is buffered, but for a chunk that has yet to be compressed."""
+        """Writes the buffered bytes, except a chunk that has yet to be compressed."""
         self._write_through(b"")
         with naming(self._name):
             flush_all(self._file)
@@ -94,7 +95,7 @@ def open_output(
     inputs: Inputs,
     *,
     force: bool = False,
-    like: os.stat_result | None = None,
+    like: Access | None = None,
     sync: bool = False,
     bgzf: bool | None = None,
     threads: int | None = None,
@@ -114,7 +115,7 @@ def open_output(
             inputs.refuse_as_output(file_status(target), name)
             file = target
         elif is_file := check_output(target, inputs, force=force):
-            like = like if like is not None and stat.S_ISREG(like.st_mode) else None
+            like = like if like is not None and stat.S_ISREG(like.status.st_mode) else None
             file = stack.enter_context(new_file(target, force=force, like=like, sync=sync))
         else:
             file = stack.enter_context(closing_named(_open_in_place(target), name))
@@ -135,7 +136,7 @@ def open_output(
 
 
 def check_output(path: Path, inputs: Inputs, *, force: bool) -> bool:
-    """Raises what `open_output` would, and returns whether that would make a regular file."""
+    """Raises what `open_output` would raise. Returns whether `path` would be a new file."""
     try:
         existing = path.stat()
     except FileNotFoundError:

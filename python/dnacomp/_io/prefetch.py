@@ -1,7 +1,7 @@
 """Reads named pipes ahead, each on a thread of its own.
 
 A program that writes two pipes at once stops when either is full, or has not been opened. A reader
-that waits for the other one would then wait for ever.
+that waits on the other pipe would then wait for ever.
 """
 
 from __future__ import annotations
@@ -52,7 +52,7 @@ class PrefetchedPipe:
                         self._room.wait_for(
                             lambda: self._is_closed or self._ahead < _MAX_AHEAD_BYTES
                         )
-            # What was not read must not pass for the end of the pipe.
+            # After an early `close`, the reader must get an error, and not a false end.
             self._pieces.put(os_error(errno.ECANCELED, path) if piece else b"")
         except OSError as error:
             self._pieces.put(error)

@@ -21,12 +21,17 @@ class Inputs:
             self.add(path)
 
     def add(self, file: PathLike | os.stat_result | None, role: str = "the input file") -> None:
-        """`role` is what an error calls the file. One that cannot be found needs no protection."""
+        """`role` is what an error calls the file. A missing file needs no protection."""
         if isinstance(file, str | os.PathLike):
             with suppress(OSError, ValueError):
                 self.add(os.stat(file), role)
         # A terminal, a socket or the null device may well be both input and output.
-        elif file is not None and (stat.S_ISREG(file.st_mode) or stat.S_ISBLK(file.st_mode)):
+        # Inode 0 means that the file system has no inodes.
+        elif (
+            file is not None
+            and file.st_ino
+            and (stat.S_ISREG(file.st_mode) or stat.S_ISBLK(file.st_mode))
+        ):
             self._roles.setdefault((file.st_dev, file.st_ino), role)
 
     def discard(self, status: os.stat_result) -> None:
@@ -50,8 +55,12 @@ class Written:
 
     def add(self, path: Path) -> None:
         status = path.stat()
-        self._identities.add((status.st_dev, status.st_ino))
+        if status.st_ino:
+            self._identities.add((status.st_dev, status.st_ino))
+
+    def __contains__(self, path: Path) -> bool:
+        return path.exists() and ((status := path.stat()).st_dev, status.st_ino) in self._identities
 
     def refuse_as_output(self, path: Path) -> None:
-        if path.exists() and ((status := path.stat()).st_dev, status.st_ino) in self._identities:
+        if path in self:
             raise ValueError(f"{path} has just been written from another input")

@@ -7,6 +7,8 @@ import os
 import stat
 from pathlib import Path
 
+from .input import stamp
+
 
 def remove_input(path: Path, status: os.stat_result) -> bool:
     """Deletes `path`, which had `status` before it was read. False if it is no regular file.
@@ -16,11 +18,7 @@ def remove_input(path: Path, status: os.stat_result) -> bool:
     now = path.lstat()
     if not stat.S_ISREG(now.st_mode):
         return False
-    if _version(now) != _version(status):
+    if not os.path.samestat(now, status) or stamp(now) != stamp(status):
         raise OSError(errno.EBUSY, "it changed while it was read, so it was kept")
     path.unlink()
     return True
-
-
-def _version(status: os.stat_result) -> tuple[int, ...]:
-    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns

@@ -57,7 +57,7 @@ class Staging:
 
 
 def is_wanted(draft: Path) -> bool:
-    """Whether this process can write `draft`, and its owner still waits for it.
+    """Whether this process can write `draft`, and the caller of the batch still waits for it.
 
     The folder's name is random, so seeing it also proves that the file system is shared.
     """

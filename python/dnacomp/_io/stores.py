@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import os
 from bisect import bisect_right
+from contextlib import closing
 from itertools import accumulate
 from typing import Any, BinaryIO
 
@@ -12,6 +13,7 @@ from .._arguments import PathLike
 from .descriptors import can_seek, descriptor_of
 from .input import open_input
 from .source import FileStore, Store
+from .temporary import TemporaryFile
 
 
 def open_store(source: PathLike | BinaryIO) -> FileStore:
@@ -20,12 +22,10 @@ def open_store(source: PathLike | BinaryIO) -> FileStore:
         file = opened.file
         if descriptor_of(file) is not None and can_seek(file) and file.tell() == 0:
             return FileStore(file)
-        import tempfile
-
-        with tempfile.TemporaryFile() as copy:
-            copy.writelines(opened.pieces())
-            copy.flush()
-            return FileStore(copy)
+        with closing(TemporaryFile()) as copy:
+            for piece in opened.pieces():
+                copy.write(piece)
+            return FileStore(copy.file)
 
 
 class JoinedStore:

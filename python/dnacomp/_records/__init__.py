@@ -6,7 +6,7 @@ code finds it for both kinds of reader:
     --reference, analysis:  text -> formats -> fasta | fastq | genbank -> residues -> Record
     get, Archive:           the archive's index -> names and ranges, checked by flaws
 
-The first kind has the text, so `fasta` repairs lines whose meaning is plain, such as an indented
-name line. The second has only the index, so `flaws` explains what it cannot read. `features` reads
-the BED and GFF3 lines that point into records.
+Analysis has the text, so `fasta` repairs lines whose meaning is plain, such as an indented name
+line. `get` has only the index, so `flaws` explains what the index misreads. `members` picks the DNA
+among a collection's members, and `features` reads the BED and GFF3 lines that point into records.
 """

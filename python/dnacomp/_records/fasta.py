@@ -15,7 +15,7 @@ from .residues import AS_DNA, require_ascii, with_ascii_blanks
 
 _LINE_START = 0
 _MIN_PART_RESIDUES = 16 << 10
-# These two follow the rules in rust/seq/src/records/flaws.rs.
+# Both patterns follow the rules in rust/seq/src/records/flaws.rs.
 _NAME_OR_COMMENT = re.compile(rb"[>;#]|(?<![!-~])!")
 _POSITION_NUMBER = re.compile(rb"(?<!\d)\d+(?=[ \t])|(?<=[ \t])\d+")
 
@@ -29,7 +29,7 @@ def parse(blocks: Iterable[bytes], *, in_parts: bool = False) -> Iterator[Record
     name: str | None = None
     parts: list[bytes] = []
     for block in blocks:
-        # A long part stays behind, since a few last letters could not show that they are DNA.
+        # One long part is held back, so that the record's last part is long enough to pass as DNA.
         if in_parts and len(parts) > 1 and min(map(len, parts[-2:])) >= _MIN_PART_RESIDUES:
             last = parts.pop()
             yield Record(name, _drained(parts))

@@ -14,7 +14,7 @@ from .record import Record
 from .residues import DIGITS, looks_foreign, not_dna, residues_of
 
 _KNOWN_FORMATS = "FASTA, FASTQ, GenBank or a bare sequence"
-_FIRST_RECORD = re.compile(
+FIRST_RECORD = re.compile(
     rb"^(?:[ \t]|\xc2?\xa0)*(?:(?P<fasta>>)|(?P<fastq>@)|(?P<genbank>LOCUS\s)|(?P<embl>ID   ))",
     re.IGNORECASE | re.MULTILINE,
 )
@@ -28,7 +28,7 @@ def parse(pieces: Iterable[Buffer], *, in_parts: bool = False) -> Iterator[Recor
     """
     blocks: Iterator[bytes] = map(_plain_text, line_blocks(pieces, wraps_sequence=True))
     head = next(blocks, b"")
-    first = _FIRST_RECORD.search(head)
+    first = FIRST_RECORD.search(head)
     if first is None:
         _refuse_title(head)
         return fasta.parse(chain([head], blocks), in_parts=in_parts)

@@ -14,7 +14,7 @@ def parse(lines: Iterator[bytes]) -> Iterator[Record]:
         keyword, *words = line.split(None, 2) or [b""]
         keyword = keyword.upper()
         is_indented = line[:1].isspace()
-        # The name is the VERSION, else the ACCESSION, else the LOCUS. They come in reverse order.
+        # The name is the VERSION, else the ACCESSION, else the LOCUS. A file has LOCUS first.
         if keyword == b"LOCUS" and name is None:
             name = name_of(b" ".join(words))
         elif keyword in (b"ACCESSION", b"VERSION") and words and not is_indented:

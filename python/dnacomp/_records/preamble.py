@@ -17,8 +17,11 @@ _MIN_MIXED_LINE_LETTERS = 20
 _MIN_MIXED_LINE_BASE_SHARE = 0.8
 _MISPLACED_NAME = re.compile(rb"""[\s"']*>""")
 # The end of a tar header's name field, and its file mode in octal. A name may fill its field, and
-# then only the magic number of POSIX or GNU tells.
-_TAR_HEADER = re.compile(rb".{99}\0[0-7 ]{6}[0-7 \0][ \0]|.{257}ustar(?:\0|  \0)", re.DOTALL)
+# then only the magic number of POSIX or GNU tells. GNU's volume label has neither, but a checksum
+# and the type V.
+_TAR_HEADER = re.compile(
+    rb".{99}\0[0-7 ]{6}[0-7 \0][ \0]|.{257}ustar(?:\0|  \0)|.{148}[0-7]{6}\0 V", re.DOTALL
+)
 
 
 class Preamble(Enum):

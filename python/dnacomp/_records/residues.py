@@ -17,7 +17,7 @@ _DNA_SYMBOLS = b"ACGT" + _AMBIGUITY_CODES + b"NX-.*?~"
 # A third of a typical protein's letters have no meaning in DNA.
 _MAX_FOREIGN_SHARE = 0.05
 _INVISIBLE = bytes([*range(ord("!")), 0x7F])
-# The last is the no-break space of Latin-1.
+# U+DCA0 is the no-break space of Latin-1, decoded as a surrogate.
 _UNICODE_BLANK = re.compile(r"[\s\u00ad\u200b-\u200f\u2060\udca0]")
 # SOLiD reads: a primer base, then a colour for each step, with "." or 4 for a missing one.
 _COLOUR_SPACE = re.compile(rb"[ACGTN]?\.*[0-3][0-6.]*")
@@ -52,8 +52,8 @@ def not_dna(subject: str, residues: bytes = b"") -> ValueError:
     return ValueError(f"{subject} is not DNA or RNA: it looks like protein or other text")
 
 
-def only_dna(records: Iterable[Record]) -> Iterator[Record]:
-    """Passes the records on, and refuses other sequence. Some shows only at the input's end."""
+def only_dna(records: Iterable[Record], *, needs_bases: bool = True) -> Iterator[Record]:
+    """Passes the records on. Other sequence is refused, in some cases only at the input's end."""
     bases = ambiguous = 0
     for record in records:
         others = record.residues.translate(None, b"ACGT")
@@ -64,7 +64,7 @@ def only_dna(records: Iterable[Record]) -> Iterator[Record]:
                 raise not_dna(subject, record.residues)
             ambiguous += len(others) - len(others.translate(None, _AMBIGUITY_CODES))
         yield record
-    if ambiguous > 2 * bases:
+    if needs_bases and ambiguous > 2 * bases:
         raise not_dna("the input")
-    if not bases:
+    if needs_bases and not bases:
         raise ValueError("the input holds no bases: it is empty, or has no A, C, G, T or U")

@@ -18,9 +18,9 @@ from typing import Any, Literal, overload
 from ..._arguments import PathLike
 from ..._io.protected import Inputs, Written
 from ..._levels import DEFAULT_LEVEL
+from ..._notes import note
 from ..._tasks import checked_executor
 from ..coding import Compressor
-from ..files import log_note
 from ..reference import Reference
 from ..transfer import Transfer
 from .caller import FILE_FAILURES, Outcome, RemoteBatch
@@ -68,7 +68,7 @@ def compress_files(
     transfer = partial(
         Transfer, force=force, remove=remove, inputs=Inputs(paths), written=Written()
     )
-    transfers = [transfer(path, None, note=partial(log_note, path)) for path in paths]
+    transfers = [transfer(path, None, note=partial(note, path)) for path in paths]
     compressor = Compressor(level, method, threads, reference, options)
     if executor is None:
         outcomes = _in_turn(transfers, compressor, verify, raw)
@@ -93,7 +93,7 @@ def compress_files(
 def _paths(srcs: Iterable[PathLike]) -> list[Path]:
     if isinstance(srcs, str | bytes | os.PathLike) or not isinstance(srcs, Iterable):
         raise TypeError(f"srcs must be a list of paths, not {type(srcs).__name__}")
-    # All at once, since a lazy glob would go on to find the archives.
+    # Listed now, since a lazy glob would also find the archives that this call writes.
     given = list(srcs)
     for number, src in enumerate(given):
         if not isinstance(src, str | os.PathLike):
@@ -101,10 +101,10 @@ def _paths(srcs: Iterable[PathLike]) -> list[Path]:
     return [Path(src) for src in given]
 
 
-def _noted(error: Exception, note: str) -> Exception:
+def _noted(error: Exception, text: str) -> Exception:
     """A copy without the traceback, whose frames would keep the file's buffers."""
     noted = copy(error)
-    noted.add_note(note)
+    noted.add_note(text)
     return noted
 
 

@@ -1,7 +1,7 @@
 """The caller's part of a batch on an executor.
 
 A worker is first given a path. If it does not see that file, it is sent the bytes. Either way the
-archive arrives as a draft, and then the files change here, once, as they would without an executor.
+archive arrives as a draft, and only the caller names the archive and deletes the source.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from pathlib import Path
 
 from ..._errors import CorruptError, Error
 from ..._format.reference import ReferenceId
-from ..._io.input import open_input
+from ..._io.input import open_input, stamp
 from ..._io.output import open_output
 from ..._io.protected import Inputs
 from ..._io.staging import Staging
@@ -26,11 +26,11 @@ from ..._tasks import MOST_BYTES_IN_FLIGHT, Finished, Tasks
 from ..coding import Compressor
 from ..transfer import Transfer
 from . import steps
-from .worker import Recipe, ReferenceFile, Returned, compress_sent, compress_shared, stamp
+from .worker import Recipe, ReferenceFile, Returned, compress_sent, compress_shared
 
 FILE_FAILURES = (Error, OSError, ValueError, MemoryError)
 Outcome = tuple[int, Path | Exception]
-"""A transfer's number, and its output or why it has none."""
+"""A transfer's number, and its output's path or its error."""
 
 
 @dataclass
@@ -41,14 +41,14 @@ class _Job:
     draft: Path
     names: set[str]
     checksum: int = 0
-    """Of the bytes that were sent."""
+    """CRC-32 of the input that was sent to the worker."""
 
 
 class RemoteBatch:
     def __init__(
         self, executor: Executor, recipe: Recipe, compressor: Compressor, reference: object
     ) -> None:
-        """`compressor` is the recipe's, made with `reference`."""
+        """`compressor` was made from `recipe` and `reference`."""
         self._recipe = recipe
         self._compressor = compressor
         bases = compressor.reference
@@ -78,7 +78,7 @@ class RemoteBatch:
                 yield from self._advance()
 
     def _start(self, number: int, transfer: Transfer, names: set[str]) -> Path | None:
-        """Returns the output if it had to be made here."""
+        """Submits a task. If this process must compress the file instead, returns the output."""
         source = transfer.source_path
         if not stat.S_ISREG(source.stat().st_mode):
             return self._compress_here(transfer, "it is not a regular file")
@@ -127,6 +127,7 @@ class RemoteBatch:
             )
         with open_input(job.transfer.source) as source:
             content = b"".join(source.pieces())
+            source.check_unchanged()
         job.checksum = zlib.crc32(content)
         # The worker gets no name, so it is told whether to take the compression off.
         recipe = self._recipe._replace(raw=job.checked.unpacking.compression is None)
@@ -140,7 +141,7 @@ class RemoteBatch:
             self._to_send.append(job)
             return None
         if isinstance(result, Returned):
-            with open_output(job.draft, Inputs(), force=True, like=job.checked.status) as output:
+            with open_output(job.draft, Inputs(), force=True, like=job.checked.access) as output:
                 output.write(result.archive)
                 if zlib.crc32(output.rewound().read(), job.checksum) != result.checksum:
                     raise CorruptError("the bytes changed on their way to or from a worker")
@@ -155,7 +156,7 @@ class RemoteBatch:
 
 
 def _names(transfer: Transfer) -> set[str]:
-    """Every file that it may read or write. Case is ignored, as some file systems ignore it."""
+    """The files that the transfer may touch, in folded case, as some file systems fold it."""
     try:
         return {os.path.realpath(path).casefold() for path in steps.possible_paths(transfer)}
     except ValueError:

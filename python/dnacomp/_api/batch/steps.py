@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
+from ..._io.access import Access
 from ..._io.drafts import adopt_draft
 from ..._io.output import check_output
 from ..coding import Compressor
@@ -20,7 +21,8 @@ class Checked(NamedTuple):
     makes_file: bool
     """False if the target is a device or a pipe."""
     status: os.stat_result
-    """The source's."""
+    """The source's status before the worker read it."""
+    access: Access | None
     unpacking: Unpacking
 
 
@@ -28,10 +30,11 @@ def check(transfer: Transfer, compressor: Compressor, *, raw: bool) -> Checked:
     """The step before the worker. It changes no file."""
     with transfer.open_source(compressor.reference_status) as source:
         unpacking = choose_unpacking(source, raw=raw)
+        access = source.access
     target = transfer.archive_target(unpacking)
     assert isinstance(target, Path)
     assert source.status is not None
-    return Checked(target, _check_target(transfer, target), source.status, unpacking)
+    return Checked(target, _check_target(transfer, target), source.status, access, unpacking)
 
 
 def adopt(transfer: Transfer, checked: Checked, draft: Path) -> Path:

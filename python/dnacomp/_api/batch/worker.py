@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from ..._bases import Bases
 from ..._errors import Error
 from ..._format.reference import ReferenceId
+from ..._io.input import Stamp, stamp
 from ..._io.staging import is_wanted
 from ..coding import Compressor
 from ..reference import load_reference
@@ -57,16 +58,11 @@ class Returned(NamedTuple):
     """CRC-32 of the input and then the archive, as the worker had them."""
 
 
-def stamp(status: os.stat_result) -> tuple[int, int]:
-    """Size and modification time, which, unlike the inode, are the same on every machine."""
-    return status.st_size, status.st_mtime_ns
-
-
 def compress_shared(
     recipe: Recipe,
     reference: ReferenceFile | Bases | None,
     source: Path,
-    expected: tuple[int, int],
+    expected: Stamp,
     draft: Path,
 ) -> bool:
     """Writes `draft`, or returns False if this worker does not see the caller's files."""

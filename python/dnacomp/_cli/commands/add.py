@@ -6,7 +6,7 @@ import argparse
 import errno
 from contextlib import ExitStack
 
-from ..._collection.editor import appending
+from ..._collection.edit import changing
 from .. import adding, flags
 from ..collections import add_collection, written_path
 from ..messages import for_each_file
@@ -27,8 +27,8 @@ def run(arguments: argparse.Namespace) -> int:
         if not path.exists():
             raise FileNotFoundError(errno.ENOENT, "no such collection; create makes one", name)
         arguments.protected.refuse_as_output(path.stat(), name)
-        with ExitStack() as stack, appending(path, adding.request_of(arguments, stack)) as editor:
-            notes = adding.add_all(editor, names, arguments)
+        with ExitStack() as stack, changing(path, adding.request_of(arguments, stack)) as edit:
+            notes = adding.add_all(edit, names, arguments)
         adding.say_notes(notes, arguments)
 
     return for_each_file([arguments.file], add)

@@ -8,7 +8,7 @@ from contextlib import closing
 from ..._api.content import holds_collection
 from ..._io.input import open_input
 from .. import flags, reports
-from ..messages import for_each_file, progress_bar
+from ..messages import for_each_file, progress_bar, say_about
 from ..streams import standard_output
 from . import decompress
 
@@ -26,11 +26,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if not arguments.interleave:
         return decompress.run(arguments)
+    from ..._collection.samples import interleaving_checker
     from ..._collection.sequential import read_interleaved
 
     decoding = decompress.decompressor_of(arguments).decoding
 
     def interleave(name: str) -> None:
+        def warn(message: str) -> None:
+            if not arguments.quiet:
+                say_about(name, f"warning: {message}")
+
         quiet = arguments.quiet or standard_output().isatty()
         with (
             open_input(flags.input_of(name)) as source,
@@ -39,7 +44,9 @@ def run(arguments: argparse.Namespace) -> int:
         ):
             if not holds_collection(source):
                 raise ValueError("not a collection of mates; create makes one from their files")
-            with closing(read_interleaved(source, decoding, progress)) as text:
+            with closing(
+                read_interleaved(source, decoding, progress, interleaving_checker(warn))
+            ) as text:
                 for piece in text:
                     output.write(piece)
 

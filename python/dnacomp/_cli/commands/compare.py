@@ -7,17 +7,18 @@ from collections.abc import Iterator
 from functools import partial
 
 from ..._analysis.compare import Outcome, contenders, trial
-from ..._analysis.sequence import read_records
-from ..._api.content import any_content
+from ..._api.content import any_members
 from ..._arguments import thread_count
 from ..._errors import Error
 from ..._io.input import open_input
 from ..._methods.options import Choice, Several
 from ..._plots.compare import draw_comparison
+from ..._records.members import records_by_member
+from ..._records.residues import only_dna
 from .. import flags, reports
 
 _METHODS = tuple(dict.fromkeys(contender.method for contender in contenders(1)))
-_ROW = "{:<10}{:>15}{:>8}{:>11}{:>15}{:>17}  {}"
+_ROW = "{:<17}{:>15}{:>8}{:>11}{:>15}{:>17}  {}"
 _HEADING = ("method", "bytes", "ratio", "bits/base", "compress MB/s", "decompress MB/s")
 
 
@@ -43,8 +44,11 @@ def run(arguments: argparse.Namespace) -> int:
 
     def report(name: str) -> Iterator[bytes]:
         with open_input(flags.input_of(name)) as file:
-            content = b"".join(any_content(file))
-        size, bases = len(content), sum(one.count_bases() for one in read_records(content))
+            members = [(member, [b"".join(pieces)]) for member, pieces in any_members(file)]
+        records = (one for _, own in records_by_member(members, file.label) for one in own)
+        bases = sum(record.count_bases() for record in only_dna(records))
+        size = len(content := b"".join(text for _, (text,) in members))
+        del members
         title = f"{reports.title(name)}: {size:,} bytes, {bases:,} bases"
         if not arguments.json:
             yield reports.line(title)

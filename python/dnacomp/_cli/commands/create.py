@@ -7,7 +7,7 @@ import errno
 from contextlib import ExitStack
 from pathlib import Path
 
-from ..._collection.editor import creating
+from ..._collection.edit import creating
 from ..._format.frames import MAGIC
 from ..._io.compressed import compression_of
 from ..._io.input import open_input
@@ -52,8 +52,8 @@ def run(arguments: argparse.Namespace) -> int:
         request = adding.request_of(arguments, stack)._replace(
             group_size=arguments.group_size, keep_times=arguments.keep_times
         )
-        with creating(path, request, arguments.protected, force=arguments.force) as editor:
-            notes = adding.add_all(editor, names, arguments)
+        with creating(path, request, arguments.protected, force=arguments.force) as edit:
+            notes = adding.add_all(edit, names, arguments)
     adding.say_notes(notes, arguments)
     return 0
 

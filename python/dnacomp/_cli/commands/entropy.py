@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from ... import _methods
 from ..._analysis.defaults import DEFAULT_LEVEL, DEFAULT_METHOD
 from ..._analysis.entropy import Entropy, Meter
+from ..._printing import text_cell
 from ..._settings import method_name
 from .. import flags, reports
-from ..cells import text_cell
 from ..messages import UsageError, say_about
 
 _HEADING = ("file", "group", "bases", "bits_per_base", "method", "kind")

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from pathlib import Path
 
 from ..._api.coding import Decompressor
-from ..._collection.extract import Extraction
+from ..._collection.extract import extract_members
 from ..._collection.layout import open_layout
 from ..._collection.members import MemberReader, Share
 from ..._collection.names import Selector, name_of_path
@@ -62,9 +62,7 @@ def _extract(arguments: argparse.Namespace, decoding: Decoding) -> None:
     store, layout = open_layout(flags.input_of(arguments.file), decoding.limits.memory)
     with closing(store):
         reader = MemberReader(store, layout, decoding)
-        numbers = _selected(reader, arguments)
-        with closing(reader.shares(numbers, in_turn=arguments.stdout)) as shares:
-            _write(shares, numbers, reader, arguments)
+        _write(reader, reader.shares, arguments)
 
 
 def _salvage(arguments: argparse.Namespace, decoding: Decoding) -> None:
@@ -72,9 +70,7 @@ def _salvage(arguments: argparse.Namespace, decoding: Decoding) -> None:
 
     with closing(open_store(flags.input_of(arguments.file))) as store:
         salvage = Salvage(store, decoding)
-        numbers = _selected(salvage.reader, arguments)
-        with closing(salvage.shares(numbers, in_turn=arguments.stdout)) as shares:
-            _write(shares, numbers, salvage.reader, arguments)
+        numbers = _write(salvage.reader, salvage.shares, arguments)
     for number in salvage.lost:
         say_about(arguments.file, f"lost {salvage.reader.names[number]}")
     if salvage.has_unknown_members or salvage.is_cut_short:
@@ -83,43 +79,39 @@ def _salvage(arguments: argparse.Namespace, decoding: Decoding) -> None:
         raise damaged(f"salvaged {len(numbers) - len(salvage.lost):,} of {len(numbers):,} members")
 
 
-def _selected(reader: MemberReader, arguments: argparse.Namespace) -> list[int]:
-    if not arguments.names:
-        return list(range(len(reader.names)))
-    with unknown_members():
-        numbers = Selector(reader.names).all(map(name_of_path, arguments.names))
-    # Files can be written in the order that is quickest to decode.
-    return numbers if arguments.stdout else sorted(numbers)
-
-
 def _write(
-    shares: Iterable[Share], numbers: list[int], reader: MemberReader, arguments: argparse.Namespace
-) -> None:
-    threads, total = reader.decoding.threads, sum(reader.sizes[number] for number in numbers)
+    reader: MemberReader,
+    shares: Callable[..., Generator[Share, None, None]],
+    arguments: argparse.Namespace,
+) -> Sequence[int]:
+    """Writes the selected members, and returns their numbers."""
+    with unknown_members():
+        named = Selector(reader.names).all(map(name_of_path, arguments.names))
+    numbers = named or range(len(reader.names))
+    total, inputs = sum(reader.sizes[number] for number in numbers), arguments.protected
     # A bar would be mixed into output that goes to the terminal.
     quiet = arguments.quiet or (arguments.stdout and standard_output().isatty())
-    with progress_bar(arguments.file, quiet=quiet, total=total) as progress:
-        shares = shares if progress is None else _counted(shares, progress)
-        if arguments.stdout:
-            with open_output(
-                standard_output(), arguments.protected, bgzf=arguments.gzip, threads=threads
-            ) as output:
-                for _, piece in shares:
-                    output.write(piece)
-            return
-        extraction = Extraction(
-            Path(arguments.directory),
-            arguments.protected,
-            threads,
-            force=arguments.force,
-            gzip=arguments.gzip,
-        )
-        paths = {number: extraction.check(reader.names[number]) for number in numbers}
-        extraction.write(shares, paths, reader)
 
+    def counted(numbers: Sequence[int], *, in_turn: bool) -> Generator[Share, None, None]:
+        done = 0
+        with (
+            progress_bar(arguments.file, quiet=quiet, total=total) as progress,
+            closing(shares(numbers, in_turn=in_turn)) as pieces,
+        ):
+            for share in pieces:
+                yield share
+                if progress is not None:
+                    progress(done := done + len(share[1]))
 
-def _counted(shares: Iterable[Share], progress: Callable[[int], object]) -> Iterable[Share]:
-    done = 0
-    for share in shares:
-        yield share
-        progress(done := done + len(share[1]))
+    if not arguments.stdout:
+        folder, force, gzip = Path(arguments.directory), arguments.force, arguments.gzip
+        extract_members(reader, numbers, folder, inputs, force=force, gzip=gzip, shares=counted)
+        return numbers
+    threads = reader.decoding.threads
+    with (
+        open_output(standard_output(), inputs, bgzf=arguments.gzip, threads=threads) as output,
+        closing(counted(numbers, in_turn=True)) as pieces,
+    ):
+        for _, piece in pieces:
+            output.write(piece)
+    return numbers

@@ -32,6 +32,8 @@ _MAX_SORTED_CHARACTERS = 64 << 20
 class _Request(NamedTuple):
     text: str
     region: Region
+    is_minus: bool = False
+    """Whether BED or GFF3 puts the region on the minus strand."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,6 +49,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--member", metavar="NAME", help="of a collection: the member to read")
     parser.add_argument("--list", action="store_true", help="print every name and length instead")
     parser.add_argument("-i", "--reverse-complement", action="store_true", help="the other strand")
+    parser.add_argument(
+        "-s", "--strand", action="store_true", help="follow each feature's strand in BED or GFF3"
+    )
     parser.add_argument(
         "--mark-strand",
         type=_strand_marks,
@@ -96,14 +101,14 @@ def _get(arguments: argparse.Namespace) -> None:
         if arguments.list:
             for name, length in zip(records.names, records.lengths, strict=True):
                 out.write(b"%s\t%d\n" % (_encoded(name), length))
-        backward = arguments.reverse_complement
-        mark = arguments.mark_strand[backward]
-        for text, pieces in _fetched(records, requests, arguments.memory_limit, backward=backward):
-            out.write(b">%s\n" % _encoded(text + mark))
+        if not (arguments.strand or arguments.quiet) and any(one.is_minus for one in requests):
+            say(f"{arguments.region_file}: warning: its minus strands are ignored; -s follows them")
+        for text, backward, pieces in _fetched(records, requests, arguments):
+            out.write(b">%s\n" % _encoded(text + arguments.mark_strand[backward]))
             if backward:
                 pieces = (piece.translate(_COMPLEMENTS)[::-1] for piece in pieces)
             _write_lines(out, pieces, arguments.length or sys.maxsize)
-        for note in dict.fromkeys(records.note_on_comments(region) for _, region in requests):
+        for note in dict.fromkeys(records.note_on_comments(one.region) for one in requests):
             if note is not None:
                 say(f"{arguments.file}: {note}")
 
@@ -142,7 +147,7 @@ def _check_list(records: Records, arguments: argparse.Namespace) -> None:
 
 def _regions(
     records: Records, arguments: argparse.Namespace
-) -> Iterator[tuple[str, NamedRegion | None]]:
+) -> Iterator[tuple[str, NamedRegion | ValueError | None]]:
     if arguments.region_file is not None:
         yield from listed_regions(_lines_of(arguments.region_file), records)
     for word in arguments.regions:
@@ -158,10 +163,15 @@ def _lines_of(name: str) -> list[Line]:
 
 
 def _request(
-    records: Records, text: str, parsed: NamedRegion | None, arguments: argparse.Namespace
+    records: Records,
+    text: str,
+    parsed: NamedRegion | ValueError | None,
+    arguments: argparse.Namespace,
 ) -> _Request:
     try:
-        name, start, end = parsed or parse_region(text, records)
+        if isinstance(parsed, ValueError):
+            raise parsed
+        name, start, end, is_minus = parsed or parse_region(text, records)
         if name not in records:
             raise ValueError(records.explain_unknown(name))
         if start < 0 or (end is not None and end < start):
@@ -175,21 +185,25 @@ def _request(
     length = records.lengths[region.record]
     if max(start, (end or 0) - 1) >= length > 0 and not arguments.quiet:
         say(f"{arguments.file}: {text!r} runs past the record's end, at {length:,}")
-    return _Request(text, region)
+    return _Request(text, region, is_minus)
 
 
 def _fetched(
-    records: Records, requests: list[_Request], memory_limit: int | None, *, backward: bool
-) -> Iterator[tuple[str, Iterable[bytes]]]:
-    for group in _groups(requests, min(_MAX_SORTED_CHARACTERS, memory_limit or sys.maxsize)):
-        if len(group) == 1:
-            yield group[0].text, records.pieces(group[0].region, backward=backward)
-            continue
-        ordered = sorted(
-            {region for _, region in group}, key=lambda region: region.characters.start
-        )
-        found = {region: list(records.pieces(region, backward=backward)) for region in ordered}
-        yield from ((text, found[region]) for text, region in group)
+    records: Records, requests: list[_Request], arguments: argparse.Namespace
+) -> Iterator[tuple[str, bool, Iterable[bytes]]]:
+    """Each request's text, whether to print its reverse complement, and its pieces."""
+    most = min(_MAX_SORTED_CHARACTERS, arguments.memory_limit or sys.maxsize)
+    for group in _groups(requests, most):
+        wanted = [
+            (one.region, arguments.reverse_complement != (arguments.strand and one.is_minus))
+            for one in group
+        ]
+        found: dict[tuple[Region, bool], Iterable[bytes]] = {}
+        for region, backward in sorted(set(wanted), key=lambda one: one[0].characters.start):
+            pieces = records.pieces(region, backward=backward)
+            found[region, backward] = pieces if len(group) == 1 else list(pieces)
+        for request, key in zip(group, wanted, strict=True):
+            yield request.text, key[1], found[key]
 
 
 def _groups(requests: list[_Request], max_characters: int) -> Iterator[list[_Request]]:

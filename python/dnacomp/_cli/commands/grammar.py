@@ -12,8 +12,9 @@ from typing import Any
 from ..._analysis.grammar import MAX_BASES, METHODS, Grammar, Token, grammar_maker, options_of
 from ..._analysis.sequence import read_bases
 from ..._errors import LimitError
+from ..._printing import printable
 from .. import flags, reports
-from ..messages import UsageError, printable
+from ..messages import UsageError
 
 _MAX_RULES_DRAWN = 500
 _MAX_SYMBOLS_IN_LABEL = 24

@@ -8,8 +8,8 @@ from typing import Any
 
 from ..._api.info import ArchiveInfo, read_info
 from ..._io.input import open_input
+from ..._printing import printable
 from .. import flags, reports
-from ..messages import printable
 
 _MAX_DETAILS_SHOWN = 8
 

@@ -6,8 +6,8 @@ import argparse
 import json
 
 from ..._collection.layout import open_layout
+from ..._printing import text_cell
 from .. import flags, reports
-from ..cells import text_cell
 from ..collections import add_collection
 from ..messages import for_each_file
 

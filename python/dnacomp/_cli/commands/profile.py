@@ -11,8 +11,8 @@ from ..._levels import MIX_LEVELS
 from ..._methods.options import Integer
 from ..._native import profile as native
 from ..._plots.profile import ProfilePlot
+from ..._printing import printable
 from .. import flags, reports
-from ..messages import printable
 
 _DEFAULT_WINDOW_BASES = 100
 _WINDOWS_PER_WRITE = 1 << 14

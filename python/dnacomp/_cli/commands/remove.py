@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from contextlib import ExitStack
 
-from ..._collection.editor import remove_members
+from ..._collection.edit import changing
 from ..._collection.names import name_of_path
 from .. import adding
 from ..collections import add_collection, unknown_members, written_path
@@ -24,7 +24,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     def remove(name: str) -> None:
         with ExitStack() as stack, counter(100, quiet=arguments.quiet) as bar, unknown_members():
-            request = adding.request_of(arguments, stack)
-            remove_members(path, words, request, lambda percent: bar.update(percent - bar.n))
+            edit = stack.enter_context(changing(path, adding.request_of(arguments, stack)))
+            edit.remove(words, lambda percent: bar.update(percent - bar.n))
 
     return for_each_file([arguments.file], remove)

@@ -39,6 +39,8 @@ pub struct Interleaver {
     rounds: u64,
     searches: u64,
     text_bytes: u64,
+    /// The latest prefix, such as `SRR1.`, that was seen to be followed by serial numbers.
+    serial_prefix: Vec<u8>,
 }
 
 impl Interleaver {
@@ -49,6 +51,7 @@ impl Interleaver {
             rounds: 0,
             searches: 0,
             text_bytes: 0,
+            serial_prefix: Vec::new(),
         }
     }
 
@@ -89,13 +92,17 @@ impl Interleaver {
     }
 
     /// Whether the next records make a round. If so, `sizes` has their sizes.
-    fn measure_round(&self, sizes: &mut Vec<usize>) -> bool {
+    fn measure_round(&mut self, sizes: &mut Vec<usize>) -> bool {
         sizes.clear();
-        let mut first_name = None;
+        let mut first = None;
         self.files.iter().all(|file| {
             Record::at(file.window(), 0).is_some_and(|record| {
                 sizes.push(record.end);
-                *first_name.get_or_insert(record.name) == record.name
+                if let Some(prefix) = record.serial_prefix(file.window()) {
+                    self.serial_prefix = prefix.to_vec();
+                }
+                let first = first.get_or_insert(record);
+                first.name(&self.serial_prefix) == record.name(&self.serial_prefix)
             })
         })
     }
@@ -107,7 +114,7 @@ impl Interleaver {
             self.searches += 1;
             let mut rounds = SEARCH_DEPTHS
                 .iter()
-                .map(|&depth| find_round(&windows, depth));
+                .map(|&depth| find_round(&windows, depth, &self.serial_prefix));
             if let Some(starts) = rounds.find_map(|found| found) {
                 return starts;
             }
@@ -128,16 +135,18 @@ impl Interleaver {
 }
 
 /// Where the first name that all windows have among their first `depth` records begins in each.
-fn find_round(windows: &[&[u8]], depth: usize) -> Option<Vec<usize>> {
+fn find_round(windows: &[&[u8]], depth: usize, serial_prefix: &[u8]) -> Option<Vec<usize>> {
     let mut starts_by_name = vec![HashMap::new(); windows.len()];
     for (starts, window) in starts_by_name.iter_mut().zip(windows) {
         for record in records(window).take(depth) {
-            starts.entry(record.name).or_insert(record.start);
+            starts
+                .entry(record.name(serial_prefix))
+                .or_insert(record.start);
         }
     }
     records(windows[0]).take(depth).find_map(|record| {
         (starts_by_name.iter())
-            .map(|starts| starts.get(record.name).copied())
+            .map(|starts| starts.get(record.name(serial_prefix)).copied())
             .collect()
     })
 }
@@ -156,11 +165,12 @@ fn records(text: &[u8]) -> impl Iterator<Item = Record<'_>> {
     })
 }
 
+#[derive(Clone, Copy)]
 struct Record<'a> {
     start: usize,
     end: usize,
-    /// The first word, without a mate's number such as `/1` or `.2`.
-    name: &'a [u8],
+    /// The first word of the title.
+    word: &'a [u8],
 }
 
 impl<'a> Record<'a> {
@@ -176,11 +186,28 @@ impl<'a> Record<'a> {
             return None;
         }
         let word = &text[..memchr3(b' ', b'\t', b'\r', &text[..title]).unwrap_or(title)];
-        let name = match word {
-            [name @ .., b'/' | b'.' | b'_', b'1'..=b'4'] => name,
-            _ => word,
-        };
         let end = start + 1 + qualities + 1;
-        Some(Self { start, end, name })
+        Some(Self { start, end, word })
+    }
+
+    /// The first word, without a mate's number such as `/1` or `.2`.
+    fn name(&self, serial_prefix: &[u8]) -> &'a [u8] {
+        match self.word {
+            [prefix @ .., _] if prefix == serial_prefix => self.word,
+            [name @ .., b'/' | b'.' | b'_', b'1'..=b'4'] => name,
+            word => word,
+        }
+    }
+
+    /// `SRR1.` for `SRR1.2`, if the next title in `text` has another number after that prefix. The
+    /// last digit then numbers the read, and not its mate.
+    fn serial_prefix(&self, text: &[u8]) -> Option<&'a [u8]> {
+        let (&digit, prefix @ [.., b'.' | b'_']) = self.word.split_last()? else {
+            return None;
+        };
+        let next = text[self.end..].strip_prefix(b"@")?.strip_prefix(prefix)?;
+        let number = next.split(u8::is_ascii_whitespace).next()?;
+        let is_number = !number.is_empty() && number.iter().all(u8::is_ascii_digit);
+        (matches!(digit, b'1'..=b'4') && is_number && number != [digit]).then_some(prefix)
     }
 }

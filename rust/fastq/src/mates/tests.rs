@@ -46,6 +46,19 @@ fn a_missing_mate_costs_one_step() {
 }
 
 #[test]
+fn a_serial_number_is_not_taken_for_a_mates_number() {
+    let script = |names: [&str; 2]| {
+        let record = |name| format!("@{name}\nA\n+\nI\n").into_bytes();
+        let files = names.map(|names| names.split(' ').flat_map(record).collect());
+        interleave(&files, 7).1
+    };
+    assert_eq!(script(["S.1 S.3 S.5", "S.2 S.4 S.5"]), [0, 22, 22, 1, 0, 0]);
+    assert_eq!(script(["S.1 S.3", "S.1 S.4"]), [1, 11, 11]);
+    assert_eq!(script(["S.1 S.2", "S.1 S.2"]), [2, 0, 0]);
+    assert_eq!(script(["S.1.1 S.2.1", "S.1.2 S.2.2"]), [2, 0, 0]);
+}
+
+#[test]
 fn damaged_files_come_back_whatever_the_pieces() {
     let mut rng = fastrand::Rng::with_seed(1);
     for _ in 0..40 {

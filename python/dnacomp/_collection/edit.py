@@ -1,0 +1,190 @@
+"""One change to a collection's file, which takes effect whole or not at all.
+
+New members are appended to the file itself. A new collection is written as a draft, and so is one
+that loses members; the draft takes the file's place at the end.
+"""
+
+from __future__ import annotations
+
+import errno
+import os
+import stat
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from .._errors import WrongReferenceError
+from .._format.directory import MARKER_BYTES, PENDING_MARKER
+from .._io.access import Access
+from .._io.drafts import Draft
+from .._io.locking import Watch, changed_meanwhile, locked
+from .._io.output import check_output
+from .._io.protected import Inputs
+from .._io.source import FileStore, MemoryStore, Store
+from .._notes import note
+from .commit import Commit
+from .editor import Editor, Request
+from .layout import Layout, read_layout, reference_of
+from .members import MemberReader
+from .names import Selector
+
+
+@contextmanager
+def creating(path: Path, request: Request, inputs: Inputs, *, force: bool) -> Iterator[Edit]:
+    """The file appears when the block ends without an exception. It may not be one of `inputs`."""
+    if not check_output(path, inputs, force=force):
+        raise OSError(errno.ESPIPE, "a collection must be a regular file", str(path))
+    with closing(Edit(path, request, force=force)) as edit:
+        edit.begin_new()
+        yield edit
+        edit.finish()
+
+
+@contextmanager
+def changing(path: Path, request: Request) -> Iterator[Edit]:
+    """The changes become visible when the block ends without an exception."""
+    with closing(Edit(path, request, force=True)) as edit:
+        edit.begin_in_place()
+        yield edit
+        edit.finish()
+
+
+class Edit:
+    editor: Editor
+    """Takes new members. `remove` replaces it."""
+    _file: BinaryIO
+    """What `editor` writes to: the collection's file or the draft."""
+
+    def __init__(self, path: Path, request: Request, *, force: bool) -> None:
+        self.itself = Inputs([path])
+        """The collection's own files, which cannot be among its members."""
+        self._path = self._target = path
+        self._request, self._force = request, force
+        self._lock, self._writing = ExitStack(), ExitStack()
+        self._draft: Draft | None = None
+        self._watch: Watch | None = None
+        self._is_rewritten = self._is_finished = False
+        self._mode_to_restore: int | None = None
+        self._process = os.getpid()
+
+    def begin_new(self) -> None:
+        # What another writer is adding to the old file would be lost unnoticed.
+        with suppress(FileNotFoundError, PermissionError):
+            if os.name == "posix":
+                self._lock.enter_context(locked(self._path, self._request.on_wait))
+                self._watch = Watch(self._path, 0)
+        self._draft = Draft(self._path, is_private=False)
+        commit = Commit(self._draft.file, str(self._path), 0)
+        self._write_to(self._draft.file, commit, MemoryStore(memoryview(b"")), Layout([], 0))
+        with suppress(FileNotFoundError):
+            self.restrict_to([Access.of(self._path)])
+
+    def begin_in_place(self) -> None:
+        path, reference = self._path, self._request.reference
+        # A link must go on leading to the collection.
+        self._target = Path(os.path.realpath(path)) if path.is_symlink() else path
+        file = self._lock.enter_context(locked(path, self._request.on_wait))
+        store = self._writing.enter_context(closing(FileStore(file)))
+        layout = read_layout(store)
+        # One reference must decode all the members.
+        if (needed := reference_of(store, layout)) is not None:
+            needed.require(reference)
+        elif layout.sections and reference is not None:
+            raise WrongReferenceError("the collection was made without a reference")
+        self._watch = Watch(path, layout.size)
+        # A writer whose lock is not seen here may have finished while the layout was read.
+        store.measure()
+        status, marker = os.fstat(file.fileno()), bytes(store.read_at(layout.size, MARKER_BYTES))
+        if not (PENDING_MARKER.startswith(marker) and os.path.samestat(status, path.stat())):
+            raise changed_meanwhile(path)
+        commit = Commit(file, str(path), layout.size, self._watch)
+        self._writing.callback(self._undo, file, commit)
+        self._write_to(file, commit, store, layout)
+
+    def restrict_to(self, sources: Iterable[Access]) -> None:
+        """Closes the collection to whoever may not read all of `sources`."""
+        if os.name != "posix":
+            return
+        own = Access.of(self._file.fileno())
+        mode = before = stat.S_IMODE(own.status.st_mode)
+        for source in sources:
+            mode &= own.narrowed_mode(source)
+        if mode == before:
+            return
+        try:
+            os.fchmod(self._file.fileno(), mode)
+        except OSError as error:
+            cause = f"it is more open than an input, and its mode cannot change: {error.strerror}"
+            note(self._path, f"warning: {cause}", is_warning=True)
+            return
+        if self._draft is None:
+            self._mode_to_restore = self._mode_to_restore or before
+        if self._draft is None or self._is_rewritten:
+            note(self._path, f"an input is more private, so mode {before:o} becomes {mode:o}")
+
+    def remove(self, words: Iterable[str], progress: Callable[[int], object] | None = None) -> None:
+        """Writes a draft without the selected members. A failure changes nothing."""
+        if not (removed := set(Selector(self.editor.names).all(words))):
+            return
+        sections, name = self.editor.settle(), str(self._path)
+        level, group_size, keep_times = self.editor.policy
+        request = self._request._replace(level=level, group_size=group_size, keep_times=keep_times)
+        with ExitStack() as on_failure:
+            draft = on_failure.enter_context(closing(Draft(self._target, is_private=True)))
+            Access.of(self._file.fileno()).copy_to(draft.file.fileno())
+            with (
+                closing(FileStore(self._file)) as old,
+                closing(Editor(Commit(draft.file, name, 0), old, Layout([], 0), request)) as editor,
+            ):
+                reader = MemberReader(old, Layout(sections, old.size), editor.decoding)
+                editor.add_all_but(removed, reader, progress)
+                editor.finish()
+            # Until the new editor is there, the old one must not pass for a finished change.
+            self.editor.is_spoilt = True
+            self._stop_writing()
+            on_failure.pop_all()
+            self._draft, self._is_rewritten = draft, True
+        store = self._writing.enter_context(closing(FileStore(draft.file)))
+        self._write_to(draft.file, Commit(draft.file, name, store.size), store, read_layout(store))
+
+    def finish(self) -> None:
+        self.editor.finish()
+        self._is_finished = True
+        if (draft := self._draft) is not None:
+            self._writing.close()
+            draft.finish(None, sync=self._is_rewritten)
+            if self._watch is not None:
+                self._watch.check()
+            if os.name != "posix":
+                # Windows cannot replace a file that is open.
+                self._lock.close()
+            draft.publish(force=self._force, sync=self._is_rewritten)
+
+    def close(self) -> None:
+        """Unless `finish` came first, leaves the file as it was."""
+        with self._lock:
+            self._stop_writing()
+
+    def _write_to(self, file: BinaryIO, commit: Commit, store: Store, layout: Layout) -> None:
+        # Where a draft has a name, it may lie in a folder that is being added.
+        self.itself.add(os.fstat(file.fileno()))
+        self._file = file
+        editor = Editor(commit, store, layout, self._request)
+        self.editor = self._writing.enter_context(closing(editor))
+
+    def _stop_writing(self) -> None:
+        try:
+            self._writing.close()
+        finally:
+            if self._draft is not None:
+                with suppress(OSError, ValueError):
+                    self.itself.discard(os.fstat(self._draft.file.fileno()))
+                self._draft.close()
+
+    def _undo(self, file: BinaryIO, commit: Commit) -> None:
+        if not self._is_finished and os.getpid() == self._process:
+            commit.roll_back()
+            if self._mode_to_restore is not None:
+                with suppress(OSError):
+                    os.fchmod(file.fileno(), self._mode_to_restore)

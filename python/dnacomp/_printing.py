@@ -1,0 +1,28 @@
+"""Users' text as it is printed: in a message, or as a cell of a table."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+# Spreadsheets may also split at commas and semicolons, skip blanks, strip quotes and take the
+# full-width forms of the signs.
+_FORMULA_START = re.compile(r'(?:^|(?<=[,;]))(?= *[-=+@"\uff0d\uff1d\uff0b\uff20])')
+
+
+def printable(text: str) -> str:
+    """Users' text with control characters and stray bytes escaped, so it stays one plain line."""
+    return text if text.isprintable() else "".join(map(_printable_character, text))
+
+
+def _printable_character(char: str) -> str:
+    # A no-break space can be part of a record's name, which must be the same in every output.
+    if char.isprintable() or unicodedata.category(char) == "Zs":
+        return char
+    is_stray_byte = "\udc80" <= char <= "\udcff"
+    return f"\\x{ord(char) & 0xFF:02x}" if is_stray_byte else ascii(char)[1:-1]
+
+
+def text_cell(text: str) -> str:
+    """One cell of TSV: tabs and line breaks are escaped, and a `'` disarms a would-be formula."""
+    return _FORMULA_START.sub("'", printable(text))
