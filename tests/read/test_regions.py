@@ -11,8 +11,8 @@ from helpers.sequences import LAMBDA, fasta, fasta_like, genome, mutated, random
 
 import dnacomp
 from dnacomp._api.coding import Compressor
-from dnacomp._format.blocks import Block
 from dnacomp._methods import METHOD_NAMES
+from dnacomp._read.blocks import BlockDecoder
 from dnacomp._write.writer import ArchiveWriter
 
 RECORDS = {
@@ -62,13 +62,13 @@ def regular_length(archive, name):
 def decoded_blocks(monkeypatch):
     """The offset of every block whose bases are decoded."""
     offsets = []
-    decode_split = Block.decode_split
+    decode_split = BlockDecoder.decode_split
 
-    def counted(block, *arguments):
+    def counted(decoder, block, *arguments):
         offsets.append(block.offset)
-        return decode_split(block, *arguments)
+        return decode_split(decoder, block, *arguments)
 
-    monkeypatch.setattr(Block, "decode_split", counted)
+    monkeypatch.setattr(BlockDecoder, "decode_split", counted)
     return offsets
 
 

@@ -23,8 +23,7 @@ from helpers.fastq_samples import fastq
 from helpers.sequences import fasta, mutated, random_bases
 
 import dnacomp
-from dnacomp._format.blocks import parse_block
-from dnacomp._format.contigs import Contigs
+from dnacomp._format.blocks import parse_block, parse_contigs
 from dnacomp._format.frames import Frame, Kind
 from dnacomp._varint import Cursor
 from dnacomp._write.reads import encoder
@@ -294,7 +293,7 @@ class TestDamage:
 
     def test_contigs_count_towards_the_memory_limit(self, found):
         block = parse_block(Frame(Kind.PLACED, memoryview(found[1][1]), 0))
-        shared = Contigs().followed_by(Frame(Kind.CONTIGS, memoryview(found[0][1]), 0))
+        shared = parse_contigs(memoryview(found[0][1]), 0)
         assert shared.memory(0) > len(GENOME) // 4
         with pytest.raises(dnacomp.LimitError):
             dnacomp.decompress(forged(found), memory_limit=block.memory(0) + 1000)

@@ -9,10 +9,10 @@ from typing import Any, Literal
 
 from .._arguments import PathLike, thread_count
 from .._bases import Bases
-from .._write.competition import code_bases
 from .._format.window import Window
 from .._methods.interface import Context, Plan
 from .._settings import choose_settings
+from .._write.competition import code_bases
 from .defaults import DEFAULT_LEVEL, DEFAULT_METHOD
 from .grammar import MAX_BASES, grammar_maker, refuse_a_and_r_variables
 from .groups import feature_groups, read_features

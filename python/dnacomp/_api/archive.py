@@ -122,6 +122,7 @@ def open_records(source: str | memoryview, decoding: Decoding) -> tuple[Store, R
             from .._collection.records import records_of_all
 
             layout = read_layout(store, decoding.memory_limit)
+            layout.warn_of_other_archives(source if isinstance(source, str) else "the archive")
             return store, records_of_all(MemberReader(store, layout, decoding))
         content = RangeReader(store, decoding, Cache(decoding.memory_limit))
         catalog = read_catalog([content], [File(None, 0, 0, content.bounds[-1])])

@@ -10,8 +10,8 @@ from .._arguments import optional_size, thread_count
 from .._bases import Bases
 from .._io.source import PeekableSource, Source
 from .._pipeline import Progress
-from .._read.decoding import Decoding
 from .._read.blocks import Content
+from .._read.decoding import Decoding
 from .._settings import choose_settings
 from .content import archive_content
 from .reference import Reference, load_candidates, load_reference, reference_status

@@ -11,8 +11,8 @@ from .._format.frames import MAGIC
 from .._io import compressed
 from .._io.source import FileSource, PeekableSource, Readable
 from .._pipeline import Progress
-from .._read.decoding import Decoding
 from .._read.blocks import Content
+from .._read.decoding import Decoding
 
 
 def any_content(file: Readable | FileSource) -> Iterator[Content]:

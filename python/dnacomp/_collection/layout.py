@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator
 from typing import BinaryIO, NamedTuple
 
@@ -21,7 +22,9 @@ from .._format.frames import HEADER, MAGIC, Kind, read_frame, trailer_before
 from .._format.reference import ReferenceId
 from .._io.source import PeekableSource, Store, StoreSource
 from .._io.stores import JoinedStore, open_store
+from .._notes import note
 
+OTHER_ARCHIVES = "an archive of one file was appended to this collection"
 _SKIPPED_BYTES = 1 << 20
 
 
@@ -58,6 +61,11 @@ class Layout(NamedTuple):
     @property
     def sizes(self) -> list[int]:
         return [size for section in self.sections for size in section.directory.sizes]
+
+    def warn_of_other_archives(self, file: object) -> None:
+        if self.has_other_archives:
+            advice = f"it is no member, and begins after the first {self.size:,} bytes"
+            note(file, f"warning: {OTHER_ARCHIVES}; {advice}", is_warning=True)
 
 
 class Walk:
@@ -133,18 +141,20 @@ def is_collection(store: Store) -> bool:
 def open_layout(
     source: PathLike | BinaryIO, memory_limit: int | None = None
 ) -> tuple[Store, Layout]:
-    """The caller closes the store."""
+    """For a reader, who closes the store."""
     store = open_store(source)
     try:
         try:
-            return store, read_layout(store, memory_limit)
+            layout = read_layout(store, memory_limit)
         except CorruptError:
             # A writer may have finished an append between the reads of the size and of a marker.
             store.measure()
-            return store, read_layout(store, memory_limit)
+            layout = read_layout(store, memory_limit)
     except BaseException:
         store.close()
         raise
+    layout.warn_of_other_archives(source if isinstance(source, str | os.PathLike) else "-")
+    return store, layout
 
 
 def read_layout(store: Store, memory_limit: int | None = None) -> Layout:

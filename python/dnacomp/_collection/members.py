@@ -6,9 +6,12 @@ import time
 from bisect import bisect_right
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
+from functools import cached_property
 from itertools import accumulate, repeat, takewhile
 from operator import itemgetter
+from typing import BinaryIO, Self
 
+from .._arguments import PathLike
 from .._format.directory import Directory, Holds
 from .._io.source import Store, StoreSource
 from .._read.blocks import Content
@@ -16,8 +19,9 @@ from .._read.cache import Cache
 from .._read.decoding import Decoding
 from .._read.ranges import RangeReader
 from .cutter import Cutter
-from .layout import Layout, Section, data_of, groups_of
+from .layout import Layout, Section, data_of, groups_of, open_layout
 from .mates import one_mate, separate
+from .names import Selector
 from .new_member import NewMember
 
 Share = tuple[int, Content]
@@ -53,9 +57,10 @@ class MemberReader:
     """Decoding a gap between members up to this size costs less than starting again after it."""
 
     def __init__(self, store: Store, layout: Layout, decoding: Decoding) -> None:
+        self.store = store
         self.decoding = decoding
-        self.names = layout.names
-        self.sizes = layout.sizes
+        self.names = tuple(layout.names)
+        self.sizes = tuple(layout.sizes)
         self.times: list[int | None] = []
         for directory, _, _ in layout.sections:
             self.times += (
@@ -69,6 +74,17 @@ class MemberReader:
         # The limit on the output is checked here, for the members that are asked for.
         self._decoding = decoding._replace(max_output_size=None)
         self._ranges: dict[Group, RangeReader] = {}
+
+    @classmethod
+    def open(cls, source: PathLike | BinaryIO, decoding: Decoding) -> Self:
+        return cls(*open_layout(source, decoding.memory_limit), decoding)
+
+    def close(self) -> None:
+        self.store.close()
+
+    @cached_property
+    def selector(self) -> Selector:
+        return Selector(self.names)
 
     def ranges_of(self, group: Group) -> RangeReader:
         if group not in self._ranges:

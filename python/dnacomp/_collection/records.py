@@ -5,6 +5,7 @@ from __future__ import annotations
 from .._format.directory import Holds
 from .._read.cache import Category
 from .._read.catalog import Catalog, File, read_catalog
+from .._read.ranges import RangeReader
 from .._read.records import Records
 from .._read.regions import RegionReader
 from .._records.flaws import not_fasta
@@ -29,7 +30,9 @@ def records_of_all(reader: MemberReader) -> Records:
     """Members that are not FASTA are passed over, unless there is no other."""
     if not reader.names:
         raise ValueError("the collection has no members")
-    sources, files, reads = [], [], []
+    sources: list[RangeReader] = []
+    files: list[File] = []
+    reads: list[str] = []
     for group in reader.groups:
         if group.sections[0].directory.holds is Holds.ASSEMBLIES:
             files += (File(reader.names[n], len(sources), *group.span(n)) for n in group.numbers)

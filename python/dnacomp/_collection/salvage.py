@@ -53,7 +53,6 @@ class Salvage(MemberReader):
         self.lost: list[int] = []
         """The members that `shares` has left out so far."""
         self.is_damaged = self.remains.is_damaged
-        self._store = store
         self._found: dict[Group, _GroupLosses] = {}
 
     def shares(self, numbers: Sequence[int], *, in_turn: bool) -> Generator[Share, None, None]:
@@ -82,7 +81,7 @@ class Salvage(MemberReader):
 
     def _losses(self, group: Group) -> _GroupLosses:
         if group not in self._found:
-            self._found[group] = _GroupLosses(self._store, group.sections, self._decoding)
+            self._found[group] = _GroupLosses(self.store, group.sections, self._decoding)
             self.is_damaged |= self._found[group].is_damaged
         return self._found[group]
 

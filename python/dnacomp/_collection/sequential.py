@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing
-from typing import IO
 
 from .._format.directory import Directory, Holds
-from .._io.source import FileSource, PeekableSource, Source
+from .._io.source import PeekableSource, Source
+from .._io.temporary import TemporaryFile
 from .._pipeline import Progress
 from .._read.blocks import Content
 from .._read.decoding import Decoding
@@ -19,7 +19,7 @@ _MAX_SPOOLED_IN_MEMORY_BYTES = 64 << 20
 
 
 class GroupData:
-    """The data of the walk's current group. Reading all of the data moves the walk past the group."""
+    """The data of the walk's current group. Reading all the data moves the walk on."""
 
     def __init__(self, walk: Walk, first: Section) -> None:
         self.directories = [first.directory]
@@ -66,13 +66,17 @@ def read_members(
 
 
 def read_interleaved(
-    source: PeekableSource, decoding: Decoding, progress: Progress | None = None
+    source: PeekableSource,
+    decoding: Decoding,
+    progress: Progress | None,
+    on_mates: Callable[[Directory], object],
 ) -> Generator[Content, None, None]:
-    """The reads of each set of mates, interleaved."""
+    """Each set of mates, interleaved. `on_mates` is told of each set first."""
     walk = Walk(source, decoding.memory_limit, decoding.check_output_size)
     while (section := walk.section) is not None:
         if (directory := section.directory).holds is not Holds.MATES:
             raise ValueError(f"{directory.names[0]} has no mates, so it cannot be interleaved")
+        on_mates(directory)
         with closing(decoding.content(walk, _from(section.data_start, progress))) as text:
             yield from whole_rounds(directory, text)
         walk.advance()
@@ -105,9 +109,7 @@ def _rewinder(walk: Walk, stack: ExitStack) -> Callable[[], Source]:
     """A function that gives the current section's data from its start, any number of times."""
     size, start = walk.data_left, walk.source.tell()
     if start is None:
-        import tempfile
-
-        file = tempfile.SpooledTemporaryFile(_MAX_SPOOLED_IN_MEMORY_BYTES)  # noqa: SIM115
+        file = closing(TemporaryFile(_MAX_SPOOLED_IN_MEMORY_BYTES))
         return _Spool(walk, stack.enter_context(file)).rewound
 
     def rewound() -> Source:
@@ -121,16 +123,16 @@ def _rewinder(walk: Walk, stack: ExitStack) -> Callable[[], Source]:
 class _Spool:
     """Keeps what it reads from a pipe, to give it again."""
 
-    def __init__(self, source: Source, file: IO[bytes]) -> None:
+    def __init__(self, source: Source, file: TemporaryFile) -> None:
         self._source = source
         self._file = file
 
     def rewound(self) -> Source:
-        self._file.seek(0)
+        self._file.rewind()
         return self
 
     def read(self, count: int) -> memoryview:
-        kept = FileSource(self._file).read(count)
+        kept = memoryview(self._file.read(count))
         if not (new := self._source.read(count - len(kept))):
             return kept
         self._file.write(new)

@@ -56,9 +56,9 @@ class BlockStore:
         if not isinstance(block, Block) or (block.offset, block.size) != location[1:3]:
             raise damaged("a block is missing or out of place")
         if isinstance(block, SplitBlock) and block.bases.codec == _SHARED_TABLES_CODEC:
-            if tables := self._earlier(location, Kind.TABLES, only_last=True):
-                make = partial(_state_after, tables, location.archive)
-                state = state._replace(tables=self.cache.get(_TABLES, tables, make).tables)
+            tables = self._earlier(location, Kind.TABLES, only_last=True)
+            make = partial(_state_after, tables, location.archive)
+            state = state._replace(tables=self.cache.get(_TABLES, tables, make).tables)
         if isinstance(block, PlacedBlock):
             contigs = self._earlier(location, Kind.CONTIGS, only_last=False)
             make = partial(_state_after, contigs, location.archive)

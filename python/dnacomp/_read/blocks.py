@@ -65,7 +65,8 @@ def join(block: SplitBlock, stored: Bases, streams: Streams) -> bytes:
     """The block's text. `stored` are its bases as it stores them, with any fillers."""
     if block.excerpt is not None and block.excerpt.fillers:
         stored = Bases(*seq.remove_fillers(stored, streams))
-    return (seq if block.kind is Kind.SEQUENCE else fastq).join(stored, streams, block.size)
+    join_text = seq.join if block.kind is Kind.SEQUENCE else fastq.join
+    return join_text(stored, streams, block.size)
 
 
 class BlockDecoder:

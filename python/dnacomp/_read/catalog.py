@@ -59,7 +59,7 @@ class Catalog:
         self.misread_start: tuple[str | None, str] | None = None
         """A file whose first record is missing from the table, and why."""
         self.flaws: dict[int, tuple[int, int]] = {}
-        """By record, the position and kind of the first text that is wrongly counted as sequence."""
+        """By record, the position and kind of the first text wrongly counted as sequence."""
         self.comments: dict[int, tuple[int, int]] = {}
         """As `flaws`, for comments, which samtools counts as sequence too."""
         self.unchecked: dict[int, int] = {}
@@ -76,7 +76,7 @@ class Catalog:
 
 
 def read_catalog(sources: Sequence[RangeReader], files: Sequence[File]) -> Catalog:
-    """Reads the index, and the names and layout of the blocks of which the index says too little."""
+    """Reads the index, and the names and layout of blocks of which the index says too little."""
     builder = _Builder(sources, is_one_file=len(files) == 1)
     with closing(builder.layouts(files)) as builder.coming_layouts:
         for file in files:

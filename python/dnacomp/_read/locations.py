@@ -175,7 +175,8 @@ def _entries(store: Store, extent: Extent) -> Iterator[tuple[IndexEntry, int]]:
 def _skip_through(store: Store, start: int, limit: int) -> tuple[Extent, int]:
     """The archive that begins at `start`, and its end. Of each block, only the head is read."""
     position = start + len(HEADER) if store.read_at(start, len(HEADER)) == HEADER else limit
-    entries, offset = [], 0
+    entries: list[IndexEntry] = []
+    offset = 0
     with suppress(Error, ValueError):
         while position < limit and (head := store.read_at(position, _HEAD_BYTES)):
             kind, stored_size, size = Kind(head[0]), declared_size(head), 0

@@ -6,9 +6,9 @@ import numpy as np
 
 from .._bases import Bases
 from .._format.blocks import SplitBlock
+from .._native import Monitor
 from .blocks import join
 from .streams import side_streams
-from .._native import Monitor
 
 # Lost letters with no more than a line ending between them are one loss.
 _MAX_ENDING_BYTES = 2

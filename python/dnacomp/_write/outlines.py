@@ -9,7 +9,7 @@ from .._native import regions
 
 def describe_block(kind: Kind, text: memoryview, offset: int, line_state: int) -> IndexEntry:
     """The entry of a block whose frame is yet to be made: see `with_frame`."""
-    if kind is Kind.READS or (offset == 0 and text[:1] == b"@"):
+    if kind is Kind.READS or (offset == 0 and bytes(text[:1]) == b"@"):
         return IndexEntry(Kind.READS, 0, len(text))
     lengths, names, flaws = regions.outline(text, line_state)
     # Without an outline, a reader goes through the block's text on opening, and meets the flaws.

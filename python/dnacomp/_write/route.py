@@ -190,7 +190,7 @@ def _may_assemble(settings: Settings, with_reference: bool) -> bool:
 
 
 def _gains_by_superblocks(text: memoryview, min_repeated_share: float | None = None) -> bool:
-    """Whether `text` is an alignment that gains by fillers, or repeats so much of itself exactly."""
+    """Whether `text` is an alignment that gains by fillers, or repeats that share of itself."""
     if len(text) < _MIN_REPEATED_BYTES or kind_of(text) is not Kind.SEQUENCE:
         return False
     packed, length, streams = seq.split(text, monitor := Monitor())

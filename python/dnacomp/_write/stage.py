@@ -1,4 +1,4 @@
-"""What the writer asks of the stage that a route names, and the stage of blocks that stand alone."""
+"""What the writer asks of a route's stage, and the stage of blocks that stand alone."""
 
 from __future__ import annotations
 

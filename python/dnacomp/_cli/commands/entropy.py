@@ -10,9 +10,9 @@ from ... import _methods
 from ..._analysis.defaults import DEFAULT_LEVEL, DEFAULT_METHOD
 from ..._analysis.entropy import Entropy, Meter
 from ..._methods.gtac import A_AND_R_VARIABLES
+from ..._printing import text_cell
 from ..._settings import method_name
 from .. import flags, reports
-from ..cells import text_cell
 from ..messages import UsageError, say_about
 
 _HEADING = ("file", "group", "bases", "bits_per_base", "method", "kind")

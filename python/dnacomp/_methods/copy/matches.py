@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple, Self
 
 from ..._bases import Bases
-from ..._errors import damaged
 from ..._levels import SEARCH_EFFORTS
 from ..._native import copy, seq, superblock
 from ..._varint import Cursor, varint

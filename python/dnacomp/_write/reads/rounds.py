@@ -31,7 +31,7 @@ class RoundResult(NamedTuple):
     earlier: int
     """The length of the contigs of earlier rounds."""
     frontiers: list[int]
-    """For each block of the round: where in the genome the first contig that its reads began lies."""
+    """For each block of the round: the position of the first contig that its reads began."""
     mapper: contigs.Mapper
 
 
