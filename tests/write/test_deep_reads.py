@@ -23,8 +23,11 @@ from helpers.fastq_samples import fastq
 from helpers.sequences import fasta, mutated, random_bases
 
 import dnacomp
-from dnacomp._format.blocks import parse_block, parse_contigs
-from dnacomp._format.frames import Frame, Kind
+from dnacomp._format.frames import Kind
+from dnacomp._io.source import MemorySource
+from dnacomp._read.blocks import block_memory
+from dnacomp._read.contigs import Contigs
+from dnacomp._read.state import read_steps
 from dnacomp._varint import Cursor
 from dnacomp._write.reads import encoder
 
@@ -292,11 +295,11 @@ class TestDamage:
             dnacomp.decompress(forged(found[:1] * copies + found[1:]))
 
     def test_contigs_count_towards_the_memory_limit(self, found):
-        block = parse_block(Frame(Kind.PLACED, memoryview(found[1][1]), 0))
-        shared = parse_contigs(memoryview(found[0][1]), 0)
-        assert shared.memory(0) > len(GENOME) // 4
+        _, (_, block, state), *_ = read_steps(MemorySource(memoryview(forged(found))))
+        assert state.contigs.memory(0) > len(GENOME) // 4
+        alone = block_memory(block, state._replace(contigs=Contigs()))
         with pytest.raises(dnacomp.LimitError):
-            dnacomp.decompress(forged(found), memory_limit=block.memory(0) + 1000)
+            dnacomp.decompress(forged(found), memory_limit=alone + 1000)
 
     def test_salvage_loses_only_the_damaged_block(self, found, cli):
         start, end = (Cursor(memoryview(body)).number() for _, body in found[3:5])

@@ -18,7 +18,15 @@ from .._format.directory import (
     read_directory_frame,
     truncated,
 )
-from .._format.frames import HEADER, MAGIC, Kind, read_frame, trailer_before
+from .._format.frames import (
+    COLLECTION_KINDS,
+    HEADER,
+    MAGIC,
+    Kind,
+    read_frame,
+    read_frames,
+    trailer_before,
+)
 from .._format.reference import ReferenceId
 from .._io.source import PeekableSource, Store, StoreSource
 from .._io.stores import JoinedStore, open_store
@@ -171,9 +179,9 @@ def read_layout(store: Store, memory_limit: int | None = None) -> Layout:
         walk.jump()
     if walk.has_other_archives:
         # A damaged marker must not pass for the start of another archive.
-        if store.read_at(walk.size, len(HEADER)) != HEADER:
+        first = next(read_frames(StoreSource(store, walk.size, store.size)))
+        if first.kind in COLLECTION_KINDS:
             raise damaged("other data follows its last member")
-        read_frame(StoreSource(store, walk.size + len(HEADER), store.size))
     return Layout(sections, walk.size, walk.has_other_archives)
 
 

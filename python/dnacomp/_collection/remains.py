@@ -39,6 +39,7 @@ class Remains:
         """Whether a part of the file belongs to no directory that could be read."""
         try:
             self.sections, _, self.has_unknown_members = read_layout(store, memory_limit)
+            self.is_damaged = self.has_unknown_members
         except (CorruptError, ValueError) as error:
             self.sections = list(_scan(store, DirectoryParser(memory_limit)))
             if not self.sections:

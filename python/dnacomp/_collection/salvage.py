@@ -37,7 +37,7 @@ def salvage_any(
         if salvage is not None and not salvage.remains.has_unknown_members:
             return salvage.content(damage)
         # Without all the directories, every intact block is still worth having.
-        damage.is_found |= salvage is None or salvage.is_damaged
+        damage.note()
     return salvage_content(store, decoding, damage, progress)
 
 
