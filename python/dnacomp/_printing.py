@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 
 # Spreadsheets may also split at commas and semicolons, skip blanks, strip quotes and take the
 # full-width forms of the signs.
@@ -16,6 +15,8 @@ def printable(text: str) -> str:
 
 
 def _printable_character(char: str) -> str:
+    import unicodedata
+
     # A no-break space can be part of a record's name, which must be the same in every output.
     if char.isprintable() or unicodedata.category(char) == "Zs":
         return char

@@ -80,7 +80,7 @@ def test_a_name_between_tabs_may_hold_spaces():
     assert bases_by_type("c\t0\t100\tmy gene\t0\n") == {"my gene": 100, "rest": 900}
 
 
-@pytest.mark.parametrize("first", ["c,0,100", "c:1-100", "c 0 1e2", "c 1,000 2,000", "c -5 100"])
+@pytest.mark.parametrize("first", ["c,0,100", "c:1-100", "c 0 1e-2", "c 1,000 2,000", "c -5 100"])
 def test_a_first_feature_that_cannot_be_read_is_not_taken_for_a_heading(first):
     with pytest.raises(ValueError, match="line 1 is neither BED nor GFF3"):
         bases_by_type(f"{first}\nc\t200\t300\n")

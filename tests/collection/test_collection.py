@@ -17,6 +17,7 @@ from helpers.collection_samples import (
     relatives,
     write_files,
 )
+from helpers.commands import run
 from helpers.fastq_samples import fastq, reads
 from helpers.sequences import arbitrary_bytes, fasta, fasta_like, random_bases
 

@@ -80,7 +80,7 @@ def test_a_collection_as_reference_gives_the_bases_of_its_dna():
 
 
 def test_an_archive_that_took_the_members_as_one_text_still_opens():
-    members = {"a.fa": A + b"; a cat\n", "a.txt": OTHERS["a.txt"], "b.fa": B}
-    archive = dnacomp.compress(B, reference=b"".join(members.values()).replace(b"; ", b"# "))
-    blob = collect({name: text.replace(b"; ", b"# ") for name, text in members.items()}, level=1)
+    members = {"a.fa": A + b"# a cat\n", "a.txt": OTHERS["a.txt"], "b.fa": B}
+    archive = dnacomp.compress(B, reference=b"".join(members.values()))
+    blob = collect(members, level=1)
     assert dnacomp.decompress(archive, reference=blob) == B

@@ -68,7 +68,7 @@ def test_functions_notice_a_changing_input_too(resize_while_read, caplog):
 @pytest.mark.parametrize("text", [GENOME, READS, READS.replace(b"\n", b"\r\n")], ids=range(3))
 def test_bgzf_without_its_last_block_is_read_with_a_note(text):
     write_files({"a.gz": bgzf.compress(text)})
-    for line in ("compress -1 a.gz", "create -1 set.dnac a.gz", "entropy a.gz --method twobit"):
+    for line in ("compress -1 a.gz", "create -1 set.dnac a.gz", "entropy a.gz"):
         done = run(line.split())
         assert (done.status, done.stderr.count("a.gz: it is BGZF without the end")) == (0, 1)
     assert ok("cat", "a.dnac") == ok("cat", "set.dnac") == text

@@ -16,7 +16,7 @@ from .._arguments import Buffer, PathLike, byte_view
 from .._collection.edit import Edit, changing, creating
 from .._collection.editor import Request
 from .._collection.extract import extract_members
-from .._collection.inputs import InputReader, admit
+from .._collection.inputs import InputReader
 from .._collection.new_member import NewMember
 from .._collection.planning import Plan
 from .._io.output import output_path
@@ -132,7 +132,7 @@ class Collection:
         plan = Plan(edit.itself, skipped := partial(note, self._path))
         for one in (source, *more):
             plan.add(_checked_source(one), name)
-        admit(plan, edit)
+        edit.admit(plan)
         with InputReader(edit.editor.decoding, skipped).members(plan.inputs) as members:
             edit.editor.add(members)
 

@@ -16,7 +16,6 @@ from .._io.protected import Inputs, Written
 from .._io.removal import remove_input
 from .._io.suffixes import named_compression
 from .._pipeline import Progress
-from .appended import refuse_collection
 from .coding import Compressor, Decompressor
 from .content import holds_collection
 from .naming import Unpacking, archive_name, choose_unpacking, content_name
@@ -55,6 +54,8 @@ class Transfer:
             unpacking = choose_unpacking(source, raw=raw)
             target = self.archive_target(unpacking)
             if not isinstance(target, Path) or is_descriptor_name(target):
+                from .appended import refuse_collection
+
                 refuse_collection(target)
             content = compressed.content(source, unpacking.compression, compressor.threads)
             progress = self._progress_in(source.file) if unpacking.compression else self.progress

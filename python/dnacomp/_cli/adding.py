@@ -9,7 +9,7 @@ from .._api.content import any_content
 from .._api.reference import load_reference
 from .._collection.edit import Edit
 from .._collection.editor import Request
-from .._collection.inputs import InputReader, admit
+from .._collection.inputs import InputReader
 from .._collection.planning import Plan
 from .._errors import CorruptError
 from .._io.input import open_input
@@ -93,7 +93,7 @@ def add_all(edit: Edit, names: list[str], arguments: argparse.Namespace) -> list
         plan.add(flags.input_of(name))
         if name == "-":
             plan.inputs[-1] = plan.inputs[-1]._replace(name="stdin")
-    admit(plan, edit)
+    edit.admit(plan)
     editor, inputs = edit.editor, plan.inputs
     reader = InputReader(editor.decoding, notes.append)
     sizes = [planned.status.st_size for planned in inputs if planned.status is not None]

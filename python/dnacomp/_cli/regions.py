@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Container, Iterable, Iterator
-from decimal import Decimal
 from typing import NamedTuple
 
 from .._io.text_lists import Line
-from .._records.features import is_comment, not_a_feature, parse_feature
 
 _NUMBER = r"\s*\+?(?:\d[\d,]*(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,2}|[kKmMgG])?"
 _RANGE = re.compile(rf"({_NUMBER})?(?:-({_NUMBER})?)?", re.ASCII)
@@ -29,6 +27,8 @@ def listed_regions(
     lines: Iterable[Line], names: Container[str]
 ) -> Iterator[tuple[str, NamedRegion | ValueError | None]]:
     """The text of each region. A line of BED or GFF3 comes with its region, or with its fault."""
+    from .._records.features import is_comment, not_a_feature, parse_feature
+
     for index, line in enumerate(lines):
         text = line.text
         if text in names or text.rpartition(":")[0] in names:
@@ -79,4 +79,8 @@ def parse_region(text: str, names: Container[str]) -> NamedRegion:
 
 
 def _number(text: str | None) -> int:
-    return int(Decimal("".join(_EXPONENTS.get(char, char) for char in (text or "0").lower())))
+    if text is None or text.isdecimal():
+        return int(text or 0)
+    from decimal import Decimal
+
+    return int(Decimal("".join(_EXPONENTS.get(char, char) for char in text.lower())))

@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from .._api.transfer import Transfer
 from .._io.protected import Written
-from . import cluster, flags
-from .counter import counter
+from . import flags
 from .messages import UsageError, for_each_file, progress_bar, report_failure, say_about
 
 if TYPE_CHECKING:
@@ -45,6 +44,8 @@ def transfer_on_cluster(
     arguments: argparse.Namespace, names: Sequence[str], recipe: Recipe, compressor: Compressor
 ) -> int:
     from .._api.batch.caller import RemoteBatch
+    from . import cluster
+    from .counter import counter
 
     if arguments.stdout or "-" in (*names, arguments.output):
         raise UsageError("--scheduler works from files to files, not with standard input or output")

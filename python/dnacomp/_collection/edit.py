@@ -25,9 +25,11 @@ from .._io.source import FileStore, MemoryStore, Store
 from .._notes import note
 from .commit import Commit
 from .editor import Editor, Request
+from .inputs import known_names
 from .layout import Layout, read_layout, reference_of
 from .members import MemberReader
 from .names import Selector
+from .planning import Plan
 
 
 @contextmanager
@@ -78,7 +80,7 @@ class Edit:
         commit = Commit(self._draft.file, str(self._path), 0)
         self._write_to(self._draft.file, commit, MemoryStore(memoryview(b"")), Layout([], 0))
         with suppress(FileNotFoundError):
-            self.restrict_to([Access.of(self._path)])
+            self._restrict_to([Access.of(self._path)])
 
     def begin_in_place(self) -> None:
         path, reference = self._path, self._request.reference
@@ -102,7 +104,13 @@ class Edit:
         self._writing.callback(self._undo, file, commit)
         self._write_to(file, commit, store, layout)
 
-    def restrict_to(self, sources: Iterable[Access]) -> None:
+    def admit(self, plan: Plan) -> None:
+        """Checks the names known so far, and makes the collection as private as the inputs."""
+        plan.tell_apart()
+        self.editor.taken.check(known_names(plan.inputs))
+        self._restrict_to(plan.accesses)
+
+    def _restrict_to(self, sources: Iterable[Access]) -> None:
         """Closes the collection to whoever may not read all of `sources`."""
         if os.name != "posix":
             return

@@ -1,6 +1,6 @@
 """Turns files, folders, tar streams and other collections into new members.
 
-`admit` refuses a wrong name before any work. `InputReader.members` then reads each input once.
+`known_names` lets a wrong name be refused before any work. `InputReader` reads each input once.
 """
 
 from __future__ import annotations
@@ -24,11 +24,10 @@ from .._io.prefetch import PrefetchedPipe
 from .._io.source import FileSource, PieceReader, Store
 from .._read.decoding import Decoding
 from .._records.preamble import is_tar
-from .edit import Edit
 from .layout import open_layout
 from .members import MemberReader
 from .new_member import NewMember, Origin
-from .planning import Input, Plan
+from .planning import Input
 from .read_ahead import read_ahead
 from .sequential import read_members
 from .unpacking import (
@@ -53,14 +52,7 @@ _READ_AHEAD_SIZES = range(64 << 10, 8 << 20)
 _ASSUMED_RATIO = 5
 
 
-def admit(plan: Plan, edit: Edit) -> None:
-    """Checks the names known so far, and makes the collection as private as the inputs."""
-    plan.tell_apart()
-    edit.editor.taken.check(_known_names(plan.inputs))
-    edit.restrict_to(plan.accesses)
-
-
-def _known_names(inputs: Iterable[Input]) -> Iterator[str]:
+def known_names(inputs: Iterable[Input]) -> Iterator[str]:
     """The names of all new members, except those inside tars and streams."""
     for planned in inputs:
         if planned.packing == COLLECTION:
@@ -131,7 +123,9 @@ class InputReader:
         assert planned.name is not None
         self.has_unpacked |= planned.packing is not None
         origin = Origin(os.path.abspath(planned.label), stamp(status), planned.packing)
-        pieces = _named(planned.label, read_origin(origin, self._decoding, self._count))
+        pieces = _named(
+            planned.label, read_origin(origin, self._decoding, self._count, planned.label)
+        )
         if planned.packing is None:
             pieces = self._noting_compression(planned.label, pieces)
         if planned.may_expand:
@@ -225,12 +219,15 @@ class InputReader:
 
 
 def read_origin(
-    origin: Origin, decoding: Decoding, progress: Callable[[int], object] | None = None
+    origin: Origin,
+    decoding: Decoding,
+    progress: Callable[[int], object] | None = None,
+    label: str | None = None,
 ) -> Iterator[bytes | memoryview]:
     if origin.stamp[0] < _READ_AHEAD_SIZES.stop and origin.packing != ARCHIVE:
         decoding = decoding._replace(threads=1)
     with open_input(origin.path) as source:
-        source.stamp, position = origin.stamp, 0
+        source.stamp, source.label, position = origin.stamp, label or origin.path, 0
         for piece in unpacked(source, origin.packing, decoding):
             if progress is not None:
                 progress((reached := source.file.tell()) - position)

@@ -76,7 +76,7 @@ class _Index:
 
     @cached_property
     def by_name(self) -> dict[str, int]:
-        # Built backward, so that the first of equal names stays. Joined collections can repeat names.
+        # Built backward, so that the first of equal names stays. Joined files can repeat names.
         return {self._names[number]: number for number in reversed(self._numbers)}
 
     @cached_property

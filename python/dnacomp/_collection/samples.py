@@ -27,6 +27,7 @@ class _Traits(NamedTuple):
     """From the first read's name: empty, or one such as /1."""
     read_length: int
     names_its_run: bool
+    """Whether the read's name has Illumina's fields, which no other run repeats."""
 
 
 def is_other_sample(member: NewMember, mates: Sequence[NewMember]) -> bool:
@@ -34,15 +35,17 @@ def is_other_sample(member: NewMember, mates: Sequence[NewMember]) -> bool:
 
     Simulators and some archives number the reads of every sample from 1.
     """
-    new = _traits(member)
-    if new.names_its_run or not (new.mate_number or (new.kind and len(mates) > 1)):
+    new, earlier = _traits(member), list(map(_traits, mates))
+    # File names alone count only once they have told two mates apart.
+    has_kinds = new.kind is not None and len({old.kind for old in earlier}) > 1
+    if new.names_its_run or not (new.mate_number or has_kinds):
         return False
     return any(
         old.mate_number == new.mate_number
         and (old.kind == new.kind or (bool(new.mate_number) and None in (old.kind, new.kind)))
         # An index read may have the same number as a read, but is far shorter.
         and max(old.read_length, new.read_length) < 3 * min(old.read_length, new.read_length)
-        for old in map(_traits, mates)
+        for old in earlier
     )
 
 

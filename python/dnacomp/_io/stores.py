@@ -13,7 +13,6 @@ from .._arguments import PathLike
 from .descriptors import can_seek, descriptor_of
 from .input import open_input
 from .source import FileStore, Store
-from .temporary import TemporaryFile
 
 
 def open_store(source: PathLike | BinaryIO) -> FileStore:
@@ -22,6 +21,8 @@ def open_store(source: PathLike | BinaryIO) -> FileStore:
         file = opened.file
         if descriptor_of(file) is not None and can_seek(file) and file.tell() == 0:
             return FileStore(file)
+        from .temporary import TemporaryFile
+
         with closing(TemporaryFile()) as copy:
             for piece in opened.pieces():
                 copy.write(piece)

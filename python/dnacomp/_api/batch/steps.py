@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from ..._io.access import Access
 from ..._io.drafts import adopt_draft
+from ..._io.input import stamp
 from ..._io.output import check_output
+from ..._notes import note
 from ..coding import Compressor
 from ..naming import Unpacking, archive_name, choose_unpacking
 from ..transfer import Transfer
@@ -41,6 +44,10 @@ def adopt(transfer: Transfer, checked: Checked, draft: Path) -> Path:
     """The step after the worker, which has verified `draft` if the source is to be deleted."""
     _check_target(transfer, checked.target)
     adopt_draft(draft, checked.target, force=transfer.force, sync=transfer.remove)
+    # A warning that the worker logged may never reach the user.
+    with suppress(OSError):
+        if stamp(transfer.source_path.stat()) != stamp(checked.status):
+            note(transfer.source, "warning: it changed while it was compressed", is_warning=True)
     transfer.note_on_archive(checked.target, checked.unpacking)
     transfer.conclude(checked.target, checked.status, is_file=True)
     return checked.target
