@@ -45,7 +45,9 @@ def resize_while_read(monkeypatch):
 def test_an_input_that_is_truncated_is_an_error(line, resize_while_read):
     before = Path("set.dnac").read_bytes()
     resize_while_read(20_000)
-    assert refusal(*line.split()) == "dnacomp: a.fa: it was truncated while it was read\n"
+    assert refusal(*line.split()).endswith(
+        " a.fa: it changed while it was read: it was truncated\n"
+    )
     assert (Path("new.dnac").exists(), Path("set.dnac").read_bytes()) == (False, before)
 
 
@@ -61,7 +63,10 @@ def test_functions_notice_a_changing_input_too(resize_while_read, caplog):
     dnacomp.compress_file("a.fa", level=1)
     assert [(one.levelname, "grew" in one.message) for one in caplog.records] == [("WARNING", True)]
     resize_while_read(20_000)
-    with pytest.raises(OSError, match="truncated"), dnacomp.Collection("set.dnac", "a") as edited:
+    with (
+        pytest.raises(ValueError, match="truncated"),
+        dnacomp.Collection("set.dnac", "a") as edited,
+    ):
         edited.add("a.fa")
 
 

@@ -123,9 +123,7 @@ class InputReader:
         assert planned.name is not None
         self.has_unpacked |= planned.packing is not None
         origin = Origin(os.path.abspath(planned.label), stamp(status), planned.packing)
-        pieces = _named(
-            planned.label, read_origin(origin, self._decoding, self._count, planned.label)
-        )
+        pieces = read_origin(origin, self._decoding, self._count, planned.label)
         if planned.packing is None:
             pieces = self._noting_compression(planned.label, pieces)
         if planned.may_expand:
@@ -226,8 +224,8 @@ def read_origin(
 ) -> Iterator[bytes | memoryview]:
     if origin.stamp[0] < _READ_AHEAD_SIZES.stop and origin.packing != ARCHIVE:
         decoding = decoding._replace(threads=1)
-    with open_input(origin.path) as source:
-        source.stamp, source.label, position = origin.stamp, label or origin.path, 0
+    with _naming(label := label or origin.path), open_input(origin.path) as source:
+        source.stamp, source.label, position = origin.stamp, label, 0
         for piece in unpacked(source, origin.packing, decoding):
             if progress is not None:
                 progress((reached := source.file.tell()) - position)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import errno
 import os
 import stat
 from collections.abc import Iterator
@@ -50,7 +49,7 @@ class InputFile(FileSource):
             return
         reached = os.lseek(self.file.fileno(), 0, os.SEEK_CUR)
         if not before[0] <= reached <= now[0]:
-            raise OSError(errno.EBUSY, "it was truncated while it was read", self.label)
+            raise ValueError("it changed while it was read: it was truncated")
         change = "grew" if now[0] > before[0] else "changed"
         message = f"it {change} while it was read; {reached:,} bytes were read"
         note(self.label, f"warning: {message}", is_warning=True)
