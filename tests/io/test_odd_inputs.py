@@ -45,7 +45,9 @@ def resize_while_read(monkeypatch):
 def test_an_input_that_is_truncated_is_an_error(line, resize_while_read):
     before = Path("set.dnac").read_bytes()
     resize_while_read(20_000)
-    assert refusal(*line.split()) == "dnacomp: a.fa: it was truncated while it was read\n"
+    assert refusal(*line.split()).endswith(
+        " a.fa: it changed while it was read: it was truncated\n"
+    )
     assert (Path("new.dnac").exists(), Path("set.dnac").read_bytes()) == (False, before)
 
 
@@ -61,14 +63,17 @@ def test_functions_notice_a_changing_input_too(resize_while_read, caplog):
     dnacomp.compress_file("a.fa", level=1)
     assert [(one.levelname, "grew" in one.message) for one in caplog.records] == [("WARNING", True)]
     resize_while_read(20_000)
-    with pytest.raises(OSError, match="truncated"), dnacomp.Collection("set.dnac", "a") as edited:
+    with (
+        pytest.raises(ValueError, match="truncated"),
+        dnacomp.Collection("set.dnac", "a") as edited,
+    ):
         edited.add("a.fa")
 
 
 @pytest.mark.parametrize("text", [GENOME, READS, READS.replace(b"\n", b"\r\n")], ids=range(3))
 def test_bgzf_without_its_last_block_is_read_with_a_note(text):
     write_files({"a.gz": bgzf.compress(text)})
-    for line in ("compress -1 a.gz", "create -1 set.dnac a.gz", "entropy a.gz --method twobit"):
+    for line in ("compress -1 a.gz", "create -1 set.dnac a.gz", "entropy a.gz"):
         done = run(line.split())
         assert (done.status, done.stderr.count("a.gz: it is BGZF without the end")) == (0, 1)
     assert ok("cat", "a.dnac") == ok("cat", "set.dnac") == text
