@@ -24,7 +24,7 @@ from pathlib import Path
 import dnacomp
 from dnacomp._format.superblocks import Superblock
 from dnacomp._io.source import MemorySource
-from dnacomp._read.reader import read_parts
+from dnacomp._read.state import read_steps
 
 from .inputs import input_path
 from .measure import Usage, run_measured
@@ -91,7 +91,7 @@ def human(folder: Path) -> None:
     reference = generated.write_fasta(folder / "reference.fa", genome())
     archive = _round_trip("generated, 3.2 Gb alone", reference)
     source = MemorySource(memoryview(archive.read_bytes()))
-    last = [part for _, part in read_parts(source) if isinstance(part, Superblock)][-2:]
+    last = [part for _, part, _ in read_steps(source) if isinstance(part, Superblock)][-2:]
     bits = 8 * sum(len(part.pieces) for part in last) / sum(part.length for part in last)
     print(f"  the distant copy at its end: {bits:.3f} bits per base")
     del source, last

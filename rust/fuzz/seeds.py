@@ -8,15 +8,15 @@ from pathlib import Path
 
 import dnacomp
 from dnacomp._bases import Bases, blank_bases
-from dnacomp._format.blocks import Block
-from dnacomp._format.placement import layout_parts
+from dnacomp._format.blocks import SplitBlock, layout_parts
 from dnacomp._format.streams import Coding
 from dnacomp._format.superblocks import parse_superblock
 from dnacomp._io.source import MemorySource
-from dnacomp._methods import METHOD_NAMES, codec
+from dnacomp._methods import METHOD_NAMES
 from dnacomp._native import Monitor, contigs, fastq, seq
 from dnacomp._native import streams as stream_models
-from dnacomp._read.reader import read_parts
+from dnacomp._read.bases import codec_name
+from dnacomp._read.state import read_steps
 from dnacomp._varint import varint
 
 HERE = Path(__file__).resolve().parent
@@ -76,12 +76,12 @@ def save_reads(text):
 
 
 def save_payloads(text, **settings):
-    for _, block in read_parts(MemorySource(memoryview(dnacomp.compress(text, **settings)))):
-        if isinstance(block, Block) and block.bases is not None:
-            count, _, used, payload = block.bases
-            by_id = [name for number, name in _TARGET_OF_CODEC.items() if codec(number) is used]
+    for _, block, _ in read_steps(MemorySource(memoryview(dnacomp.compress(text, **settings)))):
+        if isinstance(block, SplitBlock):
+            count, _, codec, payload = block.bases
+            name = codec_name(block.bases)
             save(
-                by_id[0] if by_id else _TARGET_OF_METHOD.get(used.name, used.name),
+                _TARGET_OF_CODEC.get(codec) or _TARGET_OF_METHOD.get(name, name),
                 varint(count),
                 payload,
             )

@@ -23,9 +23,9 @@ LAYERS = [
     "_write",
     "_read",
     "_recovery",
-    "_format",
     "_settings",
     "_methods",
+    "_format",
 ]
 
 

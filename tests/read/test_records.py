@@ -12,7 +12,7 @@ from helpers.sequences import fasta, random_bases
 
 import dnacomp
 from dnacomp._analysis.sequence import read_records
-from dnacomp._format import index
+from dnacomp._native import regions
 
 ONE, TWO = random_bases(3000, 1), random_bases(3000, 2)
 FIRST, SECOND = fasta(ONE, b"chr1 first", 60), fasta(TWO, b"chr2 second", 60)
@@ -145,9 +145,9 @@ def test_what_lies_before_a_flaw_can_be_read():
 
 
 def test_a_flaw_that_an_older_index_hides_is_found_on_decoding(monkeypatch):
-    outline = index.regions.outline
+    outline = regions.outline
     with monkeypatch.context() as patch:
-        patch.setattr(index.regions, "outline", lambda *given: (*outline(*given)[:2], []))
+        patch.setattr(regions, "outline", lambda *given: (*outline(*given)[:2], []))
         blob = dnacomp.compress(FIRST.rstrip() + SECOND, 1, block_size=1024)
     assert dnacomp.Archive(blob).fetch("chr1", 0, 3000).encode() == ONE
     with pytest.raises(ValueError, match="from position 3,001"):

@@ -8,8 +8,8 @@ from typing import Any
 
 from .._collection.members import MemberReader
 from .._io.piece_file import PieceFile
+from .._read.records import Records
 from .archive import Archive
-from .records import Records
 
 
 class Member(Archive):

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from ..._io.access import Access
 from ..._io.drafts import adopt_draft
+from ..._io.input import stamp
 from ..._io.output import check_output
+from ..._notes import note
 from ..coding import Compressor
 from ..naming import Unpacking, archive_name, choose_unpacking
 from ..transfer import Transfer
@@ -20,7 +24,8 @@ class Checked(NamedTuple):
     makes_file: bool
     """False if the target is a device or a pipe."""
     status: os.stat_result
-    """The source's."""
+    """The source's status before the worker read it."""
+    access: Access | None
     unpacking: Unpacking
 
 
@@ -28,16 +33,21 @@ def check(transfer: Transfer, compressor: Compressor, *, raw: bool) -> Checked:
     """The step before the worker. It changes no file."""
     with transfer.open_source(compressor.reference_status) as source:
         unpacking = choose_unpacking(source, raw=raw)
+        access = source.access
     target = transfer.archive_target(unpacking)
     assert isinstance(target, Path)
     assert source.status is not None
-    return Checked(target, _check_target(transfer, target), source.status, unpacking)
+    return Checked(target, _check_target(transfer, target), source.status, access, unpacking)
 
 
 def adopt(transfer: Transfer, checked: Checked, draft: Path) -> Path:
     """The step after the worker, which has verified `draft` if the source is to be deleted."""
     _check_target(transfer, checked.target)
     adopt_draft(draft, checked.target, force=transfer.force, sync=transfer.remove)
+    # A warning that the worker logged may never reach the user.
+    with suppress(OSError):
+        if stamp(transfer.source_path.stat()) != stamp(checked.status):
+            note(transfer.source, "warning: it changed while it was compressed", is_warning=True)
     transfer.note_on_archive(checked.target, checked.unpacking)
     transfer.conclude(checked.target, checked.status, is_file=True)
     return checked.target
