@@ -45,6 +45,15 @@ def optional_size(name: str, value: Any) -> int | None:
     return None if value is None else integer(name, value, 0)
 
 
+def recovery_amount(percent: Any) -> int:
+    """A percentage of parity in hundredths, as the format has it. Only 0 becomes 0."""
+    if isinstance(percent, bool) or not hasattr(type(percent), "__float__"):
+        raise TypeError(f"recovery must be a percentage, not {type(percent).__name__}")
+    if not 0 <= percent <= 100:
+        raise ValueError(f"recovery must be from 0 to 100 percent, not {percent}")
+    return max(1, round(100 * float(percent))) if percent else 0
+
+
 def thread_count(threads: int | None) -> int:
     """`None` and 0 mean every core that this process may use."""
     if threads is not None and integer("threads", threads, 0):

@@ -27,7 +27,7 @@ from helpers.commands import run
 import dnacomp
 from dnacomp._collection import commit
 from dnacomp._collection.layout import open_layout
-from dnacomp._format import directory
+from dnacomp._format import directory, markers
 from dnacomp._format.frames import Kind
 from dnacomp._varint import varint
 from dnacomp._write.writer import ArchiveWriter
@@ -52,7 +52,7 @@ def test_a_crash_after_any_write_or_within_one_leaves_the_old_members(monkeypatc
 
     def in_steps(file, data):
         # The write that commits is of one marker over another, and is not cut.
-        is_commit = len(data) == directory.MARKER_BYTES and data != directory.PENDING_MARKER
+        is_commit = len(data) == markers.MARKER_BYTES and data != markers.PENDING_MARKER
         for part in [data] if is_commit else [data[:3], data[3:9], data[9:]]:
             states.append(Path("set.dnac").read_bytes())
             write_all(file, part)

@@ -82,6 +82,8 @@ USES = [
     Use("create -f new.dnac a.fa -i paths.txt", "paths.txt", output=None, prints=False),
     Use("add set.dnac a.fa b.fa", "a.fa", output=None, prints=False),
     Use("remove set.dnac x.fa", output=None, prints=False),
+    Use("rename set.dnac x.fa z.fa", output=None, prints=False),
+    Use("repair set.dnac -o -", "set.dnac", output=None),
     Use("list set.dnac", "set.dnac"),
     Use("extract set.dnac -c", "set.dnac", output=None),
     Use("cat set.dnac run.dnac", "run.dnac", output=None),

@@ -7,7 +7,7 @@ from helpers.frozen_archives import ARCHIVES
 
 import dnacomp
 from dnacomp._api.coding import Decompressor
-from dnacomp._format.directory import COLLECTION_START
+from dnacomp._format.frames import HEADER, Kind
 from dnacomp._io.source import MemoryStore
 from dnacomp._read.cache import Cache, Category
 from dnacomp._read.ranges import RangeReader
@@ -16,7 +16,7 @@ PLAIN = [
     frozen
     for frozen in ARCHIVES
     if frozen.path.parent.name in ("container", "copy", "fastq", "placed", "superblocks")
-    and COLLECTION_START not in frozen.path.read_bytes()
+    and HEADER + Kind.DIRECTORY.to_bytes() not in frozen.path.read_bytes()
 ]
 
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import IO
 
 from .._arguments import PathLike
-from .._format.directory import COLLECTION_START
+from .._format.markers import START_BYTES, starts_collection
 from .._io.descriptors import descriptor_of
 
 
@@ -23,8 +23,8 @@ def refuse_collection(target: PathLike | bytes | IO[bytes]) -> None:
     start = b""
     if os.path.isfile(path):
         with suppress(OSError), open(path, "rb") as file:
-            start = file.read(len(COLLECTION_START))
-    if start == COLLECTION_START:
+            start = file.read(START_BYTES)
+    if starts_collection(start):
         raise ValueError(
             f"{name} is a collection, which appending would spoil; add puts files into it"
         )

@@ -8,11 +8,12 @@ from functools import partial
 from typing import Any, Self
 
 from .._arguments import Buffer, PathLike, byte_view, integer
-from .._format.directory import COLLECTION_START
+from .._format.markers import begins_as_collection
 from .._io.source import FileStore, MemoryStore, Store
 from .._read.cache import Cache
 from .._read.catalog import File, read_catalog
 from .._read.decoding import Decoding
+from .._read.mending import MendableStore
 from .._read.ranges import RangeReader
 from .._read.records import Records
 from .._read.regions import RegionReader
@@ -114,19 +115,24 @@ class Archive:
 
 def open_records(source: str | memoryview, decoding: Decoding) -> tuple[Store, Records]:
     """The records of an archive, or of all members of a collection. The caller closes the store."""
-    store = FileStore(source) if isinstance(source, str) else MemoryStore(source)
+    label = source if isinstance(source, str) else "the archive"
+    store = MendableStore(
+        FileStore(source) if isinstance(source, str) else MemoryStore(source), label
+    )
     try:
-        if store.read_at(0, len(COLLECTION_START)) == COLLECTION_START:
-            from .._collection.layout import read_layout
-            from .._collection.members import MemberReader
-            from .._collection.records import records_of_all
+        if not begins_as_collection(store):
+            content = RangeReader(store, decoding, Cache(decoding.memory_limit))
+            # Mending a lost start may have shown that the file is a collection after all.
+            if not begins_as_collection(store):
+                catalog = read_catalog([content], [File(None, 0, 0, content.bounds[-1])])
+                return store, Records(RegionReader([content], catalog))
+        from .._collection.layout import mended_layout
+        from .._collection.members import MemberReader
+        from .._collection.records import records_of_all
 
-            layout = read_layout(store, decoding.memory_limit)
-            layout.warn_of_other_archives(source if isinstance(source, str) else "the archive")
-            return store, records_of_all(MemberReader(store, layout, decoding))
-        content = RangeReader(store, decoding, Cache(decoding.memory_limit))
-        catalog = read_catalog([content], [File(None, 0, 0, content.bounds[-1])])
-        return store, Records(RegionReader([content], catalog))
+        layout = mended_layout(store, decoding.memory_limit)
+        layout.warn_of_other_archives(label)
+        return store, records_of_all(MemberReader(store, layout, decoding))
     except BaseException:
         store.close()
         raise

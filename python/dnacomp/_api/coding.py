@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Mapping
 from contextlib import closing
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import TYPE_CHECKING, Any
 
-from .._arguments import optional_size, thread_count
+from .._arguments import optional_size, recovery_amount, thread_count
 from .._bases import Bases
 from .._io.source import PeekableSource, Source
 from .._pipeline import Progress
 from .._read.blocks import Content
 from .._read.decoding import Decoding
+from .._read.mending import MendableStore, read_mending
 from .._settings import choose_settings
 from .content import archive_content
 from .reference import Reference, load_candidates, load_reference, reference_status
 
 if TYPE_CHECKING:
+    from .._io.input import InputFile
     from .._read.salvage import Damage
     from .._write.writer import ArchiveWriter
 
@@ -30,6 +32,9 @@ class Compressor:
         reference: Reference | Bases | None,
         options: Mapping[str, Any],
     ) -> None:
+        """`options` are those of the method, and perhaps `recovery`."""
+        options = dict(options)
+        self._recovery = recovery_amount(options.pop("recovery", None) or 0)
         self._settings = choose_settings(
             level, method, options, with_reference=reference is not None
         )
@@ -47,7 +52,12 @@ class Compressor:
         # Imported here to keep the encoders out of the start-up of commands that only read.
         from .._write.writer import ArchiveWriter
 
-        return ArchiveWriter(write, self._settings, self.threads, self.reference, progress)
+        arguments = write, self._settings, self.threads, self.reference, progress
+        if not self._recovery:
+            return ArchiveWriter(*arguments)
+        from .._write.protected import ProtectedWriter
+
+        return ProtectedWriter(*arguments, self._recovery)
 
     def content(self, source: Source) -> Generator[Content, None, None]:
         """Decodes what this compressor wrote."""
@@ -73,13 +83,14 @@ class Decompressor:
     def content(
         self, source: PeekableSource, progress: Progress | None = None
     ) -> Generator[Content, None, None]:
-        return archive_content(source, self.decoding, progress)
+        return read_mending(source, lambda mended: archive_content(mended, self.decoding, progress))
 
     def salvage(
-        self, file: BinaryIO, damage: Damage, progress: Progress | None = None
+        self, source: InputFile, damage: Damage, progress: Progress | None = None
     ) -> Generator[Content, None, None]:
         from .._collection.salvage import salvage_any
         from .._io.stores import open_store
 
-        with closing(open_store(file)) as store:
+        with closing(MendableStore(open_store(source.file), source.label)) as store:
+            store.mend()
             yield from salvage_any(store, self.decoding, damage, progress)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import os
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
 from functools import partial
@@ -42,8 +42,9 @@ class Collection:
     `level`, `threads`, `reference` and `options` are those of `compress`, and the two limits those
     of `decompress`. A group of members ends once it holds `group_size` bytes, 3 GiB by default.
     With an `executor`, as in `compress_files`, each group is a task. `keep_times` stores times of
-    modification. `verify` decodes the new members before they take effect. Mode `a` goes on with
-    the collection's own level, group size and choice of times.
+    modification. `verify` decodes the new members before they take effect. `recovery` is the
+    percentage of parity with which damage is mended: 1 by default, and 0 for none. Mode `a` goes on
+    with the collection's own level, group size, choice of times and recovery data.
 
     A member can be named by its whole name, or by a stem that only it has. Threads may share a
     collection that is open for reading; a pickled one opens its file again.
@@ -61,6 +62,7 @@ class Collection:
         reference: Reference | None = None,
         group_size: int | None = None,
         keep_times: bool | None = None,
+        recovery: float | None = None,
         verify: bool = False,
         executor: Executor | None = None,
         max_output_size: int | None = None,
@@ -97,7 +99,15 @@ class Collection:
         else:
             bases = load_reference(reference)
             self._request = Request(
-                level, threads, bases, group_size, keep_times, verify, executor, options
+                level,
+                threads,
+                bases,
+                group_size,
+                keep_times,
+                verify,
+                executor,
+                options,
+                recovery=recovery,
             )
             self._begin_writing()
 
@@ -116,29 +126,36 @@ class Collection:
         source: PathLike | Buffer | BinaryIO,
         *more: PathLike | BinaryIO,
         name: str | None = None,
+        update: bool = False,
+        only: str | Iterable[str] | None = None,
     ) -> None:
         """Adds a file, the files of a folder, tar or collection, or bytes under a `name`.
 
         Compression is taken off files as in `compress_file`. Two to four FASTQ files that are given
         in one call and are in step are coded together. A name that is in use is a `ValueError`.
+        With `update`, such a member is instead replaced in its place, or left alone if its content
+        is the same. `only` takes just the new members that these names, stems or globs select.
         """
         edit = self._writable
         if name is not None and not isinstance(name, str):
             raise TypeError(f"name must be a str, not {type(name).__name__}")
+        if name is not None and only is not None:
+            raise ValueError("only selects among several members, but name makes one")
+        add: Callable[[Iterable[NewMember]], object] = edit.update if update else edit.editor.add
         if name is not None and more:
             raise ValueError("name is for one source")
         if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
             data = byte_view("source", source)
             if name is None:
                 raise TypeError("bytes need a name")
-            edit.editor.add([NewMember(name, time.time_ns(), [data], is_independent=False)])
+            add([NewMember(name, time.time_ns(), [data], is_independent=False)])
             return
         plan = Plan(edit.itself, skipped := partial(note, self._path))
         for one in (source, *more):
             plan.add(_checked_source(one), name)
-        edit.admit(plan)
+        edit.admit(plan, update=update, only=[only] if isinstance(only, str) else only)
         with InputReader(edit.editor.decoding, skipped).members(plan.inputs) as members:
-            edit.editor.add(members)
+            add(members)
 
     def remove(self, *names: str) -> None:
         """Removes members, given by name, stem or glob, by writing the file anew.
@@ -147,6 +164,16 @@ class Collection:
         takes effect at once, and so does what has been added so far.
         """
         self._writable.remove(names)
+        self._take_effect_outside_a_block()
+
+    def rename(self, old: str, new: str) -> None:
+        """Gives the member `old` the whole name `new`. It takes effect when `remove` would."""
+        if not isinstance(new, str):
+            raise TypeError(f"a member's name must be a str, not {type(new).__name__}")
+        self._writable.rename(old, new)
+        self._take_effect_outside_a_block()
+
+    def _take_effect_outside_a_block(self) -> None:
         if not self._is_in_block:
             self.close()
             self._mode = "a"

@@ -6,13 +6,14 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 
 from .._arguments import thread_count
-from .._format.directory import COLLECTION_START
 from .._format.frames import MAGIC
+from .._format.markers import START_BYTES, starts_collection
 from .._io import compressed
 from .._io.source import FileSource, PeekableSource, Readable
 from .._pipeline import Progress
 from .._read.blocks import Content
 from .._read.decoding import Decoding
+from .._read.mending import read_mending
 
 
 def any_content(file: Readable | FileSource) -> Iterator[Content]:
@@ -26,11 +27,11 @@ def any_members(file: Readable | FileSource) -> Iterator[tuple[str | None, Itera
     source = file if isinstance(file, FileSource) else FileSource(file)
     decoding = Decoding(thread_count(None))
     if holds_collection(source):
-        from .._collection.sequential import read_members
+        from .._collection.sequential import read_mended_members
 
-        yield from read_members(source, decoding)
+        yield from read_mended_members(source, decoding)
     elif source.peek(len(MAGIC)) == MAGIC:
-        yield None, decoding.content(source)
+        yield None, read_mending(source, lambda mended: archive_content(mended, decoding))
     else:
         yield None, compressed.content(source, compressed.compression_of(source), decoding.threads)
 
@@ -50,4 +51,4 @@ def archive_content(
 
 
 def holds_collection(source: PeekableSource) -> bool:
-    return source.peek(len(COLLECTION_START)) == COLLECTION_START
+    return starts_collection(source.peek(START_BYTES))

@@ -84,7 +84,9 @@ class _RawContent(PieceFile):
         self._start()
 
     def _start(self) -> None:
-        self._blocks = self._decompressor.content(FileSource(self._file))
+        source = FileSource(self._file)
+        source.label = str(self.name or source.label)
+        self._blocks = self._decompressor.content(source)
         self._piece = memoryview(b"")
         self._used = self._position = 0
         self._failure: BaseException | None = None

@@ -27,6 +27,7 @@ def compress_file(
     verify: bool = False,
     remove: bool = False,
     raw: bool = False,
+    recovery: float = 0,
     **options: Any,
 ) -> Path:
     """Compresses `src` into `dst`, by default `src` plus `.dnac`, and returns that path.
@@ -38,7 +39,7 @@ def compress_file(
     and the content is what comes back; the `dnacomp` logger says so at level INFO. `raw` stores the
     compressed bytes instead, as is always done under other names, such as .bam.
     """
-    compressor = Compressor(level, method, threads, reference, options)
+    compressor = Compressor(level, method, threads, reference, options | {"recovery": recovery})
     target = _transfer(src, dst, force, remove).compress(compressor, verify=verify, raw=raw)
     assert target is not None
     return target

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -21,6 +21,7 @@ from .._methods.copy.matches import describe_head
 from .._read.bases import codec_name, describe_bases
 from .._read.blocks import block_memory
 from .._read.chains import superblock_memory
+from .._read.mending import read_mending
 from .._read.state import Step, read_steps
 from .content import holds_collection
 
@@ -29,6 +30,7 @@ _FRAME_LABELS = {
     Kind.CONTIGS: "bases",
     Kind.BASES: "bases",
     Kind.INDEX: "index",
+    Kind.PARITY: "recovery",
     **dict.fromkeys(COLLECTION_KINDS, "directory"),
 }
 
@@ -69,6 +71,14 @@ def info(path_or_blob: PathLike | Buffer) -> ArchiveInfo:
 
 
 def read_info(source: PeekableSource) -> ArchiveInfo:
+    def read(mended: PeekableSource) -> Generator[ArchiveInfo, None, None]:
+        yield _read_info(mended)
+
+    (found,) = read_mending(source, read)
+    return found
+
+
+def _read_info(source: PeekableSource) -> ArchiveInfo:
     if not holds_collection(source):
         return _describe(read_steps(source))
     from .._collection.costs import Costs
@@ -94,12 +104,15 @@ def read_info(source: PeekableSource) -> ArchiveInfo:
     overhead = walk.size - sum(directory.stored_size for directory in directories)
     added_newlines = sum(directory.content_size for directory in directories) - walk.members_size
     size = found.compressed_size + overhead
+    streams = Counter({**found.streams, "directory": overhead - walk.recovery_size})
+    if walk.recovery_size:
+        streams["recovery"] += walk.recovery_size
     return replace(
         found,
         original_size=found.original_size - added_newlines,
         compressed_size=size,
         bits_per_base=8 * size / found.bases if found.bases else None,
-        streams={**found.streams, "directory": overhead},
+        streams=dict(streams),
         members=members,
     )
 

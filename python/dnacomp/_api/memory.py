@@ -29,6 +29,7 @@ def compress(
     method: str = "auto",
     threads: int | None = None,
     reference: Reference | None = None,
+    recovery: float = 0,
     **options: Any,
 ) -> bytes:
     """Returns an archive from which `decompress` restores `data` exactly, whatever it holds.
@@ -36,10 +37,12 @@ def compress(
     `level` runs from 1 (fastest) to 9 (smallest). `method` overrides the level's choice of
     method, and `options` are `block_size` and that method's own. `threads` defaults to every
     core and never changes the archive. `reference` is a related genome, as a path or as bytes,
-    which decompression will need too.
+    which decompression will need too. `recovery` adds that percentage of parity, with which
+    readers and `repair` mend damage.
     """
     view = byte_view("data", data)
     parts: list[bytes] = []
+    options["recovery"] = recovery
     with Compressor(level, method, threads, reference, options).writer(parts.append) as writer:
         writer.finish(view)
     return seq.gather(iter(parts), sum(map(len, parts)))
@@ -55,8 +58,9 @@ def decompress(
 ) -> bytes:
     """Returns the content of an archive, or of several archives in a row.
 
-    Raises `CorruptError` for a damaged archive, and `LimitError`, before the work is done, if the
-    content exceeds `max_output_size` or a block needs more than `memory_limit` bytes to decode.
+    Raises `CorruptError` for damage that no recovery data mends. Raises `LimitError`, before the
+    work is done, if the content exceeds `max_output_size` or a block needs more than
+    `memory_limit` bytes to decode.
     """
     view = byte_view("blob", blob)
     decompressor = Decompressor(threads, reference, max_output_size, memory_limit)

@@ -41,6 +41,7 @@ def open(
     method: str = "auto",
     threads: int | None = None,
     reference: Reference | None = None,
+    recovery: float = 0,
     max_output_size: int | None = None,
     memory_limit: int | None = None,
     encoding: str | None = None,
@@ -71,7 +72,7 @@ def open(
         buffered = buffered_content(*_underlying(file, "rb"), decompressor)
         binary = buffered if is_text else ArchiveReadFile(buffered)
     else:
-        compressor = Compressor(level, method, threads, reference, options)
+        compressor = Compressor(level, method, threads, reference, options | {"recovery": recovery})
         _refuse_reference(file, compressor.reference_status)
         if mode[0] == "a" or not isinstance(file, str | bytes | os.PathLike):
             refuse_collection(file)

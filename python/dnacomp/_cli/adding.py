@@ -10,12 +10,14 @@ from .._api.reference import load_reference
 from .._collection.edit import Edit
 from .._collection.editor import Request
 from .._collection.inputs import InputReader
+from .._collection.names import name_of_path
 from .._collection.planning import Plan
 from .._errors import CorruptError
 from .._io.input import open_input
 from .._io.text_lists import read_lines
 from .._methods.window_options import WINDOW_OPTIONS
 from . import cluster, flags
+from .collections import unknown_members
 from .messages import MAX_NOTES, UsageError, progress_bar, say_about
 
 _MEMORY = next(option for option in WINDOW_OPTIONS if option.name == "memory")
@@ -83,7 +85,25 @@ def input_names(arguments: argparse.Namespace) -> list[str]:
     return names
 
 
-def add_all(edit: Edit, names: list[str], arguments: argparse.Namespace) -> list[str]:
+def only_words(arguments: argparse.Namespace) -> list[str] | None:
+    if arguments.only is None and arguments.only_list is None:
+        return None
+    if arguments.only_list == "-" and "-" in (*arguments.inputs, arguments.input_list):
+        raise UsageError("standard input can be read only once")
+    listed = [] if arguments.only_list is None else _listed(arguments.only_list, "members")
+    if not (words := [*(arguments.only or ()), *listed]):
+        raise ValueError(f"the list of members, {arguments.only_list}, is empty")
+    return [*map(name_of_path, words)]
+
+
+def add_all(
+    edit: Edit,
+    names: list[str],
+    arguments: argparse.Namespace,
+    *,
+    update: bool = False,
+    only: list[str] | None = None,
+) -> list[str]:
     """Returns notes for `say_notes`, which are true only once the members have taken effect."""
     notes: list[str] = []
     plan = Plan(edit.itself, notes.append)
@@ -93,20 +113,26 @@ def add_all(edit: Edit, names: list[str], arguments: argparse.Namespace) -> list
         plan.add(flags.input_of(name))
         if name == "-":
             plan.inputs[-1] = plan.inputs[-1]._replace(name="stdin")
-    edit.admit(plan)
+    with unknown_members():
+        edit.admit(plan, update=update, only=only)
     editor, inputs = edit.editor, plan.inputs
     reader = InputReader(editor.decoding, notes.append)
     sizes = [planned.status.st_size for planned in inputs if planned.status is not None]
     total = sum(sizes) if len(sizes) == len(inputs) else None
-    count = len(editor.names)
+    count, replaced, unchanged = len(editor.names), 0, 0
     with progress_bar(arguments.file, quiet=arguments.quiet, total=total) as reader.progress:
         with reader.members(inputs) as members:
-            editor.add(members)
-        if len(editor.names) == count:
+            if update:
+                replaced, unchanged = edit.update(members)
+            else:
+                editor.add(members)
+        if not (added := len(edit.editor.names) - count) + replaced + unchanged:
             raise ValueError("the inputs hold no files")
-        editor.end_groups()
+        edit.editor.end_groups()
     if len(notes) > MAX_NOTES:
         notes[MAX_NOTES:] = [f"and {len(notes) - MAX_NOTES:,} more such files"]
+    if update and not arguments.quiet:
+        notes.append(f"{added:,} added, {replaced:,} replaced, {unchanged:,} unchanged")
     if reader.has_unpacked and not arguments.quiet:
         notes.append("compressed inputs are stored by their content, which is what comes back")
     return notes
@@ -117,9 +143,9 @@ def say_notes(notes: list[str], arguments: argparse.Namespace) -> None:
         say_about(arguments.file, note)
 
 
-def _listed(name: str) -> list[str]:
+def _listed(name: str, what: str = "inputs") -> list[str]:
     with open_input(flags.input_of(name)) as file:
         try:
             return [line.text for line in read_lines(any_content(file))]
         except (CorruptError, ValueError) as error:
-            raise ValueError(f"the list of inputs, {name}, cannot be read: {error}") from None
+            raise ValueError(f"the list of {what}, {name}, cannot be read: {error}") from None

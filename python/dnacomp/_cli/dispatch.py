@@ -29,6 +29,8 @@ COMMANDS = {
     "list": "print the members of a collection",
     "extract": "restore the members of a collection",
     "remove": "remove members from a collection",
+    "rename": "give a member of a collection a new name",
+    "repair": "mend a damaged archive from its recovery data, or give it such data",
     "entropy": "print bits per base: of files, records or types of feature",
     "profile": "print or draw the bits along a sequence",
     "repeats": "print local repeats as BED",

@@ -101,6 +101,16 @@ def add_coding_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress or notes")
 
 
+def add_recovery_flag(parser: argparse.ArgumentParser, meaning: str) -> None:
+    def percentage(text: str) -> float:
+        percent = float(text.removesuffix("%"))
+        if not 0 <= percent <= 100:
+            raise argparse.ArgumentTypeError(f"must be from 0 to 100, not {text}")
+        return percent
+
+    parser.add_argument("--recovery", type=percentage, metavar="PERCENT", help=meaning)
+
+
 def add_limit_flags(parser: argparse.ArgumentParser) -> None:
     for flag, meaning in (
         ("--max-output-size", "refuse content larger than this, such as 4G"),

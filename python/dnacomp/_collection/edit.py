@@ -1,7 +1,7 @@
 """One change to a collection's file, which takes effect whole or not at all.
 
 New members are appended to the file itself. A new collection is written as a draft, and so is one
-that loses members; the draft takes the file's place at the end.
+whose members go or change; the draft takes the file's place at the end.
 """
 
 from __future__ import annotations
@@ -10,12 +10,13 @@ import errno
 import os
 import stat
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from .._arguments import recovery_amount
 from .._errors import WrongReferenceError
-from .._format.directory import MARKER_BYTES, PENDING_MARKER
+from .._format.markers import CLOSING_MARKER, MARKER_BYTES, PENDING_MARKER, Ending, read_ending
 from .._io.access import Access
 from .._io.drafts import Draft
 from .._io.locking import Watch, changed_meanwhile, locked
@@ -23,13 +24,18 @@ from .._io.output import check_output
 from .._io.protected import Inputs
 from .._io.source import FileStore, MemoryStore, Store
 from .._notes import note
-from .commit import Commit
-from .editor import Editor, Request
-from .inputs import known_names
-from .layout import OTHER_ARCHIVES, Layout, read_layout, reference_of
+from .._read.mending import MendableStore
+from .._recovery.mending import first_damage
+from .commit import MAX_SHARING_BYTES, Commit
+from .editor import Editor, Request, Revision
+from .inputs import known_names, selected_inputs
+from .layout import OTHER_ARCHIVES, Layout, mended_layout, read_layout, reference_of
 from .members import MemberReader
-from .names import Selector
+from .names import Selector, TakenNames
+from .new_member import NewMember
 from .planning import Plan
+
+_DEFAULT_RECOVERY_PERCENT = 1
 
 
 @contextmanager
@@ -44,17 +50,20 @@ def creating(path: Path, request: Request, inputs: Inputs, *, force: bool) -> It
 
 
 @contextmanager
-def changing(path: Path, request: Request) -> Iterator[Edit]:
-    """The changes become visible when the block ends without an exception."""
+def changing(path: Path, request: Request, *, codes: bool = True) -> Iterator[Edit]:
+    """The changes become visible when the block ends without an exception.
+
+    Unless the change `codes` members, it needs no reference.
+    """
     with closing(Edit(path, request, force=True)) as edit:
-        edit.begin_in_place()
+        edit.begin_in_place(codes=codes)
         yield edit
         edit.finish()
 
 
 class Edit:
     editor: Editor
-    """Takes new members. `remove` replaces it."""
+    """Takes new members. Writing the collection anew replaces it."""
     _file: BinaryIO
     """What `editor` writes to: the collection's file or the draft."""
 
@@ -71,46 +80,61 @@ class Edit:
         self._process = os.getpid()
 
     def begin_new(self) -> None:
+        percent = self._request.recovery
+        amount = recovery_amount(_DEFAULT_RECOVERY_PERCENT if percent is None else percent)
         # What another writer is adding to the old file would be lost unnoticed.
         with suppress(FileNotFoundError, PermissionError):
             if os.name == "posix":
                 self._lock.enter_context(locked(self._path, self._request.on_wait))
                 self._watch = Watch(self._path, 0)
         self._draft = Draft(self._path, is_private=False)
-        commit = Commit(self._draft.file, str(self._path), 0)
+        commit = Commit(self._draft.file, str(self._path), Ending(recovery=amount))
         self._write_to(self._draft.file, commit, MemoryStore(memoryview(b"")), Layout([], 0))
         with suppress(FileNotFoundError):
             self._restrict_to([Access.of(self._path)])
 
-    def begin_in_place(self) -> None:
+    def begin_in_place(self, *, codes: bool) -> None:
         path, reference = self._path, self._request.reference
         # A link must go on leading to the collection.
         self._target = Path(os.path.realpath(path)) if path.is_symlink() else path
         file = self._lock.enter_context(locked(path, self._request.on_wait))
-        store = self._writing.enter_context(closing(FileStore(file)))
-        layout = read_layout(store)
+        store = self._writing.enter_context(closing(MendableStore(FileStore(file), path)))
+        layout = mended_layout(store)
         if layout.has_other_archives:
             advice = f"cut the file after its first {layout.size:,} bytes to change it"
             raise ValueError(f"{OTHER_ARCHIVES}, and would be lost; {advice}")
         # One reference must decode all the members.
-        if (needed := reference_of(store, layout)) is not None:
+        if (needed := reference_of(store, layout)) is not None and codes:
             needed.require(reference)
         elif layout.sections and reference is not None:
             raise WrongReferenceError("the collection was made without a reference")
-        self._watch = Watch(path, layout.size)
+        ending = _checked_ending(store)
+        if (percent := self._request.recovery) is not None and recovery_amount(
+            percent
+        ) != ending.recovery:
+            raise ValueError(f"it has {ending.recovery / 100:g}% parity, which only repair changes")
+        self._watch = Watch(path, ending.position)
         # A writer whose lock is not seen here may have finished while the layout was read.
         store.measure()
-        status, marker = os.fstat(file.fileno()), bytes(store.read_at(layout.size, MARKER_BYTES))
-        if not (PENDING_MARKER.startswith(marker) and os.path.samestat(status, path.stat())):
+        status, rest = os.fstat(file.fileno()), store.read_at(ending.position, MARKER_BYTES + 1)
+        is_as_read = rest == CLOSING_MARKER or PENDING_MARKER.startswith(rest[:MARKER_BYTES])
+        if not (is_as_read and os.path.samestat(status, path.stat())):
             raise changed_meanwhile(path)
-        commit = Commit(file, str(path), layout.size, self._watch)
+        commit = Commit(file, str(path), ending, self._watch)
         self._writing.callback(self._undo, file, commit)
         self._write_to(file, commit, store, layout)
+        if store.mending is not None and store.mending.mended_bytes:
+            self._rewrite(Revision(), mended=store)
 
-    def admit(self, plan: Plan) -> None:
+    def admit(self, plan: Plan, *, update: bool = False, only: Iterable[str] | None = None) -> None:
         """Checks the names known so far, and makes the collection as private as the inputs."""
         plan.tell_apart()
-        self.editor.taken.check(known_names(plan.inputs))
+        if only is not None:
+            plan.inputs = selected_inputs(plan.inputs, only)
+        names, taken = [*known_names(plan.inputs)], self.editor.taken
+        if update:
+            TakenNames(()).check(names)
+        taken.check(name for name in names if not (update and name in taken))
         self._restrict_to(plan.accesses)
 
     def _restrict_to(self, sources: Iterable[Access]) -> None:
@@ -136,8 +160,41 @@ class Edit:
 
     def remove(self, words: Iterable[str], progress: Callable[[int], object] | None = None) -> None:
         """Writes a draft without the selected members. A failure changes nothing."""
-        if not (removed := set(Selector(self.editor.names).all(words))):
-            return
+        if removed := set(Selector(self.editor.names).all(words)):
+            self._rewrite(Revision(removed), progress)
+
+    def rename(self, word: str, name: str) -> None:
+        names = self.editor.names
+        if names[number := Selector(names).one(word)] != name:
+            TakenNames(names[:number] + names[number + 1 :]).check([name])
+            self._rewrite(Revision(renamed={number: name}))
+
+    def update(self, members: Iterable[NewMember]) -> tuple[int, int]:
+        """Adds those that are new. Returns how many replace a member, and how many are the same."""
+        from .updating import Update
+
+        with closing(Update(self.editor.stored_members(), self.editor.taken)) as update:
+            try:
+                self.editor.add(update.new_ones(members))
+                changed, count = update.changed, update.unchanged_count
+                if changed:
+                    named = enumerate(self.editor.names)
+                    replaced = {n: changed.pop(name) for n, name in named if name in changed}
+                    self._rewrite(Revision(replaced=replaced))
+                    return len(replaced), count
+            except BaseException:
+                # Half of an update must not take effect.
+                self.editor.is_spoilt = True
+                raise
+        return 0, count
+
+    def _rewrite(
+        self,
+        revision: Revision,
+        progress: Callable[[int], object] | None = None,
+        mended: Store | None = None,
+    ) -> None:
+        ending = Ending(self._ending.kind, self._ending.recovery)
         sections, name = self.editor.settle(), str(self._path)
         level, group_size, keep_times = self.editor.policy
         request = self._request._replace(level=level, group_size=group_size, keep_times=keep_times)
@@ -145,11 +202,13 @@ class Edit:
             draft = on_failure.enter_context(closing(Draft(self._target, is_private=True)))
             Access.of(self._file.fileno()).copy_to(draft.file.fileno())
             with (
-                closing(FileStore(self._file)) as old,
-                closing(Editor(Commit(draft.file, name, 0), old, Layout([], 0), request)) as editor,
+                nullcontext(mended) if mended else self._as_written() as old,
+                closing(
+                    Editor(Commit(draft.file, name, ending), old, Layout([], 0), request)
+                ) as editor,
             ):
                 reader = MemberReader(old, Layout(sections, old.size), editor.decoding)
-                editor.add_all_but(removed, reader, progress)
+                editor.add_revised(revision, reader, progress)
                 editor.finish()
             # Until the new editor is there, the old one must not pass for a finished change.
             self.editor.is_spoilt = True
@@ -157,7 +216,16 @@ class Edit:
             on_failure.pop_all()
             self._draft, self._is_rewritten = draft, True
         store = self._writing.enter_context(closing(FileStore(draft.file)))
-        self._write_to(draft.file, Commit(draft.file, name, store.size), store, read_layout(store))
+        commit = Commit(draft.file, name, read_ending(store))
+        self._write_to(draft.file, commit, store, read_layout(store))
+
+    @contextmanager
+    def _as_written(self) -> Iterator[Store]:
+        with closing(MendableStore(FileStore(self._file), self._path)) as store:
+            # Sections are copied unread, and their damage must not get new recovery data.
+            if self._ending.last_recovery:
+                store.mend()
+            yield store
 
     def finish(self) -> None:
         self.editor.finish()
@@ -180,7 +248,7 @@ class Edit:
     def _write_to(self, file: BinaryIO, commit: Commit, store: Store, layout: Layout) -> None:
         # Where a draft has a name, it may lie in a folder that is being added.
         self.itself.add(os.fstat(file.fileno()))
-        self._file = file
+        self._file, self._ending = file, commit.ending
         editor = Editor(commit, store, layout, self._request)
         self.editor = self._writing.enter_context(closing(editor))
 
@@ -199,3 +267,13 @@ class Edit:
             if self._mode_to_restore is not None:
                 with suppress(OSError):
                     os.fchmod(file.fileno(), self._mode_to_restore)
+
+
+def _checked_ending(store: MendableStore) -> Ending:
+    """Recovery data may be replaced only if what it protects is intact, or has been mended."""
+    ending = read_ending(store)
+    start, end = ending.last_part_start, ending.position
+    may_be_replaced = ending.is_protected and end - start <= MAX_SHARING_BYTES
+    if may_be_replaced and first_damage(store, start, end) is not None and not store.mend():
+        return ending._replace(is_sealed=True)
+    return ending

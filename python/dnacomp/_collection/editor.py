@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from concurrent.futures import Executor
 from contextlib import closing
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -42,11 +42,21 @@ class Request(NamedTuple):
     options: Mapping[str, Any] = {}
     on_wait: Callable[[], object] | None = None
     """Called before waiting for another writer. With `None`, another writer is an error."""
+    recovery: float | None = None
+    """The percentage of parity."""
+
+
+class Revision(NamedTuple):
+    """What changes when a collection is written anew. Members are given by their numbers."""
+
+    removed: Set[int] = frozenset()
+    replaced: Mapping[int, NewMember] = {}
+    renamed: Mapping[int, str] = {}
 
 
 class Editor:
     def __init__(self, commit: Commit, store: Store, layout: Layout, request: Request) -> None:
-        """`store` holds the sections of `layout`, and those that `add_all_but` copies."""
+        """`store` holds the sections of `layout`, and those that `add_revised` copies."""
         self.names = layout.names
         self.decoding = Decoding(thread_count(request.threads), request.reference)
         self.is_spoilt = False
@@ -82,32 +92,42 @@ class Editor:
         self._grouper.end_group()
         self._sink.finish()
 
-    def add_all_but(
-        self, removed: set[int], reader: MemberReader, progress: Callable[[int], object] | None
+    def add_revised(
+        self, revision: Revision, reader: MemberReader, progress: Callable[[int], object] | None
     ) -> None:
         """Adds another collection's members, and tells `progress` what percentage is done.
 
-        Sections are copied as they are, up to the first in each group that loses a member.
+        In each group, sections are copied up to the first in which a member goes or changes.
         """
-        steps = [_without(removed, group) for group in reader.groups]
+        removed, replaced, renamed = revision
+        steps = [_split(removed, removed | replaced.keys(), group) for group in reader.groups]
         total = sum(reader.sizes[number] for _, recoded in steps for number in recoded)
         done = 0
 
         def counted(kept: list[int]) -> Iterator[NewMember]:
             nonlocal done
-            for number, member in zip(kept, reader.as_new_members(kept), strict=True):
+            stored = reader.as_new_members([number for number in kept if number not in replaced])
+            for number in kept:
+                member = replaced.get(number) or next(stored)
+                member.name = renamed.get(number, member.name)
                 yield member
                 done += reader.sizes[number]
                 if progress is not None:
                     progress(100 * done // max(1, total))
 
-        for copied, recoded in steps:
+        for group, (copied, recoded) in zip(reader.groups, steps, strict=True):
             self.end_groups()
+            numbers = iter(group.numbers)
             for section in copied:
-                self._commit.copy_section(self._store, section)
-                self.names += section.directory.names
+                names = [renamed.get(next(numbers), name) for name in section.directory.names]
+                self._commit.copy_section(self._store, section, names)
+                self.names += names
             self._grouper.go_on_with(copied)
             self.add(counted(recoded))
+
+    def stored_members(self) -> MemberReader:
+        """The members that the collection had before this commit."""
+        return MemberReader(self._store, Layout(self._sections, self._store.size), self.decoding)
 
     def settle(self) -> list[Section]:
         """Codes and verifies the new members, and returns all sections. Readers see no change."""
@@ -155,11 +175,11 @@ class Editor:
                 )
 
 
-def _without(removed: set[int], group: Group) -> tuple[list[Section], list[int]]:
+def _split(removed: Set[int], changed: Set[int], group: Group) -> tuple[list[Section], list[int]]:
     """The group's first sections that stay as they are, and the members kept after those."""
     later = group.numbers
     for count, section in enumerate(group.sections):
-        if not removed.isdisjoint(later[: len(section.directory.names)]):
+        if not changed.isdisjoint(later[: len(section.directory.names)]):
             return group.sections[:count], [number for number in later if number not in removed]
         later = later[len(section.directory.names) :]
     return group.sections, []

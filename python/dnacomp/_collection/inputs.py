@@ -26,6 +26,7 @@ from .._read.decoding import Decoding
 from .._records.preamble import is_tar
 from .layout import open_layout
 from .members import MemberReader
+from .names import Selector
 from .new_member import NewMember, Origin
 from .planning import Input
 from .read_ahead import read_ahead
@@ -59,9 +60,25 @@ def known_names(inputs: Iterable[Input]) -> Iterator[str]:
             with _naming(planned.label):
                 store, layout = open_layout(planned.label)
             store.close()
-            yield from layout.names
+            yield from (name for name in layout.names if planned.keeps(name))
         elif planned.name is not None and not planned.may_expand:
             yield planned.name
+
+
+def selected_inputs(inputs: Sequence[Input], words: Iterable[str]) -> list[Input]:
+    """The inputs, cut down to the members that names, stems and globs select."""
+    for planned in inputs:
+        if planned.may_expand:
+            raise ValueError(
+                f"{planned.label} is a tar or a pipe, whose members cannot be selected"
+            )
+    names = [*known_names(inputs)]
+    only = frozenset(names[number] for number in Selector(names).all(words))
+    return [
+        planned._replace(only=only)
+        for planned in inputs
+        if planned.packing == COLLECTION or planned.name in only
+    ]
 
 
 class _Counted:
@@ -204,7 +221,8 @@ class InputReader:
         if len(stores) > max(MATE_COUNTS) + 1:
             stores.popleft().close()
         reader = MemberReader(store, layout, self._decoding)
-        for member in reader.as_new_members(range(len(reader.names))):
+        numbers = [number for number, name in enumerate(reader.names) if planned.keeps(name)]
+        for member in reader.as_new_members(numbers):
             pieces = _named(planned.label, member.pieces())
             yield NewMember(member.name, member.time, pieces, is_independent=member.is_independent)
         self._count(store.size)

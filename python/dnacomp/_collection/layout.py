@@ -4,19 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import BinaryIO, NamedTuple
 
 from .._arguments import PathLike
-from .._errors import CorruptError, damaged
+from .._errors import CorruptError, UnsupportedVersionError, damaged
 from .._format.directory import (
-    COLLECTION_START,
-    MARKER_BYTES,
     Directory,
     DirectoryParser,
     data_mismatch,
-    parse_marker,
     read_directory_frame,
-    truncated,
 )
 from .._format.frames import (
     COLLECTION_KINDS,
@@ -27,10 +24,20 @@ from .._format.frames import (
     read_frames,
     trailer_before,
 )
+from .._format.markers import (
+    MARKER_BYTES,
+    START_BYTES,
+    Marker,
+    may_start_marker,
+    parse_marker,
+    starts_collection,
+    truncated,
+)
 from .._format.reference import ReferenceId
 from .._io.source import PeekableSource, Store, StoreSource
 from .._io.stores import JoinedStore, open_store
 from .._notes import note
+from .._read.mending import MendableStore, retried
 
 OTHER_ARCHIVES = "an archive of one file was appended to this collection"
 _SKIPPED_BYTES = 1 << 20
@@ -58,7 +65,7 @@ class Section(NamedTuple):
 class Layout(NamedTuple):
     sections: list[Section]
     size: int
-    """Where the last commit ends. An append that has not finished may follow."""
+    """Where the collection ends. An append that has not finished may follow."""
     has_other_archives: bool = False
     """Whether ordinary archives follow, whose content is in no member."""
 
@@ -89,9 +96,11 @@ class Walk:
         self.source = source
         self.size = 0
         """Where the current section ends; after the last, the size of the collection."""
-        self.members_size = self.data_left = 0
+        self.members_size = self.recovery_size = self.data_left = 0
         self.has_other_archives = False
         self._check_size = check_size
+        self._marker: Marker | None = None
+        self._jumps = False
         self._parser = DirectoryParser(memory_limit)
         self._sections = self._each_section()
         self.section = next(self._sections, None)
@@ -113,13 +122,16 @@ class Walk:
 
     def jump(self) -> None:
         """Seeks to the next section, in a source that holds the collection from its start."""
+        self._jumps = True
         self.source.seek(self.size)
         self.section = next(self._sections, None)
 
     def _each_section(self) -> Iterator[Section]:
-        while (size := self._next_commit()) is not None:
+        while (marker := self._next_marker()) is not None:
             self.size += MARKER_BYTES
-            end = self.size + size
+            end = self.size + marker.size
+            if marker.kind is Kind.RECOVERY:
+                self._pass_recovery(marker.size)
             while self.size < end:
                 frame = read_directory_frame(self.source)
                 directory = self._parser.parse(frame)
@@ -133,9 +145,22 @@ class Walk:
                 self._directory_body = frame.body
                 yield section
 
-    def _next_commit(self) -> int | None:
-        if COLLECTION_START.startswith(start := self.source.peek(len(COLLECTION_START))):
-            return parse_marker(bytes(self.source.read(MARKER_BYTES)), is_first=self.size == 0)
+    def _pass_recovery(self, size: int) -> None:
+        self.size += size
+        self.recovery_size += MARKER_BYTES + size
+        if self._jumps:
+            self.source.seek(self.size)
+            return
+        self.data_left = size
+        for frame in read_frames(self):
+            if frame.kind not in (Kind.PARITY, Kind.RECOVERY, Kind.END):
+                raise damaged("its recovery data is out of place")
+
+    def _next_marker(self) -> Marker | None:
+        start = self.source.peek(START_BYTES)
+        if may_start_marker(start) or (self._marker and self._marker.kind is not Kind.COMMIT):
+            self._marker = parse_marker(bytes(self.source.read(MARKER_BYTES)), self._marker)
+            return self._marker
         if not start.startswith(MAGIC):
             raise damaged("other data follows its last member")
         self.has_other_archives = True
@@ -143,26 +168,30 @@ class Walk:
 
 
 def is_collection(store: Store) -> bool:
-    return store.read_at(0, len(COLLECTION_START)) == COLLECTION_START
+    return starts_collection(store.read_at(0, START_BYTES))
 
 
 def open_layout(
     source: PathLike | BinaryIO, memory_limit: int | None = None
 ) -> tuple[Store, Layout]:
     """For a reader, who closes the store."""
-    store = open_store(source)
+    label = source if isinstance(source, str | os.PathLike) else "-"
+    store = MendableStore(open_store(source), label)
     try:
-        try:
-            layout = read_layout(store, memory_limit)
-        except CorruptError:
-            # A writer may have finished an append between the reads of the size and of a marker.
-            store.measure()
-            layout = read_layout(store, memory_limit)
+        layout = mended_layout(store, memory_limit)
     except BaseException:
         store.close()
         raise
-    layout.warn_of_other_archives(source if isinstance(source, str | os.PathLike) else "-")
+    layout.warn_of_other_archives(label)
     return store, layout
+
+
+def mended_layout(store: MendableStore, memory_limit: int | None = None) -> Layout:
+    with suppress(CorruptError, UnsupportedVersionError):
+        return read_layout(store, memory_limit)
+    # A writer may have finished an append between the reads of the size and of a marker.
+    store.measure()
+    return retried(lambda: read_layout(store, memory_limit), store)
 
 
 def read_layout(store: Store, memory_limit: int | None = None) -> Layout:
@@ -209,10 +238,10 @@ def reference_of(store: Store, layout: Layout) -> ReferenceId | None:
 
 
 def _not_a_collection(store: Store) -> Exception:
-    start = bytes(store.read_at(0, len(COLLECTION_START)))
+    start = bytes(store.read_at(0, START_BYTES))
     if not start:
         return CorruptError("not a dnacomp archive: it is empty")
-    if COLLECTION_START.startswith(start):
+    if len(start) < START_BYTES and may_start_marker(start):
         return truncated()
     if not start.startswith(MAGIC):
         return CorruptError("not a dnacomp archive")

@@ -17,6 +17,7 @@ from .._io.source import Store, StoreSource
 from .._read.blocks import Content
 from .._read.cache import Cache
 from .._read.decoding import Decoding
+from .._read.mending import resumed, try_mending
 from .._read.ranges import RangeReader
 from .cutter import Cutter
 from .layout import Layout, Section, data_of, groups_of, open_layout
@@ -183,4 +184,7 @@ class MemberReader:
             yield from Cutter(content).take(end - start)
 
     def _all_of(self, group: Group) -> Generator[Content, None, None]:
-        return self._decoding.content(StoreSource(group.data, 0, group.data.size))
+        return resumed(
+            lambda: self._decoding.content(StoreSource(group.data, 0, group.data.size)),
+            lambda: try_mending(self.store),
+        )

@@ -26,6 +26,11 @@ class Input(NamedTuple):
     packing: str | None = None
     may_expand: bool = False
     """Whether, if it is a tar or a collection, its files become the members."""
+    only: frozenset[str] | None = None
+    """Of a collection: the names of the members to take, if not all."""
+
+    def keeps(self, name: str) -> bool:
+        return self.only is None or name in self.only
 
     @property
     def label(self) -> str:

@@ -5,29 +5,22 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import pairwise
 
 from .._errors import CorruptError
 from .._format.directory import (
-    COLLECTION_START,
-    MARKER_BYTES,
     DirectoryParser,
-    parse_marker,
     read_directory_frame,
 )
 from .._format.frames import HEADER, Kind
+from .._format.markers import MARKER_BYTES, intact_marker, markers, recovery_before, truncated
 from .._io.source import Store, StoreSource
-from .layout import Section, is_collection, read_layout
+from .layout import Section, read_layout
 
 _DIRECTORY_START = re.compile(
     re.escape(HEADER) + b"[%s]" % re.escape(bytes((Kind.DIRECTORY, Kind.DIRECTORY_COPY)))
 )
 _SCAN_BYTES = 1 << 20
-
-
-def begins_as_collection(store: Store) -> bool:
-    """Judged by the first marker or the first directory, since either may be damaged."""
-    directory_start = store.read_at(MARKER_BYTES, len(HEADER) + 1)
-    return is_collection(store) or _DIRECTORY_START.match(directory_start) is not None
 
 
 class Remains:
@@ -37,6 +30,8 @@ class Remains:
         self.is_damaged = False
         self.has_unknown_members = False
         """Whether a part of the file belongs to no directory that could be read."""
+        self.lacks_bytes = False
+        """Whether bytes are missing from the file, and with them perhaps whole sections."""
         try:
             self.sections, _, self.has_unknown_members = read_layout(store, memory_limit)
             self.is_damaged = self.has_unknown_members
@@ -46,8 +41,7 @@ class Remains:
                 raise error from None
             self.is_damaged = True
             self.has_unknown_members = _has_gaps(store, self.sections)
-        self.is_cut_short = bool(self.sections) and self.sections[-1].end > store.size
-        """Whether the file ends inside a section, so that later commits may be gone too."""
+            self.lacks_bytes = _lacks_bytes(store, self.sections)
         self.is_damaged |= any(_copies_differ(store, section) for section in self.sections)
 
 
@@ -114,14 +108,33 @@ def _copies_differ(store: Store, section: Section) -> bool:
 
 
 def _has_gaps(store: Store, sections: list[Section]) -> bool:
-    """Whether more than markers lies between the sections, or the file is cut short."""
+    """Whether more than markers and recovery data lies between the sections, or after them."""
     ends = [0, *(section.end for section in sections)]
     starts = [*(section.start for section in sections), store.size]
-    has_room = any(start - end > MARKER_BYTES for end, start in zip(ends, starts, strict=True))
-    for end in reversed(ends[:-1]):
-        # The last marker tells whether more sections should follow the last one found.
-        if (marker := bytes(store.read_at(end, MARKER_BYTES))).startswith(COLLECTION_START):
-            with suppress(CorruptError):
-                promised = end + MARKER_BYTES + (parse_marker(marker, is_first=True) or 0)
-                return has_room or promised > max(ends[-1], store.size)
-    return has_room
+    for end, start in zip(ends, starts, strict=True):
+        marker = intact_marker(store.read_at(max(0, end), MARKER_BYTES))
+        if marker is not None and marker.kind is Kind.RECOVERY:
+            end += MARKER_BYTES + marker.size
+        elif start > MARKER_BYTES:
+            start = recovery_before(store, start - MARKER_BYTES) or start
+        # Where collections are joined, a closing marker comes before the next commit's.
+        if start - end > 2 * MARKER_BYTES:
+            return True
+    return False
+
+
+def _lacks_bytes(store: Store, sections: list[Section]) -> bool:
+    """Whether the sections overlap, or do not end where their commits and the file say."""
+    if any(one.end > other.start for one, other in pairwise(sections)):
+        return True
+    ends = {section.end for section in sections}
+    for section in sections:
+        marker = intact_marker(store.read_at(max(0, section.start - MARKER_BYTES), MARKER_BYTES))
+        if marker is not None and section.start + marker.size not in ends:
+            return True
+    try:
+        for _ in markers(store):
+            pass
+    except CorruptError as error:
+        return str(error) == str(truncated())
+    return sections[-1].end > store.size

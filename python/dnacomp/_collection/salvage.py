@@ -14,6 +14,7 @@ from itertools import accumulate
 
 from .._errors import CorruptError
 from .._format.frames import HEADER, Trailer, trailer_before
+from .._format.markers import begins_as_collection
 from .._io.source import MemoryStore, Store
 from .._io.stores import JoinedStore
 from .._pipeline import Progress
@@ -23,7 +24,8 @@ from .._read.salvage import Damage, Loss, salvage_content
 from .cutter import Cutter
 from .layout import Layout, Section
 from .members import Group, MemberReader, Share
-from .remains import Remains, begins_as_collection
+from .pairs import intact_rounds
+from .remains import Remains
 
 
 def salvage_any(
@@ -51,18 +53,33 @@ class Salvage(MemberReader):
         self.remains = Remains(store, decoding.memory_limit)
         super().__init__(store, Layout(self.remains.sections, store.size), decoding)
         self.lost: list[int] = []
-        """The members that `shares` has left out so far."""
+        """The members that `shares` has left out so far, in whole or in part."""
+        self.partial_mates: dict[int, int] = {}
+        """For each damaged mate of which `shares` has given reads: how many."""
         self.is_damaged = self.remains.is_damaged
         self._found: dict[Group, _GroupLosses] = {}
 
     def shares(self, numbers: Sequence[int], *, in_turn: bool) -> Generator[Share, None, None]:
-        """Those of the members that are whole, in the collection's order."""
+        """Those of the members that are whole, and the intact pairs of mates, in stored order."""
         self.check_limit(numbers)
         for group, run in self._runs(sorted(numbers)):
             losses = self._losses(group)
             self.lost += (number for number in run if losses.reach(*group.span(number)))
             whole = [number for number in run if not losses.reach(*group.span(number))]
             yield from super().shares(whole, in_turn=in_turn)
+            if group.mates is not None and not whole:
+                for together in ([number] for number in run) if in_turn else [run]:
+                    yield from self._intact_pairs(group, together)
+
+    def _intact_pairs(self, group: Group, numbers: list[int]) -> Iterator[Share]:
+        reads = 0
+        for stretch in self._losses(group).stretches():
+            for files in intact_rounds(stretch, len(group.numbers)):
+                reads += files[0].count(b"\n") // 4
+                yield from ((number, files[number - group.numbers.start]) for number in numbers)
+        if reads:
+            self.partial_mates |= dict.fromkeys(numbers, reads)
+            yield from ((number, b"") for number in numbers)
 
     def content(self, damage: Damage) -> Generator[Content, None, None]:
         """Every intact byte, with the members end to end. Damaged mates stay interleaved."""
@@ -133,6 +150,13 @@ class _GroupLosses:
         """The bytes that are not lost, as they are stored."""
         if self._lost_before[-1] < self.size:
             yield from salvage_content(self._data, self._decoding, Damage())
+
+    def stretches(self) -> Iterator[Iterator[memoryview]]:
+        """The intact bytes between one loss and the next. Each must be read before the next."""
+        with closing(self.content()) as content:
+            cutter = Cutter(content)
+            for end in (*(loss.start for loss in self.losses), self.size):
+                yield cutter.take(self.intact_before(min(end, self.size)) - cutter.position)
 
     def intact_before(self, position: int) -> int:
         count = bisect_right(self.losses, position, key=lambda loss: loss.start)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing
+from itertools import takewhile
+from typing import cast
 
 from .._format.directory import Directory, Holds
 from .._io.source import PeekableSource, Source
@@ -11,11 +13,14 @@ from .._io.temporary import TemporaryFile
 from .._pipeline import Progress
 from .._read.blocks import Content
 from .._read.decoding import Decoding
+from .._read.mending import read_mending
 from .cutter import Cutter
 from .layout import Section, Walk
 from .mates import one_mate, whole_rounds
 
 _MAX_SPOOLED_IN_MEMORY_BYTES = 64 << 20
+# No name has a zero byte.
+_END_OF_MEMBER = "\0"
 
 
 class GroupData:
@@ -63,6 +68,26 @@ def read_members(
             decoding = decoding._replace(max_output_size=limit - walk.members_size)
         with closing(decoding.content(source, _from(walk.size, progress))) as content:
             yield None, content
+
+
+def read_mended_members(
+    source: PeekableSource, decoding: Decoding
+) -> Iterator[tuple[str | None, Iterator[Content]]]:
+    """As `read_members`, with damage mended if the source can seek."""
+
+    def names_and_pieces(source: PeekableSource) -> Generator[str | Content | None, None, None]:
+        with closing(read_members(source, decoding)) as members:
+            for name, pieces in members:
+                yield name
+                yield from filter(None, pieces)
+                yield _END_OF_MEMBER
+
+    with closing(read_mending(source, names_and_pieces)) as items:
+        for name in items:
+            pieces = takewhile(lambda item: item is not _END_OF_MEMBER, items)
+            yield cast(str | None, name), cast(Iterator[Content], pieces)
+            for _ in pieces:
+                pass
 
 
 def read_interleaved(

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import PurePosixPath
 
-from .._format.directory import COLLECTION_START
 from .._format.frames import MAGIC
+from .._format.markers import START_BYTES, starts_collection
 from .._io import compressed
 from .._io.source import FileSource
 from .._io.suffixes import SUFFIX
 from .._read.decoding import Decoding
+from .._read.mending import read_mending
 
 ARCHIVE, COLLECTION = "dnacomp", "collection"
 """A file's *packing* is one of these two, a format of `compressed`, or `None`."""
@@ -21,9 +22,9 @@ def may_be_packed(name: str) -> bool:
 
 
 def packing_of(source: FileSource) -> str | None:
-    start = source.peek(len(COLLECTION_START))
+    start = source.peek(START_BYTES)
     if start.startswith(MAGIC):
-        return COLLECTION if start == COLLECTION_START else ARCHIVE
+        return COLLECTION if starts_collection(start) else ARCHIVE
     return compressed.compression_of(source)
 
 
@@ -45,5 +46,5 @@ def unpacked(
     source: FileSource, packing: str | None, decoding: Decoding, label: str = "the input"
 ) -> Iterator[bytes | memoryview]:
     if packing == ARCHIVE:
-        return decoding.content(source)
+        return read_mending(source, decoding.content)
     return compressed.content(source, packing, decoding.threads, label)

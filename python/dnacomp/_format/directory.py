@@ -14,19 +14,19 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from .._errors import CorruptError, damaged, require_memory, too_new
-from .._io.source import MemorySource, Source
+from .._io.source import Source
 from .._varint import Cursor, varint
 from .frames import (
     HEADER,
     MAX_BODY_SIZE,
     Frame,
     Kind,
-    Trailer,
     pack_column,
     pack_frame,
     parse_column,
     read_frame,
 )
+from .markers import EMPTY_END, truncated
 
 MAX_MEMBERS = 1 << 20
 """The most members in one section."""
@@ -35,8 +35,6 @@ MAX_NAMES_BYTES = 64 << 20
 MAX_NAME_BYTES = 4095
 MATE_COUNTS = range(2, 5)
 
-COLLECTION_START = HEADER + Kind.COMMIT.to_bytes()
-_EMPTY_END = Trailer(0).pack()
 _NUMBER_BYTES = 8
 _ZSTD_LEVEL = 12
 _CONTINUES, _HAS_TIMES = 1, 2
@@ -89,25 +87,7 @@ class Directory(NamedTuple):
 
 
 def _in_own_archive(kind: Kind, body: bytes) -> bytes:
-    return HEADER + pack_frame(kind, [body]) + _EMPTY_END
-
-
-def pack_marker(size: int) -> bytes:
-    return _in_own_archive(Kind.COMMIT, size.to_bytes(_NUMBER_BYTES, "little"))
-
-
-PENDING_MARKER = pack_marker((1 << 64) - 1)
-"""Stands before a commit until all of it is on disk. Readers stop here."""
-MARKER_BYTES = len(PENDING_MARKER)
-
-
-def parse_marker(marker: bytes, *, is_first: bool) -> int | None:
-    """The size of the commit's sections, or `None` if the collection has ended."""
-    # An append that was cut off may have written only the start of its marker.
-    if not is_first and PENDING_MARKER.startswith(marker):
-        return None
-    frame = read_directory_frame(MemorySource(memoryview(marker)), Kind.COMMIT)
-    return int.from_bytes(frame.body, "little")
+    return HEADER + pack_frame(kind, [body]) + EMPTY_END
 
 
 def pack_directory(directory: Directory) -> tuple[bytes, bytes]:
@@ -129,13 +109,13 @@ def pack_directory(directory: Directory) -> tuple[bytes, bytes]:
 
 
 def read_directory_frame(source: Source, kind: Kind = Kind.DIRECTORY) -> Frame:
-    """A directory, its copy or a marker. `stored_size` includes the archive's header and end."""
+    """A directory or its copy. `stored_size` includes the archive's header and end."""
     _expect(source, HEADER)
     frame = read_frame(source)
     if frame.kind is not kind:
         raise damaged("its directory is missing or out of place")
-    _expect(source, _EMPTY_END)
-    return frame._replace(stored_size=len(HEADER) + frame.stored_size + len(_EMPTY_END))
+    _expect(source, EMPTY_END)
+    return frame._replace(stored_size=len(HEADER) + frame.stored_size + len(EMPTY_END))
 
 
 class DirectoryParser:
@@ -200,10 +180,6 @@ def refuse_mates(frame: Frame) -> None:
 
 def encoded_name(name: str) -> bytes:
     return name.encode(errors="surrogateescape")
-
-
-def truncated() -> CorruptError:
-    return CorruptError("truncated archive: it ends before its last member")
 
 
 def data_mismatch() -> CorruptError:

@@ -42,7 +42,7 @@ class Kind(IntEnum):
 
 
 BLOCK_KINDS = frozenset((Kind.STORED, Kind.ZSTD, Kind.SEQUENCE, Kind.READS, Kind.PLACED))
-COLLECTION_KINDS = frozenset((Kind.COMMIT, Kind.DIRECTORY, Kind.DIRECTORY_COPY))
+COLLECTION_KINDS = frozenset((Kind.COMMIT, Kind.LINKED_COMMIT, Kind.DIRECTORY, Kind.DIRECTORY_COPY))
 _KINDS = {kind.value: kind for kind in Kind}
 
 

@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 from .._errors import CorruptError, damaged
 from .._io.source import MemorySource, Store
-from .._varint import varint
-from .frames import HEADER, Kind, pack_frame, read_frame
+from .frames import HEADER, Kind, Trailer, pack_frame, read_frame
 
-EMPTY_END = pack_frame(Kind.END, [varint(0)])
+EMPTY_END = Trailer(0).pack()
 COMMIT_KINDS = (Kind.COMMIT, Kind.LINKED_COMMIT)
 _KINDS = (*COMMIT_KINDS, Kind.RECOVERY)
 _BODY_BYTES = 8
@@ -54,6 +53,8 @@ class Ending(NamedTuple):
     """The last recovery data in the file."""
     protected_start: int = 0
     """Where the bytes begin that `last_recovery` protects."""
+    is_sealed: bool = False
+    """Whether `last_recovery` must stay, even if the next commit is small."""
 
     @property
     def is_protected(self) -> bool:
@@ -84,6 +85,12 @@ def read_ending(store: Store) -> Ending:
 
 def starts_collection(start: bytes | memoryview) -> bool:
     return len(start) >= START_BYTES and may_start_marker(start) and start[5] in COMMIT_KINDS
+
+
+def begins_as_collection(store: Store) -> bool:
+    """Judged by the first marker or the first directory, since either may be damaged."""
+    start = store.read_at(0, MARKER_BYTES + START_BYTES)
+    return starts_collection(start) or start[MARKER_BYTES:] == HEADER + Kind.DIRECTORY.to_bytes()
 
 
 def may_start_marker(start: bytes | memoryview) -> bool:

@@ -25,6 +25,9 @@ class Source(Protocol):
 class FileSource:
     """The one reader of open files. It waits out a pause, so a short result means the end."""
 
+    label = "the archive"
+    """The file's name in messages."""
+
     def __init__(self, file: Readable) -> None:
         self._file = file
         # On a pipe, `read` would loop in C and miss a signal that came between two system calls.
@@ -72,6 +75,10 @@ class FileSource:
     def seek(self, position: int) -> None:
         cast(IO[bytes], self._file).seek(position)
         self._put_back, self._has_ended = b"", False
+
+    def store_from(self, start: int) -> Store:
+        """The bytes from `start` on, of a file that can seek. Reading them moves this source."""
+        return _SourceStore(self, start, cast(IO[bytes], self._file).seek(0, os.SEEK_END))
 
     def pieces(self) -> Iterator[memoryview]:
         """All the rest, in pieces of any size."""
@@ -167,8 +174,26 @@ class FileStore:
             return self._file.read(count)
 
 
+class _SourceStore:
+    def __init__(self, source: PeekableSource, start: int, end: int) -> None:
+        self._source = source
+        self._start = start
+        self._lock = threading.Lock()
+        self.size = end - start
+
+    def read_at(self, position: int, count: int) -> memoryview:
+        with self._lock:
+            self._source.seek(self._start + min(position, self.size))
+            return self._source.read(max(0, min(count, self.size - position)))
+
+    def close(self) -> None:
+        pass
+
+
 class StoreSource:
     """Reads a part of a store in order."""
+
+    label = FileSource.label
 
     def __init__(self, store: Store, start: int, end: int) -> None:
         self._store = store
@@ -188,6 +213,9 @@ class StoreSource:
 
     def seek(self, position: int) -> None:
         self._position = position
+
+    def store_from(self, start: int) -> Store:
+        return _SourceStore(self, start, self._end)
 
 
 class MemorySource(StoreSource):

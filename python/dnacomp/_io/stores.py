@@ -35,6 +35,10 @@ class JoinedStore:
         self._bounds = [0, *accumulate(end - start for _, start, end in parts)]
         self.size = self._bounds[-1]
 
+    @property
+    def stores(self) -> set[Store]:
+        return {store for store, _, _ in self._parts}
+
     def read_at(self, position: int, count: int) -> memoryview:
         pieces = []
         stop = min(position + count, self.size)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from .._bases import Bases
 from .._errors import damaged
@@ -19,7 +20,10 @@ from .chains import StoredChain, frames_of_chain
 from .contigs import Contigs
 from .decoding import Decoding
 from .locations import BlockLocation, StoredFrame, find_frames
+from .mending import DAMAGE, retried, try_mending
 from .state import State, interpret
+
+Result = TypeVar("Result")
 
 _SHARED_TABLES_CODEC = 12
 # The opened tables of one TABLES frame take about this much.
@@ -40,7 +44,8 @@ class StoredBlock(NamedTuple):
 
 class BlockStore:
     def __init__(self, store: Store, decoding: Decoding, cache: Cache) -> None:
-        self.locations, self._shared = find_frames(store)
+        self.locations, self._shared = retried(partial(find_frames, store), store)
+        self._store = store
         self.decoding = decoding
         self.cache = cache
         needed = {location.archive.reference for location in self.locations}
@@ -50,6 +55,24 @@ class BlockStore:
 
     def read(self, number: int) -> StoredBlock:
         """Interprets the block's frame, after only those earlier frames that the block needs."""
+        return self._mending(partial(self._read, number))
+
+    def _mending(
+        self, step: Callable[[], Result], again: Callable[[], Result] | None = None
+    ) -> Result:
+        """After damage, mends the file if it can, and takes the step once more."""
+        try:
+            return step()
+        except DAMAGE:
+            if not try_mending(self._store):
+                raise
+        for frame in self._shared:
+            frame.forget()
+        self._chains.clear()
+        self.cache.drop_all(_CHAINS)
+        return (again or step)()
+
+    def _read(self, number: int) -> StoredBlock:
         location = self.locations[number]
         self.cache.reserve(location.frame.stored_size)
         _, block, state = interpret(location.frame.read(), location.archive)
@@ -68,6 +91,13 @@ class BlockStore:
 
     def decode(self, stored: StoredBlock, request: int, threads: int, monitor: Monitor) -> Content:
         """The block's text, which is a part of `request` bytes that the caller wants in all."""
+        return self._mending(
+            lambda: self._decode(stored, request, threads, monitor),
+            # Damage to an earlier frame's kind may have given the block the wrong state.
+            lambda: self._decode(self._read(stored.number), request, threads, monitor),
+        )
+
+    def _decode(self, stored: StoredBlock, request: int, threads: int, monitor: Monitor) -> Content:
         number, block, state = stored
         self.reserve_for(stored)
 
@@ -96,16 +126,24 @@ class BlockStore:
         monitor: Monitor,
     ) -> bytes:
         """The packed bases `wanted` of a block whose bases are in a superblock."""
-        frames, chain, start = self._locate(number, excerpt)
-        count = len(wanted)
-        packed = chain.read(start + wanted.start, count, max(request, count), threads, monitor)
-        self.cache.keep(_CHAINS, frames[-1], chain)
-        return packed
+
+        def read() -> bytes:
+            frames, chain, start = self._locate(number, excerpt)
+            count = len(wanted)
+            packed = chain.read(start + wanted.start, count, max(request, count), threads, monitor)
+            self.cache.keep(_CHAINS, frames[-1], chain)
+            return packed
+
+        return self._mending(read)
 
     def trace_bases(self, number: int, excerpt: Excerpt, wanted: range) -> bytes | None:
         """As `read_bases`, unless that is too much work for the calling thread."""
-        _, chain, start = self._locate(number, excerpt)
-        return chain.trace(start + wanted.start, len(wanted), Monitor())
+
+        def trace() -> bytes | None:
+            _, chain, start = self._locate(number, excerpt)
+            return chain.trace(start + wanted.start, len(wanted), Monitor())
+
+        return self._mending(trace)
 
     def _locate(
         self, number: int, excerpt: Excerpt

@@ -75,6 +75,11 @@ class Cache:
             entries[key] = value, size, next(self._clock)
             self._count(category, size)
 
+    def drop_all(self, category: Category[Any]) -> None:
+        with self._lock:
+            for key in [*self._entries[category]]:
+                self._drop(category, key)
+
     def reserve(self, needed_bytes: int, purpose: str = "decoding") -> None:
         """Evicts values until the limit leaves `needed_bytes`. A `LimitError` if it cannot."""
         if self._limit is not None:

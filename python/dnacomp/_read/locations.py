@@ -21,6 +21,7 @@ from .._format.frames import (
     trailer_before,
 )
 from .._format.index import LINE_START, IndexEntry, Outline, parse_index
+from .._format.markers import recovery_before
 from .._format.superblocks import Superblock, head_size, parse_superblock
 from .._io.source import MemorySource, Store, StoreSource
 from .._varint import LONGEST, Cursor
@@ -44,6 +45,11 @@ class StoredFrame:
         if frame.stored_size != self.stored_size:
             raise _mismatch()
         return frame
+
+    def forget(self) -> None:
+        """Drops what has been read without a checksum, after the file has been mended."""
+        for name in ("kind", "superblock", "_head", "_pieces"):
+            self.__dict__.pop(name, None)
 
     @cached_property
     def kind(self) -> int:
@@ -111,13 +117,14 @@ def find_extents(store: Store) -> list[Extent]:
     of the file. The rest are found from the start.
     """
     later: list[Extent] = []
-    end = store.size
+    end = recovery_before(store, store.size) or store.size
     while (found := trailer_before(store, end)) is not None and found[0].index_position:
         trailer, position = found
         start = position - trailer.index_size - trailer.index_position
         if start < 0 or store.read_at(start, len(HEADER)) != HEADER:
             break
-        later.append(Extent(end := start, trailer, None))
+        later.append(Extent(start, trailer, None))
+        end = recovery_before(store, start) or start
     earlier: list[Extent] = []
     position = 0
     while position < end or not (earlier or later):

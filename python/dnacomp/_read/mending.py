@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from .._errors import CorruptError, UnsupportedVersionError
 from .._format.markers import MARKER_BYTES, intact_marker
-from .._io.source import PeekableSource, Store, StoreSource
+from .._io.source import FileStore, PeekableSource, Store, StoreSource
 from .._io.stores import JoinedStore
 from .._notes import note
 
@@ -51,6 +51,12 @@ class MendableStore:
                     note(self._label, _warning(mending), is_warning=True)
             return self.mending.mended_bytes > 0
 
+    def measure(self) -> None:
+        """Takes the size of a file that a writer may have changed."""
+        if isinstance(self._file, FileStore) and self.mending is None:
+            self._file.measure()
+            self.size = self._file.size
+
     def close(self) -> None:
         self._file.close()
 
@@ -65,6 +71,15 @@ def try_mending(store: Store) -> bool:
     if isinstance(store, JoinedStore):
         return any(map(try_mending, store.stores))
     return isinstance(store, MendableStore) and store.mend()
+
+
+def retried(step: Callable[[], Item], store: Store) -> Item:
+    try:
+        return step()
+    except DAMAGE:
+        if not try_mending(store):
+            raise
+    return step()
 
 
 def resumed(

@@ -16,20 +16,16 @@ from .._format.markers import (
 from .._io.source import MemoryStore, Store
 from .._io.stores import JoinedStore
 from .search import finished_size
-from .writer import encoder_for, pieces_of
+from .writer import pieces_of, recovery_data
 
 
 def with_recovery(store: Store, amount: int) -> Iterator[bytes | memoryview]:
     """The new file, in pieces. With an `amount` of 0, it has no recovery data."""
     is_collection = starts_collection(store.read_at(0, MARKER_BYTES))
     data = JoinedStore(_commits(store, amount) if is_collection else _archives(store))
-    encoder = encoder_for(0, data.size, amount) if amount else None
-    for piece in pieces_of(data, 0, data.size):
-        yield piece
-        if encoder is not None:
-            encoder.update(piece)
-    if encoder is not None:
-        yield from encoder.finish()
+    yield from pieces_of(data, 0, data.size)
+    if amount:
+        yield from recovery_data(data, amount)
     if is_collection:
         yield CLOSING_MARKER
 

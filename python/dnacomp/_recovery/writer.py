@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import io
 from collections.abc import Iterator
-from typing import IO
 
 from .._io.source import Store
+from .._io.temporary import TemporaryFile
 from .._native import parity
 from . import frames, plan
 from .geometry import Geometry
@@ -24,7 +24,7 @@ class RecoveryEncoder:
         self._held: bytearray | None = bytearray() if geometry is None else None
         self._size = 0
         self._encoder: parity.StripeEncoder | None = None
-        self._payloads: IO[bytes] = io.BytesIO()
+        self._payloads: io.BytesIO | TemporaryFile = io.BytesIO()
 
     def update(self, data: bytes | memoryview) -> None:
         if self._held is not None:
@@ -42,7 +42,10 @@ class RecoveryEncoder:
         geometry = self._geometry(self._size)
         assert geometry.size == self._size
         self._end_stripe(geometry)
-        self._payloads.seek(0)
+        if isinstance(self._payloads, TemporaryFile):
+            self._payloads.rewind()
+        else:
+            self._payloads.seek(0)
         description = geometry.description()
         yield frames.opening(geometry)
         for stripe in geometry.stripes():
@@ -71,9 +74,7 @@ class RecoveryEncoder:
             filled = self._size % geometry.stripe_bytes
             if self._encoder is None or not filled:
                 if self._size == geometry.stripe_bytes:
-                    import tempfile
-
-                    self._payloads = tempfile.TemporaryFile()  # noqa: SIM115
+                    self._payloads = TemporaryFile()
                 self._end_stripe(geometry)
                 self._encoder = parity.StripeEncoder(geometry.shape, geometry.columns)
             piece, data = (
@@ -86,7 +87,9 @@ class RecoveryEncoder:
     def _end_stripe(self, geometry: Geometry) -> None:
         if self._encoder is not None:
             stripe = geometry.stripe((self._size - 1) // geometry.stripe_bytes)
-            self._payloads.writelines(frames.payloads(geometry, stripe, *self._encoder.finish()))
+            self._payloads.write(
+                b"".join(frames.payloads(geometry, stripe, *self._encoder.finish()))
+            )
 
 
 def pieces_of(store: Store, start: int, end: int) -> Iterator[memoryview]:
@@ -94,14 +97,9 @@ def pieces_of(store: Store, start: int, end: int) -> Iterator[memoryview]:
         yield store.read_at(position, min(_READ_BYTES, end - position))
 
 
-def encoder_for(start: int, end: int, amount: int) -> RecoveryEncoder:
-    """For the bytes from `start` to `end` of a file."""
-    return RecoveryEncoder(amount, plan.for_size(end - start, amount, start))
-
-
-def recovery_data(store: Store, start: int, end: int, amount: int) -> Iterator[bytes]:
-    """The recovery data for a part of a store, in pieces."""
-    encoder = encoder_for(start, end, amount)
-    for piece in pieces_of(store, start, end):
+def recovery_data(store: Store, amount: int, start: int = 0) -> Iterator[bytes]:
+    """The recovery data for all of `store`, whose bytes begin at `start` in their file."""
+    encoder = RecoveryEncoder(amount, plan.for_size(store.size, amount, start))
+    for piece in pieces_of(store, 0, store.size):
         encoder.update(piece)
     return encoder.finish()

@@ -51,6 +51,7 @@ def compress_files(
     verify: bool = False,
     remove: bool = False,
     raw: bool = False,
+    recovery: float = 0,
     return_exceptions: bool = False,
     **options: Any,
 ) -> Sequence[Path | Exception]:
@@ -69,6 +70,7 @@ def compress_files(
         Transfer, force=force, remove=remove, inputs=Inputs(paths), written=Written()
     )
     transfers = [transfer(path, None, note=partial(note, path)) for path in paths]
+    options["recovery"] = recovery
     compressor = Compressor(level, method, threads, reference, options)
     if executor is None:
         outcomes = _in_turn(transfers, compressor, verify, raw)

@@ -16,6 +16,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s SET [INPUT ...] [OPTION ...]"
     add_collection(parser, is_input=False)
     adding.add_input_arguments(parser)
+    parser.add_argument(
+        "--update",
+        action="store_true",
+        help="skip members that are unchanged, and replace those that have changed",
+    )
     flags.add_level_flags(parser, default=None, default_help="that of SET")
     adding.add_writing_flags(parser)
 
@@ -28,7 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
             raise FileNotFoundError(errno.ENOENT, "no such collection; create makes one", name)
         arguments.protected.refuse_as_output(path.stat(), name)
         with ExitStack() as stack, changing(path, adding.request_of(arguments, stack)) as edit:
-            notes = adding.add_all(edit, names, arguments)
+            notes = adding.add_all(edit, names, arguments, update=arguments.update)
         adding.say_notes(notes, arguments)
 
     return for_each_file([arguments.file], add)

@@ -44,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="store .gz, .bz2, .xz and .zst as is, not the content",
     )
+    flags.add_recovery_flag(parser, "add this much parity, to mend damage; default: none")
     flags.add_coding_flags(parser)
     cluster.add_flag(parser)
     flags.add_method_option_flags(parser)
@@ -55,6 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
     with flags.usage_errors():
         method = method_name(arguments.level, arguments.method, arguments.reference is not None)
         options = flags.given_method_options(arguments, method)
+        options["recovery"] = arguments.recovery
         compressor = Compressor(
             arguments.level, arguments.method, arguments.threads, arguments.reference, options
         )

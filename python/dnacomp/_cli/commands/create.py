@@ -22,7 +22,8 @@ examples:
   dnacomp create set.dnac assemblies/         every file in the folder
   dnacomp create set.dnac -9 -i paths.txt     smallest; the files on a list
   curl -s URL | dnacomp create set.dnac -     the files of a tar
-  dnacomp create run.dnac R1.fq.gz R2.fq.gz   mates, coded together"""
+  dnacomp create run.dnac R1.fq.gz R2.fq.gz   mates, coded together
+  dnacomp create few.dnac set.dnac --only 'a*' some members of a collection"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,18 +43,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SIZE",
         help="start afresh after this much content; default: 3G. Less takes less memory",
     )
+    flags.add_recovery_flag(parser, "parity, to mend damage; default: 1, and 0 for none")
+    parser.add_argument(
+        "--only",
+        action="append",
+        metavar="NAME",
+        help="take only this member of the inputs: a name, a stem or a glob; may be repeated",
+    )
+    parser.add_argument(
+        "--only-list", type=flags.InputName, metavar="LIST", help="a file of such names, one a line"
+    )
     adding.add_writing_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     path, names = written_path(arguments), adding.input_names(arguments)
+    only = adding.only_words(arguments)
     _refuse_sequence_file(path, names, arguments.protected)
     with ExitStack() as stack:
         request = adding.request_of(arguments, stack)._replace(
-            group_size=arguments.group_size, keep_times=arguments.keep_times
+            group_size=arguments.group_size,
+            keep_times=arguments.keep_times,
+            recovery=arguments.recovery,
         )
         with creating(path, request, arguments.protected, force=arguments.force) as edit:
-            notes = adding.add_all(edit, names, arguments)
+            notes = adding.add_all(edit, names, arguments, only=only)
     adding.say_notes(notes, arguments)
     return 0
 

@@ -38,16 +38,20 @@ def run(arguments: argparse.Namespace) -> int:
     return decompress_all(arguments, lambda name: flags.output_of(arguments, name))
 
 
-def decompressor_of(arguments: argparse.Namespace) -> Decompressor:
-    return Decompressor(
+def decompressor_of(
+    arguments: argparse.Namespace, kind: type[Decompressor] = Decompressor
+) -> Decompressor:
+    return kind(
         arguments.threads, arguments.reference, arguments.max_output_size, arguments.memory_limit
     )
 
 
 def decompress_all(
-    arguments: argparse.Namespace, target_of: Callable[[str], Path | BinaryIO | None]
+    arguments: argparse.Namespace,
+    target_of: Callable[[str], Path | BinaryIO | None],
+    kind: type[Decompressor] = Decompressor,
 ) -> int:
-    decompressor = decompressor_of(arguments)
+    decompressor = decompressor_of(arguments, kind)
 
     def decompress(name: str, transfer: Transfer) -> Path | None:
         return transfer.decompress(decompressor)

@@ -15,6 +15,7 @@ from ..._errors import damaged
 from ..._io.output import open_output
 from ..._io.stores import open_store
 from ..._read.decoding import Decoding
+from ..._read.mending import MendableStore
 from .. import flags
 from ..collections import add_collection, unknown_members
 from ..messages import for_each_file, progress_bar, say_about
@@ -65,12 +66,18 @@ def _extract(arguments: argparse.Namespace, decoding: Decoding) -> None:
 def _salvage(arguments: argparse.Namespace, decoding: Decoding) -> None:
     from ..._collection.salvage import Salvage
 
-    with closing(open_store(flags.input_of(arguments.file))) as store:
+    file = arguments.file
+    with closing(MendableStore(open_store(flags.input_of(file)), file)) as store:
+        store.mend()
         salvage = Salvage(store, decoding)
         numbers = _write(salvage, arguments)
     for number in salvage.lost:
-        say_about(arguments.file, f"lost {salvage.names[number]}")
-    if salvage.remains.has_unknown_members or salvage.remains.is_cut_short:
+        if (reads := salvage.partial_mates.get(number)) is None:
+            say_about(file, f"lost {salvage.names[number]}")
+        else:
+            kept = f"{reads:,} reads were written, in step with their mates"
+            say_about(file, f"lost part of {salvage.names[number]}; {kept}")
+    if salvage.remains.has_unknown_members or salvage.remains.lacks_bytes:
         say_about(arguments.file, "more members may be lost, along with their names")
     if salvage.is_damaged:
         raise damaged(f"salvaged {len(numbers) - len(salvage.lost):,} of {len(numbers):,} members")

@@ -4,7 +4,15 @@ from __future__ import annotations
 
 import argparse
 import os
+from collections.abc import Generator
 
+from ..._api.coding import Decompressor
+from ..._api.content import archive_content
+from ..._errors import CorruptError
+from ..._io.source import PeekableSource, Store
+from ..._pipeline import Progress
+from ..._read.blocks import Content
+from ..._read.mending import DAMAGE
 from . import decompress
 
 
@@ -15,4 +23,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     with open(os.devnull, "wb") as nowhere:
-        return decompress.decompress_all(arguments, lambda name: nowhere)
+        return decompress.decompress_all(arguments, lambda name: nowhere, _Tester)
+
+
+class _Tester(Decompressor):
+    """Mends nothing, but says of damage whether `repair` would."""
+
+    def content(
+        self, source: PeekableSource, progress: Progress | None = None
+    ) -> Generator[Content, None, None]:
+        origin = source.tell()
+        try:
+            yield from archive_content(source, self.decoding, progress)
+        except DAMAGE as error:
+            if origin is None or (advice := _advice(source.store_from(origin))) is None:
+                raise
+            raise CorruptError(f"{error}; {advice}") from None
+
+
+def _advice(store: Store) -> str | None:
+    from ..._recovery.verdict import judge
+
+    try:
+        verdict = judge(store)
+    except DAMAGE:
+        return None
+    if not verdict.is_whole:
+        return f"`dnacomp repair` will not do: {verdict.what_remains()}"
+    return "`dnacomp repair` will mend it" if verdict.mending.mended_bytes else None
