@@ -34,6 +34,7 @@ import dnacomp
 from . import collection_inputs as simulated
 from .collection_runs import (
     CORES,
+    CREATE,
     DNACOMP,
     Command,
     Stored,
@@ -121,8 +122,8 @@ class Report:
         row("create", whole, base)
         row("list", whole, typical([*DNACOMP, "list", whole]))
         shuffled = random.Random(0).sample(files, len(files))
-        step("create, shuffled", ["create", "-f", archive, "-i", self._list_of(shuffled)], shuffled)
-        run([*DNACOMP, "create", "-f", archive, "-i", self._list_of(files[:half])])
+        step("create, shuffled", [*CREATE, "-f", archive, "-i", self._list_of(shuffled)], shuffled)
+        run([*DNACOMP, *CREATE, "-f", archive, "-i", self._list_of(files[:half])])
         adding: Command = ["add", archive, "-i", self._list_of(files[half:-1])]
         step("add the second half but one", adding, files[:-1])
         step("add the last", ["add", archive, files[-1]], files)
@@ -131,7 +132,7 @@ class Report:
         self._out.mkdir()
         for file in files:
             (self._out / f"{file.name}.gz").write_bytes(igzip.compress(file.read_bytes()))
-        step("create, from gzip files", ["create", "-f", archive, self._out], files)
+        step("create, from gzip files", [*CREATE, "-f", archive, self._out], files)
         shutil.rmtree(self._out)
 
     def tenfold(self) -> None:
@@ -180,7 +181,7 @@ class Report:
     @cached_property
     def _baseline(self) -> tuple[Path, Usage]:
         archive, stored = self._scratch / "whole.dnac", list(self._stored.values())
-        usage = run([*DNACOMP, "create", archive, "-i", self._list])
+        usage = run([*DNACOMP, *CREATE, archive, "-i", self._list])
         stream_out(archive, stored)
         return archive, usage
 
@@ -191,7 +192,7 @@ class Report:
     def _ours(self, level: int) -> _Tool:
         return _Tool(
             f"dnacomp -{level}",
-            [*DNACOMP, "create", f"-{level}", self._archive, "-i", self._list],
+            [*DNACOMP, *CREATE, f"-{level}", self._archive, "-i", self._list],
             [*DNACOMP, "extract", self._archive, "-C", self._out],
             [*DNACOMP, "extract", self._archive, "-c", self._files[-1].name],
             is_ours=True,

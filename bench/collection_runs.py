@@ -19,6 +19,8 @@ from .collection_inputs import Member, as_tar
 
 CORES = 2
 DNACOMP = (sys.executable, "-m", "dnacomp")
+CREATE = ("create", "--recovery", "0")
+"""No peer has recovery data, so sizes leave it out. `bench.recovery` measures its cost."""
 _PIECE_BYTES = 1 << 20
 # Commands are repeated for a median until they have taken this long, or have run this often.
 _MAX_REPEATED_SECONDS, _MAX_REPEATS = 3, 9
@@ -93,7 +95,7 @@ def create_from_tar(archive: Path, members: Iterable[Member]) -> tuple[Usage, li
         stored.append(Stored(member.name, member.size, checksum))
 
     tar = as_tar(member._replace(pieces=pieces(member)) for member in members)
-    return run([*DNACOMP, "create", "-f", archive, "-"], feed=tar), stored
+    return run([*DNACOMP, *CREATE, "-f", archive, "-"], feed=tar), stored
 
 
 def stream_out(archive: Path, stored: Sequence[Stored], *, is_all: bool = True) -> Usage:

@@ -45,7 +45,7 @@ def dnacomp(level: int = 5, threads: int = 2, *flags: str, reference: Path | Non
 
     def run(files: Sequence[Path], folder: Path) -> Result:
         archive, outputs = folder / "archive.dnac", [folder / file.name for file in files]
-        pack: Command = ["create", archive, *files]
+        pack: Command = ["create", "--recovery", "0", archive, *files]
         unpack: Command = ["extract", archive, "-C", folder]
         if len(files) == 1:
             pack = ["compress", files[0], "-o", archive]

@@ -23,6 +23,7 @@ from helpers.sequences import arbitrary_bytes, fasta, fasta_like, random_bases
 
 import dnacomp
 from dnacomp._collection import encoding
+from dnacomp._format.markers import MARKER_BYTES, intact_marker
 from dnacomp._read.block_store import BlockStore
 
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
@@ -91,11 +92,15 @@ def test_the_memory_flag_suits_reads_at_any_level(level):
     assert members_of() == [("reads.fq", ODD["reads.fq"])]
 
 
+def first_commit(blob):
+    return blob[: MARKER_BYTES + intact_marker(blob[:MARKER_BYTES]).size]
+
+
 def test_an_append_keeps_the_old_bytes_and_copies_from_them():
     *earlier, last = GENOMES.items()
     before = collect(dict(earlier))
     after = collect(dict([last]), mode="a")
-    assert after.startswith(before)
+    assert after.startswith(first_commit(before))
     assert len(after) - len(before) < len(before) / 8
     assert members_of() == list(GENOMES.items())
 
@@ -219,7 +224,7 @@ def test_remove_rewrites_only_what_it_must():
     Path("link.dnac").symlink_to("set.dnac")
     assert "no member is named 'h'" in refusal("remove", "set.dnac", "g10", "h")
     ok("remove", "link.dnac", "g10", "--verify")
-    assert first_group[26:] in Path("set.dnac").read_bytes()
+    assert first_commit(first_group)[26:] in Path("set.dnac").read_bytes()
     assert Path("set.dnac").stat().st_mode & 0o777 == 0o640
     with dnacomp.Collection("set.dnac", "a") as collection:
         collection.add(b"new", name="new")
@@ -239,7 +244,7 @@ def test_remove_keeps_the_sections_before_and_verifies_the_right_members():
     collect(others := relatives(2, seed=1), mode="a", group_size=1)
     ok("remove", "set.dnac", "g01", "--verify")
     assert members_of() == list((first | third | fourth | others).items())
-    assert created[26:] in Path("set.dnac").read_bytes()
+    assert first_commit(created)[26:] in Path("set.dnac").read_bytes()
     assert dnacomp.info("set.dnac").members[1]["compressed_size"] < len(created) / 5
 
 
@@ -315,7 +320,7 @@ def test_info_shows_what_each_member_cost():
     assert [member["name"] for member in found.members] == [*GENOMES, "g10.fa"]
     first, *copies, unrelated = costs = [member["compressed_size"] for member in found.members]
     assert max(copies) < 500 < 4500 < min(first, unrelated)
-    assert len(blob) - 30 < sum(costs) <= len(blob)
+    assert sum(costs) + found.streams["recovery"] == pytest.approx(len(blob) - 52, abs=5)
     assert json.loads(ok("info", "--json", "set.dnac"))["members"] == found.members
     assert f"{unrelated:,}".encode() in ok("info", "set.dnac").splitlines()[-1]
     assert dnacomp.info(dnacomp.compress(b"A")).members is None

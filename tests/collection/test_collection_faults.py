@@ -44,16 +44,17 @@ def sections():
     return layout.sections
 
 
-def test_a_crash_after_any_write_or_within_one_leaves_the_old_members(monkeypatch):
-    collect(OLD, group_size=4000)
+@pytest.mark.parametrize("recovery", [0, 1])
+def test_a_crash_after_any_write_or_within_one_leaves_the_old_members(monkeypatch, recovery):
+    collect(OLD, group_size=4000, recovery=recovery)
     wanted = collect(LATER, mode="a")
-    collect(OLD, group_size=4000)
+    collect(OLD, group_size=4000, recovery=recovery)
     states, write_all = [], commit.write_all
 
     def in_steps(file, data):
-        # The write that commits is of one marker over another, and is not cut.
-        is_commit = len(data) == markers.MARKER_BYTES and data != markers.PENDING_MARKER
-        for part in [data] if is_commit else [data[:3], data[3:9], data[9:]]:
+        # A write of one marker over another is not cut.
+        is_marker = len(data) == markers.MARKER_BYTES and file.tell() < os.path.getsize(file.name)
+        for part in [data] if is_marker else [data[:3], data[3:9], data[9:]]:
             states.append(Path("set.dnac").read_bytes())
             write_all(file, part)
 
@@ -66,6 +67,10 @@ def test_a_crash_after_any_write_or_within_one_leaves_the_old_members(monkeypatc
         assert members_of() == list(OLD.items())
         assert dnacomp.decompress(state) == b"".join(OLD.values())
         assert len(dnacomp.info(state).members) == len(OLD)
+        ok("test", "set.dnac")
+        ok("repair", "set.dnac", "-fo", "mended.dnac")
+        assert members_of("mended.dnac") == list(OLD.items())
+        assert ("recovery" in dnacomp.info("mended.dnac").streams) == bool(recovery)
         assert collect(LATER, mode="a") == wanted
 
 
@@ -188,15 +193,11 @@ def test_no_message_is_appended_to_the_collection(command):
     assert Path("set.dnac").read_bytes() == before
 
 
-def test_every_truncation_is_an_error_unless_it_leaves_an_earlier_collection():
-    first, blob = collect(OLD, group_size=1), collect(LATER, mode="a")
+def test_every_truncation_is_an_error():
+    first, blob = collect(OLD, group_size=1, recovery=0), collect(LATER, mode="a")
     for size in range(len(blob)):
         if size % 7 == 0 or size < 60 or -60 < size - len(first) < 60 or size > len(blob) - 60:
             Path("cut.dnac").write_bytes(blob[:size])
-            # An append that has written this little cannot be told from one that was cut here.
-            if 0 <= size - len(first) <= 7:
-                assert members_of("cut.dnac") == list(OLD.items())
-                continue
             for read in (
                 dnacomp.Collection,
                 dnacomp.info,
@@ -207,7 +208,7 @@ def test_every_truncation_is_an_error_unless_it_leaves_an_earlier_collection():
 
 
 def test_a_changed_byte_outside_the_data_is_found_and_loses_no_member():
-    collect(OLD)
+    collect(OLD, recovery=0)
     blob = collect(LATER, mode="a")
     data = {at for one in sections() for at in range(one.data_start + 5, one.data_end - 8)}
     for position in sorted(set(range(len(blob))) - data):
@@ -228,7 +229,7 @@ def with_directory(blob, section, body):
         directory._in_own_archive(kind, body) for kind in (Kind.DIRECTORY, Kind.DIRECTORY_COPY)
     )
     forged = front + blob[section.data_start : section.data_end] + copy
-    Path("set.dnac").write_bytes(directory.pack_marker(len(forged)) + forged)
+    Path("set.dnac").write_bytes(markers.Marker(Kind.COMMIT, len(forged)).pack() + forged)
 
 
 def body_of(listing):
@@ -308,7 +309,7 @@ def salvaged(damaged):
 
 @pytest.mark.parametrize("harm", ["flip", "zero", "delete", "cut"])
 def test_salvage_gives_the_members_out_of_reach_and_names_the_others(harm):
-    collect(OLD, group_size=3000)
+    collect(OLD, group_size=3000, recovery=0)
     collect(NEW, mode="a")
     blob, middle = collect(LATER, mode="a"), sections()[1]
     start, end = middle.data_start, middle.data_end
@@ -327,7 +328,7 @@ def test_salvage_gives_the_members_out_of_reach_and_names_the_others(harm):
 
 def test_salvage_spares_members_in_the_same_group():
     members = {f"{seed}.fa": relatives(1, 400_000, seed)[f"g{seed}0.fa"] for seed in range(4)}
-    blob = collect(members)
+    blob = collect(members, recovery=0)
     assert ok("extract", "set.dnac", "-c", "--salvage") == b"".join(members.values())
     at = len(blob) * 7 // 8
     files, lost = salvaged(blob[:at] + bytes([blob[at] ^ 1]) + blob[at + 1 :])
@@ -345,9 +346,24 @@ def test_salvage_says_when_names_are_lost_too():
     assert "more members may be lost" in refusal("extract", "set.dnac", "-c", "--salvage")
     assert run(["decompress", "set.dnac", "-c", "--salvage"]).status == 1
     # Nothing before this cut shows that a second commit followed.
-    size = len(collect(OLD))
+    size = len(collect(OLD, recovery=0))
     Path("set.dnac").write_bytes(collect(NEW, mode="a")[: size - 100])
     assert "more members may be lost" in refusal("extract", "set.dnac", "-c", "--salvage")
+
+
+@pytest.mark.parametrize("recovery", [0, 1])
+def test_salvage_says_that_more_may_be_missing_wherever_bytes_are_cut_out(recovery):
+    members = relatives(15, 6000)
+    for member in members.items():
+        blob = collect(dict([member]), mode="a", group_size=1, recovery=recovery)
+    for start in range(0, len(blob) - 4096, 2999):
+        Path("set.dnac").write_bytes(blob[:start] + blob[start + 4096 :])
+        done = run(["extract", "set.dnac", "-c", "--salvage"])
+        if "of 15 members" not in done.stderr and len(done.stdout) < sum(
+            map(len, members.values())
+        ):
+            assert "more members may be lost" in done.stderr, start
+        assert done.status == 1 or done.stdout == b"".join(members.values())
 
 
 def test_salvage_gives_a_repeated_section_once():

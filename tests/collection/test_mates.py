@@ -62,7 +62,7 @@ def test_files_in_step_are_coded_together(count):
     rounds = fastq(record for records in zip(*mates(count), strict=True) for record in records)
     assert ok("cat", "--interleave", "set.dnac") == rounds
     assert through_a_pipe(["cat", "--interleave"], blob)[:2] == (0, rounds)
-    assert len(blob) < len(dnacomp.compress(rounds)) + 200
+    assert len(blob) < len(dnacomp.compress(rounds, recovery=1)) + 300
     assert [member["name"] for member in dnacomp.info(blob).members] == list(files)
 
 

@@ -13,7 +13,7 @@ from importlib import import_module
 from itertools import product
 
 import pytest
-from helpers.frozen_archives import ARCHIVES, COLLECTIONS, FOLDER, REJECTED, sha256
+from helpers.frozen_archives import ARCHIVES, COLLECTIONS, DAMAGED, FOLDER, REJECTED, sha256
 from specification import frames
 
 import dnacomp
@@ -67,7 +67,7 @@ def blocks():
 
 def test_the_files_are_those_that_were_frozen():
     found = {path: sha256(path.read_bytes()) for path in FOLDER.rglob("*.dnac")}
-    assert found == {frozen.path: frozen.file_sha256 for frozen in ARCHIVES + REJECTED}
+    assert found == {frozen.path: frozen.file_sha256 for frozen in ARCHIVES + DAMAGED + REJECTED}
 
 
 @pytest.mark.parametrize("frozen", ARCHIVES, ids=str)
@@ -135,6 +135,14 @@ def test_a_collection_gives_back_its_times_and_can_be_added_to(tmp_path):
     for name, _, time in frozen.members():
         assert (tmp_path / name.decode()).stat().st_mtime_ns == time
     assert (tmp_path / "new.fa").read_bytes() == relative
+
+
+@pytest.mark.parametrize("frozen", DAMAGED, ids=str)
+def test_it_is_mended(frozen, tmp_path):
+    (original,) = (each for each in ARCHIVES if each.file == frozen.original)
+    assert original.holds(content_of(frozen))
+    assert dnacomp.repair(frozen.path, tmp_path / "mended")
+    assert sha256((tmp_path / "mended").read_bytes()) == original.file_sha256
 
 
 @pytest.mark.parametrize("frozen", REJECTED, ids=str)

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 import pytest
-from helpers.frozen_archives import ARCHIVES, COLLECTIONS
-from specification import frames, index
+from helpers.frozen_archives import ARCHIVES, COLLECTIONS, DAMAGED, FOLDER
+from specification import frames, index, recovery
 from specification.archive import MIX, decode, members
 from specification.fields import Fields
 
@@ -42,6 +42,11 @@ def test_the_pages_decode_it(frozen):
 def test_the_pages_give_its_members(frozen):
     found = members(frozen.path.read_bytes(), frozen.reference)
     assert [(name, len(content), time) for name, content, time in found] == frozen.members()
+
+
+@pytest.mark.parametrize("frozen", DAMAGED, ids=str)
+def test_the_pages_mend_it(frozen):
+    assert recovery.mended(frozen.path.read_bytes()) == (FOLDER / frozen.original).read_bytes()
 
 
 def test_the_example_on_the_page_decodes():

@@ -63,4 +63,5 @@ def _rows(manifest):
 
 ARCHIVES = [Frozen(columns) for columns in _rows("archives.tsv")]
 REJECTED = [Frozen(columns) for columns in _rows("rejected.tsv")]
+DAMAGED = [Frozen(columns) for columns in _rows("damaged.tsv")]
 COLLECTIONS = [frozen for frozen in ARCHIVES if frozen.members()]

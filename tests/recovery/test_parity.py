@@ -5,7 +5,6 @@ import random
 import pytest
 from helpers.archives import forged
 from helpers.damage import SECTOR, overwritten, with_flips, with_lost_sectors, zeroed
-from specification import recovery as specification
 
 from dnacomp._format.frames import Kind
 from dnacomp._io.source import MemoryStore
@@ -176,7 +175,16 @@ def test_a_frame_with_forged_numbers_is_passed_over(change):
     assert not parts_found(true._replace(**change))
 
 
-def test_the_page_gives_the_same_bytes_and_mends_them():
-    geometry = Geometry(2001, 128, 1, 20, 7, 5)
-    whole = protected(archive_of(2001), geometry=geometry)
-    assert specification.mended(zeroed(zeroed(whole, 0, 200), 2100, 1)) == whole
+def test_frames_that_pass_their_checksums_but_lie_change_no_byte():
+    geometry, rng = Geometry(3000, 128, 1, 24, 7, 7), random.Random(3)
+    whole, stripe = protected(archive_of(3000), geometry=geometry), geometry.stripe(0)
+    size, payload_size = geometry.frame_bytes(stripe), 128 + stripe.piece_bytes
+    for _ in range(100):
+        forged_file, number = bytearray(whole), rng.randrange(7)
+        start = 3000 + geometry.frame_offset(number)
+        payload = with_flips(whole[start : start + size][-4 - payload_size : -4], 2, rng)
+        forged_file[start : start + size] = frames.pack_parity(
+            geometry.description(), number, payload
+        )
+        result, lost = mended(bytes(forged_file))
+        assert (result[:3000], bool(lost)) == (whole[:3000], True)

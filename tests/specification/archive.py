@@ -186,7 +186,7 @@ def _content(archive_frames, reference, chain):
             archive.contigs += archive.read_bases(coded, [])
         elif frame.kind == frames.END:
             assert fields.number() == len(content)
-        elif frame.kind != frames.INDEX:
+        elif frame.kind not in (frames.INDEX, frames.RECOVERY, frames.PARITY):
             assert frame.kind in frames.BLOCK_KINDS
             block = frames.parse_block(frame)
             text = archive.read_block(block)

@@ -17,27 +17,30 @@ class Member(NamedTuple):
     time: int | None
 
 
-def _marker(size):
-    body, header = size.to_bytes(8, "little"), frames.MAGIC + b"\x01"
+def _marker(body, kind=frames.COMMIT):
+    body, header = body.to_bytes(8, "little"), frames.MAGIC + b"\x01"
     end = b"\xcf\x01\x00" + checksum(b"\x00", 256 + frames.END)
-    return header + b"\xc5\x08" + body + checksum(body, 256 + frames.COMMIT) + end
+    return header + bytes([kind, 8]) + body + checksum(body, 256 + kind) + end
 
 
 def is_collection(data):
-    return data[5] == frames.COMMIT
+    return data[5] in (frames.COMMIT, frames.LINKED_COMMIT)
 
 
 def _commits(data):
-    """The bytes of each commit's sections, and what follows the last."""
-    fields, found = Fields(data), []
-    while fields and not (found and _is_pending(data[fields.position :])):
+    """The bytes of each commit's sections, and what follows the last marker's bytes."""
+    fields, found, kind = Fields(data), [], None
+    while not (found and _is_pending(data[fields.position :])):
         marker = data[fields.position :][:MARKER_SIZE]
-        if not is_collection(marker):
+        if not is_collection(marker) and marker[5] != frames.RECOVERY:
             break
-        size = int.from_bytes(marker[7:15], "little")
-        assert fields.take(MARKER_SIZE) == _marker(size)
-        found.append(fields.take(size))
-    return found, fields.rest()
+        kind, body = marker[5], int.from_bytes(marker[7:15], "little")
+        assert fields.take(MARKER_SIZE) == _marker(body, kind)
+        taken = fields.take(body % 2**48 if kind == frames.LINKED_COMMIT else body)
+        found += [] if kind == frames.RECOVERY else [taken]
+    rest = fields.rest()
+    assert kind == frames.COMMIT or rest.startswith(_marker(2**64 - 1))
+    return found, rest
 
 
 def _is_pending(rest):

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, Self
 
 from .._arguments import Buffer, PathLike, byte_view, integer
-from .._format.markers import begins_as_collection
+from .._format.markers import MARKER_BYTES, begins_as_collection, intact_marker
 from .._io.source import FileStore, MemoryStore, Store
 from .._read.cache import Cache
 from .._read.catalog import File, read_catalog
@@ -120,6 +120,8 @@ def open_records(source: str | memoryview, decoding: Decoding) -> tuple[Store, R
         FileStore(source) if isinstance(source, str) else MemoryStore(source), label
     )
     try:
+        if begins_as_collection(store) and not intact_marker(store.read_at(0, MARKER_BYTES)):
+            store.mend()
         if not begins_as_collection(store):
             content = RangeReader(store, decoding, Cache(decoding.memory_limit))
             # Mending a lost start may have shown that the file is a collection after all.

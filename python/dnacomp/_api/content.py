@@ -13,7 +13,7 @@ from .._io.source import FileSource, PeekableSource, Readable
 from .._pipeline import Progress
 from .._read.blocks import Content
 from .._read.decoding import Decoding
-from .._read.mending import read_mending
+from .._read.mending import read_mending, start_as_written
 
 
 def any_content(file: Readable | FileSource) -> Iterator[Content]:
@@ -26,11 +26,11 @@ def any_members(file: Readable | FileSource) -> Iterator[tuple[str | None, Itera
     """As `any_content`, by member. What is not a collection is one member without a name."""
     source = file if isinstance(file, FileSource) else FileSource(file)
     decoding = Decoding(thread_count(None))
-    if holds_collection(source):
+    if starts_collection(start := start_as_written(source)):
         from .._collection.sequential import read_mended_members
 
         yield from read_mended_members(source, decoding)
-    elif source.peek(len(MAGIC)) == MAGIC:
+    elif start.startswith(MAGIC):
         yield None, read_mending(source, lambda mended: archive_content(mended, decoding))
     else:
         yield None, compressed.content(source, compressed.compression_of(source), decoding.threads)

@@ -69,7 +69,7 @@ class Repair(NamedTuple):
     def conclude(self, label: object) -> int:
         """Says what was done, and returns the number of bytes mended. Raises if damage remains."""
         mending = self.verdict.mending
-        mended = f"mended {mending.mended_bytes:,} bytes"
+        mended = mending.summary
         if not self.verdict.is_whole:
             done = f"{mended}, but " if mending.mended_bytes else ""
             advice = "--salvage writes what is intact"

@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
+from .._format.markers import starts_collection
 from .._io import compressed
 from .._io.descriptors import can_seek, is_descriptor_name
 from .._io.input import InputFile, open_input
@@ -16,8 +17,8 @@ from .._io.protected import Inputs, Written
 from .._io.removal import remove_input
 from .._io.suffixes import named_compression
 from .._pipeline import Progress
+from .._read.mending import start_as_written
 from .coding import Compressor, Decompressor
-from .content import holds_collection
 from .naming import Unpacking, archive_name, choose_unpacking, content_name
 
 if TYPE_CHECKING:
@@ -81,7 +82,7 @@ class Transfer:
         with self.open_source(decompressor.reference_status) as source:
             target = content_name(self.source_path) if self.target is None else self.target
             if damage is None:
-                if isinstance(target, Path) and holds_collection(source):
+                if isinstance(target, Path) and starts_collection(start_as_written(source)):
                     self._note_on_collection()
                 content = decompressor.content(source, self.progress)
             else:

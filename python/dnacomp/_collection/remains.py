@@ -125,7 +125,8 @@ def _has_gaps(store: Store, sections: list[Section]) -> bool:
 
 def _lacks_bytes(store: Store, sections: list[Section]) -> bool:
     """Whether the sections overlap, or do not end where their commits and the file say."""
-    if any(one.end > other.start for one, other in pairwise(sections)):
+    overlaps = (one.end > other.start for one, other in pairwise(sections))
+    if sections[0].start < MARKER_BYTES or any(overlaps):
         return True
     ends = {section.end for section in sections}
     for section in sections:

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from pathlib import PurePosixPath
 
 from .._format.frames import MAGIC
-from .._format.markers import START_BYTES, starts_collection
+from .._format.markers import starts_collection
 from .._io import compressed
 from .._io.source import FileSource
 from .._io.suffixes import SUFFIX
 from .._read.decoding import Decoding
-from .._read.mending import read_mending
+from .._read.mending import read_mending, start_as_written
 
 ARCHIVE, COLLECTION = "dnacomp", "collection"
 """A file's *packing* is one of these two, a format of `compressed`, or `None`."""
@@ -22,7 +22,7 @@ def may_be_packed(name: str) -> bool:
 
 
 def packing_of(source: FileSource) -> str | None:
-    start = source.peek(START_BYTES)
+    start = start_as_written(source)
     if start.startswith(MAGIC):
         return COLLECTION if starts_collection(start) else ARCHIVE
     return compressed.compression_of(source)

@@ -12,9 +12,11 @@ from contextlib import closing
 from typing import TYPE_CHECKING, TypeVar
 
 from .._errors import CorruptError, UnsupportedVersionError
-from .._format.markers import MARKER_BYTES, intact_marker
-from .._io.source import FileStore, PeekableSource, Store, StoreSource
+from .._format.frames import HEADER
+from .._format.markers import MARKER_BYTES, START_BYTES, begins_as_collection, intact_marker
+from .._io.source import FileSource, FileStore, MemoryStore, PeekableSource, Store, StoreSource
 from .._io.stores import JoinedStore
+from .._io.suffixes import SUFFIX
 from .._notes import note
 
 if TYPE_CHECKING:
@@ -48,7 +50,7 @@ class MendableStore:
                 self.mending = mending = mend(self._file)
                 self._shown, self.size = mending.store, mending.store.size
                 if mending.mended_bytes:
-                    note(self._label, _warning(mending), is_warning=True)
+                    note(self._label, _warning(mending, self._file.size), is_warning=True)
             return self.mending.mended_bytes > 0
 
     def measure(self) -> None:
@@ -61,9 +63,10 @@ class MendableStore:
         self._file.close()
 
 
-def _warning(mending: Mending) -> str:
-    mended = f"warning: damaged; its recovery data mends {mending.mended_bytes:,} bytes"
-    return mended + (", but not all" if mending.lost else "; run `dnacomp repair` to mend the file")
+def _warning(mending: Mending, size: int) -> str:
+    state = "truncated in its recovery data" if size < mending.store.size else "damaged"
+    done = f"warning: it is {state}; {mending.summary} in memory"
+    return done + (", but not all" if mending.lost else ". `dnacomp repair` mends the file")
 
 
 def try_mending(store: Store) -> bool:
@@ -71,6 +74,22 @@ def try_mending(store: Store) -> bool:
     if isinstance(store, JoinedStore):
         return any(map(try_mending, store.stores))
     return isinstance(store, MendableStore) and store.mend()
+
+
+def start_as_written(source: FileSource) -> bytes:
+    """The first bytes of any input, which say what it is. Those of a .dnac file are mended."""
+    start = source.peek(MARKER_BYTES + START_BYTES)
+    is_archive = start.startswith(HEADER) and not begins_as_collection(
+        MemoryStore(memoryview(start))
+    )
+    is_sound = is_archive or intact_marker(start[:MARKER_BYTES])
+    if is_sound or not source.label.endswith(SUFFIX) or (origin := source.tell()) is None:
+        return start
+    from .._recovery.mending import mend
+
+    start = bytes(mend(source.store_from(origin)).store.read_at(0, len(start)))
+    source.seek(origin)
+    return start
 
 
 def retried(step: Callable[[], Item], store: Store) -> Item:

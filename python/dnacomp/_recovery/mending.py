@@ -22,6 +22,10 @@ class Mending(NamedTuple):
     """The protected bytes that are still damaged, or may be."""
     parts: list[Protected]
 
+    @property
+    def summary(self) -> str:
+        return f"mended {self.mended_bytes:,} byte{'s' * (self.mended_bytes != 1)}"
+
 
 def mend(store: Store) -> Mending:
     size = finished_size(store)
