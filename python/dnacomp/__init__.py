@@ -80,10 +80,10 @@ else:
     }
 
     def __getattr__(name: str) -> object:
-        from importlib import import_module
-
         for module, names in _HOMES.items():
             if name in names:
+                from importlib import import_module
+
                 value = globals()[name] = getattr(import_module(f".{module}", __name__), name)
                 return value
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

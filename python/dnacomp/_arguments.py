@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import operator
 import os
-from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ._cores import usable_cores
+from ._native import seq
+from ._typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer as Buffer
@@ -14,6 +15,9 @@ else:
     Buffer = bytes | bytearray | memoryview
 
 PathLike: TypeAlias = str | os.PathLike[str]
+
+# A thread of ours starts others in Rust, and each takes a stack and its blocks.
+_ADDRESS_SPACE_PER_THREAD = 256 << 20
 
 
 def byte_view(name: str, data: Buffer) -> memoryview:
@@ -46,7 +50,8 @@ def optional_size(name: str, value: Any) -> int | None:
 
 
 def thread_count(threads: int | None) -> int:
-    """`None` and 0 mean every core that this process may use."""
-    if threads is not None and integer("threads", threads, 0):
-        return min(int(threads), 1024)
-    return usable_cores()
+    """`None` and 0 mean every usable core. Under `ulimit -v`, only as many threads as fit."""
+    count = min(integer("threads", 0 if threads is None else threads, 0), 1024) or usable_cores()
+    if (address_space := seq.fit_address_space()) is None:
+        return count
+    return max(1, min(count, address_space // _ADDRESS_SPACE_PER_THREAD))

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from ._native import seq
+from ._typing import NamedTuple
 
 
 class Bases(NamedTuple):

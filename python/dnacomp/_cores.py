@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
-from pathlib import Path, PurePosixPath
 
 
 def usable_cores() -> int:
@@ -29,22 +27,22 @@ def usable_cores() -> int:
 
 
 @cache
-def cgroup_quota(root: Path = Path("/")) -> int | None:
+def cgroup_quota(root: str | os.PathLike[str] = "/") -> int | None:
     """The tightest CPU quota on this process's cgroups and their parents, in cores, rounded up."""
     quotas = []
     with suppress(OSError, ValueError):
         for folder, files in _cgroup_folders(root):
             # No quota is spelled "max" in version 2 and -1 in version 1.
             with suppress(OSError, ValueError):
-                quota, period = map(int, " ".join((folder / f).read_text() for f in files).split())
+                quota, period = map(int, " ".join(_read(folder, file) for file in files).split())
                 if quota > 0 and period > 0:
-                    quotas.append(math.ceil(quota / period))
+                    quotas.append(-(-quota // period))
     return min(quotas, default=None)
 
 
-def _cgroup_folders(root: Path) -> Iterator[tuple[Path, tuple[str, ...]]]:
+def _cgroup_folders(root: str | os.PathLike[str]) -> Iterator[tuple[str, tuple[str, ...]]]:
     """Each folder that may hold a quota, and the files with the quota and its period."""
-    for line in (root / "proc/self/cgroup").read_text().splitlines():
+    for line in _read(root, "proc/self/cgroup").splitlines():
         _, controllers, group = line.split(":", 2)
         files: tuple[str, ...]
         if not controllers:
@@ -54,6 +52,11 @@ def _cgroup_folders(root: Path) -> Iterator[tuple[Path, tuple[str, ...]]]:
         else:
             continue
         # A container often has its own group mounted at the top, where the walk ends.
-        path = PurePosixPath(group.lstrip("/"))
-        for level in (path, *path.parents):
-            yield root / mount / level, files
+        parts = [part for part in group.split("/") if part]
+        for depth in range(len(parts), -1, -1):
+            yield os.path.join(root, mount, *parts[:depth]), files
+
+
+def _read(folder: str | os.PathLike[str], name: str) -> str:
+    with open(os.path.join(folder, name), "rb") as file:
+        return os.fsdecode(file.read())

@@ -6,17 +6,15 @@ releases. Every row is complete, because `method=` can pair any method with any 
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple
 
 MixPreset = Literal["light", "rich", "counting", "refined", "heavy"]
-SearchEffort = Literal["exact", "fast", "normal", "thorough", "exhaustive"]
-SEARCH_EFFORTS: tuple[str, ...] = get_args(SearchEffort)
 
 
 class Level(NamedTuple):
     method: str
     """What codes the bases, unless the caller names a method or gives a reference."""
-    repeat_search: SearchEffort
+    repeat_search: Literal["exact", "fast", "normal", "thorough", "exhaustive"]
     """For `copy`: how hard it looks for matches, as defined in `rust/copy/src/levels.rs`. At
     "exact", it looks only in collections, near-identical sequences and a reference."""
     mix_preset: MixPreset

@@ -9,12 +9,13 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent import futures
 from functools import partial
-from typing import Generic, NamedTuple, Self, TypeVar
 
 from ._native import Monitor, seq
-from ._workers import Workers
+from ._typing import TYPE_CHECKING, Generic, NamedTuple, Self, TypeVar
+
+if TYPE_CHECKING:
+    from ._workers import Task, Workers
 
 Result = TypeVar("Result")
 Progress = Callable[[int], object]
@@ -54,7 +55,7 @@ class Job(NamedTuple, Generic[Result]):
 
 
 class _Running(NamedTuple, Generic[Result]):
-    future: futures.Future[Result]
+    task: Task[Result]
     monitor: Monitor
     size: int
     input_size: int
@@ -69,7 +70,7 @@ class Pipeline(Generic[Result]):
         self._threads = threads
         self._max_bytes = min(_MAX_BYTES_IN_FLIGHT, (memory or 1 << 62) // 16)
         self._progress = progress
-        self._workers = Workers(threads)
+        self._workers: Workers | None = None
         self._running: deque[_Running[Result]] = deque()
         self._finished_input = 0
 
@@ -89,13 +90,17 @@ class Pipeline(Generic[Result]):
         is_exclusive = is_only_job or job.in_order or (is_large and job.max_concurrent == 1)
         while self._running and (is_exclusive or self._is_full(job)):
             yield self._next_result()
+        if self._workers is None:
+            from ._workers import Workers
+
+            self._workers = Workers(self._threads)
         monitor = Monitor()
         # With more threads than there is memory for jobs, each job takes several.
         threads_per_job = max(1, round(self._threads * job.size / self._max_bytes))
         threads = self._threads if is_exclusive or is_large else threads_per_job
         try:
-            future = self._workers.start(partial(job.run, threads, monitor))
-            self._running.append(_Running(future, monitor, job.size, job.input_size, is_exclusive))
+            task = self._workers.start(partial(job.run, threads, monitor))
+            self._running.append(_Running(task, monitor, job.size, job.input_size, is_exclusive))
         except BaseException:
             # Ctrl-C came before `close` could know of the job.
             monitor.cancel()
@@ -109,7 +114,8 @@ class Pipeline(Generic[Result]):
         """Stops whatever still runs, without waiting for it."""
         while self._running:
             self._running.pop().monitor.cancel()
-        self._workers.close()
+        if self._workers is not None:
+            self._workers.close()
 
     def __enter__(self) -> Self:
         return self
@@ -127,12 +133,12 @@ class Pipeline(Generic[Result]):
 
     def _next_result(self) -> Result:
         oldest = self._running[0]
-        while not futures.wait([oldest.future], _POLL_SECONDS).done:
+        while not oldest.task.done.wait(_POLL_SECONDS):
             self._report()
         self._running.popleft()
         self._finished_input += oldest.input_size
         self._report()
-        return oldest.future.result()
+        return oldest.task.result()
 
     def _report(self) -> None:
         if self._progress is not None:

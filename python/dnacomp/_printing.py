@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import re
-
 # Spreadsheets may also split at commas and semicolons, skip blanks, strip quotes and take the
 # full-width forms of the signs.
-_FORMULA_START = re.compile(r'(?:^|(?<=[,;]))(?= *[-=+@"\uff0d\uff1d\uff0b\uff20])')
+_FORMULA_START = r'(?:^|(?<=[,;]))(?= *[-=+@"\uff0d\uff1d\uff0b\uff20])'
 
 
 def printable(text: str) -> str:
@@ -15,6 +13,7 @@ def printable(text: str) -> str:
 
 
 def _printable_character(char: str) -> str:
+
     import unicodedata
 
     # A no-break space can be part of a record's name, which must be the same in every output.
@@ -26,4 +25,8 @@ def _printable_character(char: str) -> str:
 
 def text_cell(text: str) -> str:
     """One cell of TSV: tabs and line breaks are escaped, and a `'` disarms a would-be formula."""
-    return _FORMULA_START.sub("'", printable(text))
+    if text[:1].isalnum() and "," not in text and ";" not in text:
+        return printable(text)
+    import re
+
+    return re.sub(_FORMULA_START, "'", printable(text))

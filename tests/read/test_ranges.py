@@ -7,7 +7,7 @@ from helpers.frozen_archives import ARCHIVES
 
 import dnacomp
 from dnacomp._api.coding import Decompressor
-from dnacomp._format.directory import COLLECTION_START
+from dnacomp._format.frames import COLLECTION_START
 from dnacomp._io.source import MemoryStore
 from dnacomp._read.cache import Cache, Category
 from dnacomp._read.ranges import RangeReader

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import IO
 
 from .._arguments import PathLike
-from .._format.directory import COLLECTION_START
+from .._format.frames import COLLECTION_START
 from .._io.descriptors import descriptor_of
 
 

@@ -8,15 +8,10 @@ from functools import partial
 from typing import Any, Self
 
 from .._arguments import Buffer, PathLike, byte_view, integer
-from .._format.directory import COLLECTION_START
-from .._io.source import FileStore, MemoryStore, Store
-from .._read.cache import Cache
-from .._read.catalog import File, read_catalog
-from .._read.decoding import Decoding
-from .._read.ranges import RangeReader
+from .._io.source import Store
 from .._read.records import Records
-from .._read.regions import RegionReader
 from .coding import Decompressor
+from .records import open_records
 from .reference import Reference
 
 
@@ -110,26 +105,6 @@ class Archive:
         if (records := self._opened) is None:
             raise ValueError("the archive is closed")
         return records
-
-
-def open_records(source: str | memoryview, decoding: Decoding) -> tuple[Store, Records]:
-    """The records of an archive, or of all members of a collection. The caller closes the store."""
-    store = FileStore(source) if isinstance(source, str) else MemoryStore(source)
-    try:
-        if store.read_at(0, len(COLLECTION_START)) == COLLECTION_START:
-            from .._collection.layout import read_layout
-            from .._collection.members import MemberReader
-            from .._collection.records import records_of_all
-
-            layout = read_layout(store, decoding.memory_limit)
-            layout.warn_of_other_archives(source if isinstance(source, str) else "the archive")
-            return store, records_of_all(MemberReader(store, layout, decoding))
-        content = RangeReader(store, decoding, Cache(decoding.memory_limit))
-        catalog = read_catalog([content], [File(None, 0, 0, content.bounds[-1])])
-        return store, Records(RegionReader([content], catalog))
-    except BaseException:
-        store.close()
-        raise
 
 
 def reopenable(name: str, source: PathLike | Buffer) -> str | memoryview:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Mapping
 from contextlib import closing
-from typing import TYPE_CHECKING, Any, BinaryIO
 
 from .._arguments import optional_size, thread_count
 from .._bases import Bases
@@ -12,13 +11,13 @@ from .._io.source import PeekableSource, Source
 from .._pipeline import Progress
 from .._read.blocks import Content
 from .._read.decoding import Decoding
-from .._settings import choose_settings
+from .._typing import TYPE_CHECKING, Any, BinaryIO
 from .content import archive_content
-from .reference import Reference, load_candidates, load_reference, reference_status
 
 if TYPE_CHECKING:
     from .._read.salvage import Damage
     from .._write.writer import ArchiveWriter
+    from .reference import Reference
 
 
 class Compressor:
@@ -30,6 +29,9 @@ class Compressor:
         reference: Reference | Bases | None,
         options: Mapping[str, Any],
     ) -> None:
+        from .._settings import choose_settings
+        from .reference import load_reference, reference_status
+
         self._settings = choose_settings(
             level, method, options, with_reference=reference is not None
         )
@@ -65,10 +67,13 @@ class Decompressor:
         self.threads = thread_count(threads)
         max_output_size = optional_size("max_output_size", max_output_size)
         memory_limit = optional_size("memory_limit", memory_limit)
-        self.decoding = Decoding(
-            self.threads, load_candidates(reference), max_output_size, memory_limit
-        )
-        self.reference_status = reference_status(reference)
+        self.decoding = Decoding(self.threads, None, max_output_size, memory_limit)
+        self.reference_status = None
+        if reference is not None:
+            from .reference import ReferenceCandidates, reference_status
+
+            self.decoding = self.decoding._replace(reference=ReferenceCandidates(reference))
+            self.reference_status = reference_status(reference)
 
     def content(
         self, source: PeekableSource, progress: Progress | None = None

@@ -6,9 +6,7 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 
 from .._arguments import thread_count
-from .._format.directory import COLLECTION_START
-from .._format.frames import MAGIC
-from .._io import compressed
+from .._format.frames import COLLECTION_START, MAGIC
 from .._io.source import FileSource, PeekableSource, Readable
 from .._pipeline import Progress
 from .._read.blocks import Content
@@ -32,6 +30,8 @@ def any_members(file: Readable | FileSource) -> Iterator[tuple[str | None, Itera
     elif source.peek(len(MAGIC)) == MAGIC:
         yield None, decoding.content(source)
     else:
+        from .._io import compressed
+
         yield None, compressed.content(source, compressed.compression_of(source), decoding.threads)
 
 

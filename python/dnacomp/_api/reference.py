@@ -7,13 +7,13 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
-from typing import TypeAlias
 
 from .._arguments import Buffer, PathLike, byte_view
 from .._bases import Bases
 from .._errors import CorruptError
 from .._io.input import InputFile, open_input
 from .._native import seq
+from .._typing import TypeAlias
 from .content import any_content, any_members, holds_collection
 
 Reference: TypeAlias = PathLike | Buffer
@@ -31,10 +31,6 @@ def load_reference(reference: Reference | None) -> Bases | None:
             if cause.startswith("the input"):
                 raise ValueError("the reference" + cause.removeprefix("the input")) from None
             raise ValueError(f"in the reference, {cause}") from None
-
-
-def load_candidates(reference: Reference | None) -> ReferenceCandidates | None:
-    return None if reference is None else ReferenceCandidates(reference)
 
 
 class ReferenceCandidates:

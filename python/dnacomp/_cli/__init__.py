@@ -29,4 +29,9 @@ def main() -> int:
     gc.disable()
     from .dispatch import run
 
-    return run(sys.argv[1:])
+    status = run(sys.argv[1:])
+    # All output is unbuffered and closed, so unless a library has asked to be called at exit,
+    # taking the interpreter apart would only cost time.
+    if "atexit" not in sys.modules:
+        os._exit(status)
+    return status

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-import argparse
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from .._io.descriptors import file_status
 from .._io.output import output_path
 from .._io.protected import Inputs
+from .._typing import TYPE_CHECKING
 from .inputs import InputName
 from .messages import UsageError
 from .streams import silence_messages
+
+if TYPE_CHECKING:
+    import argparse
+    from pathlib import Path
 
 
 def add_collection(parser: argparse.ArgumentParser, *, is_input: bool) -> None:

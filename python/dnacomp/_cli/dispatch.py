@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
+import _signal as signal  # type: ignore[import-not-found]
 import gc
-import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import import_module
 from types import FrameType
 
-from .. import __version__, _notes
+from .. import _notes
 from .._io.descriptors import file_status
 from . import streams
 from .inputs import named_inputs
 from .messages import FAILURES, UsageError, note_printer, report_failure
-from .parser import Parser
+from .quick_parser import QuickParser
 
 COMMANDS = {
     "compress": "compress files",
@@ -36,6 +35,7 @@ COMMANDS = {
     "distance": "print the compression distances between sequences",
     "compare": "try every method and the general compressors on a file",
 }
+_QUICK_COMMANDS = ("cat", "get", "list")
 
 
 class _Stopped(BaseException):
@@ -57,18 +57,26 @@ def run(words: list[str]) -> int:
 
 def _run_command(words: list[str]) -> int:
     if not words or words[0] not in COMMANDS:
-        overview = _overview_parser()
+        from .parser import overview_parser
+
+        overview = overview_parser(COMMANDS)
         overview.parse_args(words[:1])
         overview.error("a command is required")
-    command = import_module(f".commands.{words[0]}", __package__)
+    command = __import__(f"{__package__}.commands.{words[0]}", fromlist=["run"])
     if not gc.isenabled():
         gc.freeze()
         gc.enable()
-    parser = Parser(
-        words, prog=f"dnacomp {words[0]}", description=command.__doc__, allow_abbrev=False
-    )
-    command.add_arguments(parser)
-    arguments = parser.parse_words(words[1:])
+    arguments = None
+    if words[0] in _QUICK_COMMANDS:
+        command.add_arguments(quick := QuickParser())
+        arguments = quick.parse_words(words[1:])
+    if arguments is None:
+        from .parser import Parser
+
+        name = f"dnacomp {words[0]}"
+        parser = Parser(words, prog=name, description=command.__doc__, allow_abbrev=False)
+        command.add_arguments(parser)
+        arguments = parser.parse_words(words[1:])
     arguments.protected = named_inputs(arguments)
     # After `>> input 2>&1`, even the refusal would be appended to the input.
     if file_status(sys.stderr) in arguments.protected:
@@ -78,24 +86,11 @@ def _run_command(words: list[str]) -> int:
         with _stopping_on_signals():
             status: int = command.run(arguments)
     except UsageError as error:
-        streams.write_message(f"{parser.prog}: error: {error}\n")
-        parser.exit(2)
+        streams.write_message(f"dnacomp {words[0]}: error: {error}\n")
+        sys.exit(2)
     finally:
         _notes.listener = None
     return status
-
-
-def _overview_parser() -> Parser:
-    parser = Parser(
-        prog="dnacomp",
-        description="Lossless compression of DNA, and measures of its information content.",
-        epilog="Run 'dnacomp COMMAND --help' for a command's flags.",
-    )
-    parser.add_argument("-V", "--version", action="version", version=f"dnacomp {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for name, summary in COMMANDS.items():
-        commands.add_parser(name, help=summary)
-    return parser
 
 
 @contextmanager
@@ -110,7 +105,7 @@ def _stopping_on_signals() -> Iterator[None]:
     before = {
         number: signal.signal(number, stop)
         for number in numbers
-        if number is not None and signal.getsignal(number) is not signal.SIG_IGN
+        if number is not None and signal.getsignal(number) != signal.SIG_IGN
     }
     try:
         yield

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-import argparse
 import sys
 
 from .._io.descriptors import file_status
 from .._io.protected import Inputs
+from .._typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import argparse
 
 
 class InputName(str):

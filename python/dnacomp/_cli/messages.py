@@ -7,10 +7,10 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Literal
 
 from .._errors import Error
 from .._printing import printable
+from .._typing import Literal
 from .streams import write_message
 
 FAILURES = (Error, OSError, ValueError, MemoryError)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NoReturn
 
+from .. import __version__
 from .._io.descriptors import naming, write_all
 from .streams import standard_output, write_message
 
@@ -41,6 +42,19 @@ class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         write_message(f"{self.format_usage()}{self.prog}: error: {message.replace(_MARK, '')}\n")
         self.exit(2)
+
+
+def overview_parser(summaries: Mapping[str, str]) -> Parser:
+    parser = Parser(
+        prog="dnacomp",
+        description="Lossless compression of DNA, and measures of its information content.",
+        epilog="Run 'dnacomp COMMAND --help' for a command's flags.",
+    )
+    parser.add_argument("-V", "--version", action="version", version=f"dnacomp {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, summary in summaries.items():
+        commands.add_parser(name, help=summary)
+    return parser
 
 
 def _unmarked(value: Any) -> Any:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Container, Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Container, Iterable, Iterator, Sequence
 
-from .._io.text_lists import Line
+from .._typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from .._io.text_lists import Line
+
 
 _NUMBER = r"\s*\+?(?:\d[\d,]*(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,2}|[kKmMgG])?"
-_RANGE = re.compile(rf"({_NUMBER})?(?:-({_NUMBER})?)?", re.ASCII)
-_BED_HEADING = re.compile(r"\S+\s+\S*start\S*\s+\S*(end|stop)", re.IGNORECASE)
+_RANGE = rf"(?a)({_NUMBER})?(?:-({_NUMBER})?)?"
+_BED_HEADING = r"(?i)\S+\s+\S*start\S*\s+\S*(end|stop)"
 _EXPONENTS = {"k": "e3", "m": "e6", "g": "e9", ",": ""}
 
 
@@ -27,6 +29,8 @@ def listed_regions(
     lines: Iterable[Line], names: Container[str]
 ) -> Iterator[tuple[str, NamedRegion | ValueError | None]]:
     """The text of each region. A line of BED or GFF3 comes with its region, or with its fault."""
+    import re
+
     from .._records.features import is_comment, not_a_feature, parse_feature
 
     for index, line in enumerate(lines):
@@ -35,7 +39,7 @@ def listed_regions(
             yield text, None
         elif text.upper() == "##FASTA":
             return
-        elif is_comment(line) or (index == 0 and _BED_HEADING.match(text)):
+        elif is_comment(line) or (index == 0 and re.match(_BED_HEADING, text)):
             continue
         elif (feature := parse_feature(line)) is not None:
             region = NamedRegion(feature.record, feature.start, feature.end, feature.is_minus)
@@ -53,29 +57,40 @@ def parse_region(text: str, names: Container[str]) -> NamedRegion:
     `names` settle which colons belong to the name. An unknown name is left to the caller.
     """
     name, colon, limits = text.rpartition(":")
-    if braced := re.fullmatch(r"\{([^}]*)\}(?::(.*))?", text):
-        if text in names and braced[1] not in names:
+    braced, brace, rest = text[1:].partition("}")
+    if text.startswith("{") and brace and rest[:1] in ("", ":"):
+        if text in names and braced not in names:
             return NamedRegion(text)
-        name, limits = braced[1], braced[2] or ""
+        name, limits = braced, rest[1:]
     elif text in names:
         if colon and name in names:
             raise ValueError(f"{text!r} is ambiguous; write {{{text}}} or {{{name}}}:{limits}")
         return NamedRegion(text)
-    elif not colon or (name not in names and not _RANGE.fullmatch(limits)):
+    elif not colon or (name not in names and _limits(limits) is None):
         name = text
     if name not in names:
         return NamedRegion(name)
-    if (numbers := _RANGE.fullmatch(limits)) is None:
+    if (numbers := _limits(limits)) is None:
         raise ValueError(f"{text!r} is not a region: the positions are not numbers")
-    first, last = map(_number, numbers.groups())
+    first, last = map(_number, numbers)
     if not first:
         # As in samtools, a start of 0 stands for the whole record only.
-        if numbers[1] is not None and last:
+        if numbers[0] is not None and last:
             raise ValueError(f"{text!r} is not a region: positions count from 1")
         first = 1
     if last and last < first:
         raise ValueError(f"{text!r} is not a region: it ends before it starts")
     return NamedRegion(name, first - 1, last or None)
+
+
+def _limits(text: str) -> Sequence[str | None] | None:
+    first, _, last = text.partition("-")
+    # The usual form is spared the time that compiling the pattern takes.
+    if text.isascii() and first.isdigit() and last.isdigit():
+        return first, last
+    import re
+
+    return None if (found := re.fullmatch(_RANGE, text)) is None else found.groups()
 
 
 def _number(text: str | None) -> int:

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-import argparse
-import json
 import os
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, suppress
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from .._io.output import Output, open_output, output_path
 from .._printing import printable
+from .._typing import TYPE_CHECKING, Any
 from . import flags
 from .messages import FAILURES, UsageError, report_failure
 from .streams import standard_output
 
 if TYPE_CHECKING:
+    import argparse
+
     from matplotlib.figure import Figure
 
 _PICTURE_SUFFIXES = (".png", ".svg")
@@ -61,12 +60,16 @@ def line(*cells: object) -> bytes:
 
 
 def json_line(report: dict[str, Any]) -> bytes:
+    import json
+
     return line(json.dumps(report))
 
 
 def track_name(record: str | None, file: str) -> str:
     """The first column of BED and bedGraph. A sequence without a name takes its file's name."""
     if not record:
+        from pathlib import Path
+
         from .._io.compressed import uncompressed_name
 
         path = Path("stdin" if file == "-" else file.removesuffix(".dnac"))
@@ -84,7 +87,7 @@ def add_plot_flag(parser: argparse.ArgumentParser, meaning: str) -> None:
 
 def check_plot(arguments: argparse.Namespace) -> None:
     """Raises now whatever would keep the picture from being written after the work is done."""
-    if Path(arguments.plot).suffix.lower() not in _PICTURE_SUFFIXES:
+    if os.path.splitext(arguments.plot)[1].lower() not in _PICTURE_SUFFIXES:
         raise UsageError("the name for --plot must end in .png or .svg")
     if len(arguments.files) > 1:
         raise UsageError("--plot takes one input")
@@ -103,7 +106,7 @@ def check_plot(arguments: argparse.Namespace) -> None:
 def write_plot(arguments: argparse.Namespace, draw: Callable[[Figure], None]) -> None:
     from .._plots.canvas import render
 
-    picture = render(draw, Path(arguments.plot).suffix.lower()[1:])
+    picture = render(draw, os.path.splitext(arguments.plot)[1].lower()[1:])
     with opened(arguments.plot, arguments) as output:
         output.write(picture)
 

@@ -6,9 +6,9 @@ import errno
 import os
 import sys
 from contextlib import suppress
-from typing import BinaryIO, TextIO
 
 from .._io.descriptors import os_error, write_all
+from .._typing import BinaryIO, TextIO
 
 
 def occupy_closed_descriptors() -> None:

@@ -8,7 +8,6 @@ import re
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from concurrent import futures
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -19,7 +18,7 @@ from .._io.drafts import Draft, refuse_existing
 from .._io.output import Output
 from .._io.protected import Inputs, Written
 from .._read.blocks import Content
-from .._workers import Workers
+from .._workers import Task, Workers
 from .members import MemberReader, Share
 from .names import check_name
 
@@ -171,7 +170,7 @@ class Extraction:
 @contextmanager
 def _in_background(threads: int) -> Iterator[Callable[[Callable[[], None]], None]]:
     """Yields a function that starts a task. Even after an error, all tasks are waited for."""
-    running: deque[futures.Future[None]] = deque()
+    running: deque[Task[None]] = deque()
 
     def start(task: Callable[[], None]) -> None:
         running.append(workers.start(task))
@@ -183,6 +182,7 @@ def _in_background(threads: int) -> Iterator[Callable[[Callable[[], None]], None
         try:
             yield start
         finally:
-            futures.wait(running)
-    for future in running:
-        future.result()
+            for task in running:
+                task.done.wait()
+    for task in running:
+        task.result()

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator
-from typing import BinaryIO, NamedTuple
 
 from .._arguments import PathLike
 from .._errors import CorruptError, damaged
 from .._format.directory import (
-    COLLECTION_START,
     MARKER_BYTES,
     Directory,
     DirectoryParser,
@@ -20,6 +18,7 @@ from .._format.directory import (
 )
 from .._format.frames import (
     COLLECTION_KINDS,
+    COLLECTION_START,
     HEADER,
     MAGIC,
     Kind,
@@ -31,6 +30,7 @@ from .._format.reference import ReferenceId
 from .._io.source import PeekableSource, Store, StoreSource
 from .._io.stores import JoinedStore, open_store
 from .._notes import note
+from .._typing import BinaryIO, NamedTuple
 
 OTHER_ARCHIVES = "an archive of one file was appended to this collection"
 _SKIPPED_BYTES = 1 << 20

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Generator, Iterable
-from concurrent import futures
 from functools import partial
 
-from .._workers import Workers
+from .._workers import Task, Workers
 from .new_member import NewMember
 
 # About one superblock, so that the threads have work for as long as the coding of one takes.
@@ -18,7 +17,7 @@ _MAX_AHEAD_MEMBERS = 96
 
 def read_ahead(members: Iterable[NewMember], threads: int) -> Generator[NewMember, None, None]:
     """`members`, of each of which the first `ahead_bytes` have been read."""
-    coming: deque[tuple[NewMember, futures.Future[None]]] = deque()
+    coming: deque[tuple[NewMember, Task[None]]] = deque()
     workers = Workers(threads)
 
     def oldest() -> NewMember:

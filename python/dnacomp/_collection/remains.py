@@ -7,14 +7,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from .._errors import CorruptError
-from .._format.directory import (
-    COLLECTION_START,
-    MARKER_BYTES,
-    DirectoryParser,
-    parse_marker,
-    read_directory_frame,
-)
-from .._format.frames import HEADER, Kind
+from .._format.directory import MARKER_BYTES, DirectoryParser, parse_marker, read_directory_frame
+from .._format.frames import COLLECTION_START, HEADER, Kind
 from .._io.source import Store, StoreSource
 from .layout import Section, is_collection, read_layout
 

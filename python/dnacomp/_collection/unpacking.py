@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import PurePosixPath
 
-from .._format.directory import COLLECTION_START
-from .._format.frames import MAGIC
+from .._format.frames import COLLECTION_START, MAGIC
 from .._io import compressed
 from .._io.source import FileSource
 from .._io.suffixes import SUFFIX

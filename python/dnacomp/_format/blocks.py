@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from .._errors import damaged
 from .._native import contigs
+from .._typing import NamedTuple
 from .._varint import Cursor, varint
 from .frames import CHECKSUM_SIZE, MAX_BLOCK_SIZE, Frame, Kind, checksum_bytes, pack_frame
 from .streams import FASTQ_GAPS, FASTQ_LENGTHS, FASTQ_RUNS, STREAM_LABELS, Streams, parse_streams

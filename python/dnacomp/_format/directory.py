@@ -9,12 +9,12 @@ A marker or directory is one frame in an archive of its own, which has no conten
 
 from __future__ import annotations
 
-import struct
+import sys
 from enum import IntEnum
-from typing import NamedTuple
 
 from .._errors import CorruptError, damaged, require_memory, too_new
 from .._io.source import MemorySource, Source
+from .._typing import Literal, NamedTuple
 from .._varint import Cursor, varint
 from .frames import (
     HEADER,
@@ -35,7 +35,6 @@ MAX_NAMES_BYTES = 64 << 20
 MAX_NAME_BYTES = 4095
 MATE_COUNTS = range(2, 5)
 
-COLLECTION_START = HEADER + Kind.COMMIT.to_bytes()
 _EMPTY_END = Trailer(0).pack()
 _NUMBER_BYTES = 8
 _ZSTD_LEVEL = 12
@@ -231,12 +230,12 @@ def _pack_numbers(numbers: list[int]) -> list[bytes]:
     ]
 
 
-def _parse_numbers(cursor: Cursor, count: int, code: str) -> list[int]:
+def _parse_numbers(cursor: Cursor, count: int, code: Literal["q", "Q"]) -> list[int]:
     if (width := cursor.number()) > _NUMBER_BYTES:
         raise _contradiction()
     table = bytearray(_NUMBER_BYTES * count)
     for plane in range(width):
         if len(column := parse_column(cursor, count)) != count:
             raise _contradiction()
-        table[plane::_NUMBER_BYTES] = column
-    return list(struct.unpack(f"<{count}{code}", table))
+        table[plane if sys.byteorder == "little" else ~plane % 8 :: _NUMBER_BYTES] = column
+    return list(memoryview(table).cast(code))

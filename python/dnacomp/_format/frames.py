@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from enum import IntEnum
-from typing import NamedTuple
 
 from .._errors import CorruptError, damaged, too_new
 from .._io.source import MemorySource, Source, Store
 from .._native import Monitor, checksum, zstd
+from .._typing import NamedTuple
 from .._varint import LONGEST, Cursor, varint
 
 MAGIC = b"\x89DNA"
@@ -40,6 +40,7 @@ class Kind(IntEnum):
 
 BLOCK_KINDS = frozenset((Kind.STORED, Kind.ZSTD, Kind.SEQUENCE, Kind.READS, Kind.PLACED))
 COLLECTION_KINDS = frozenset((Kind.COMMIT, Kind.DIRECTORY, Kind.DIRECTORY_COPY))
+COLLECTION_START = HEADER + Kind.COMMIT.to_bytes()
 _KINDS = {kind.value: kind for kind in Kind}
 
 

@@ -7,10 +7,10 @@ The index only saves time: whatever it leaves out, a reader works out from the b
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from .._errors import damaged
 from .._native import regions
+from .._typing import NamedTuple
 from .._varint import Cursor, varint
 from .frames import MAX_BODY_SIZE, Kind, Trailer, pack_column, pack_frame, parse_column
 

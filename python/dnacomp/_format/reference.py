@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple, Self, TypeAlias
 
 from .._bases import Bases
 from .._errors import WrongReferenceError
 from .._native import checksum
+from .._typing import NamedTuple, Self, TypeAlias
 from .._varint import Cursor, varint
 from .frames import Frame, Kind, pack_frame
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
-from typing import NamedTuple
 
 from .._errors import damaged
+from .._typing import NamedTuple
 from .._varint import Cursor, varint
 from .frames import Kind
 

@@ -7,9 +7,8 @@ whole frame, and damage to one piece spares the others. `docs/format/superblocks
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 from .._errors import CorruptError, damaged
+from .._typing import NamedTuple
 from .._varint import Cursor, varint
 from .frames import MAX_BLOCK_SIZE, Kind, checksum_bytes
 

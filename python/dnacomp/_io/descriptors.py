@@ -9,8 +9,9 @@ import stat
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
+
+from .._arguments import PathLike
+from .._typing import Any
 
 Piece = bytes | bytearray | memoryview
 
@@ -38,15 +39,15 @@ def can_seek(file: Any) -> bool:
     return not is_pipe and hasattr(file, "seekable") and bool(file.seekable())
 
 
-def is_descriptor_name(path: Path) -> bool:
+def is_descriptor_name(path: PathLike) -> bool:
     """Whether `path` leads to a file that is already open, as /dev/stdout and /dev/fd/3 do."""
     folders = {os.path.realpath(folder) for folder in ("/dev/fd", "/proc/self/fd")}
     for _ in range(_MAX_SYMLINK_HOPS):
-        if os.path.realpath(path.parent) in folders:
+        if os.path.realpath(os.path.dirname(path)) in folders:
             return True
-        if not path.is_symlink():
+        if not os.path.islink(path):
             break
-        path = path.parent / path.readlink()
+        path = os.path.join(os.path.dirname(path), os.readlink(path))
     return False
 
 
@@ -103,7 +104,7 @@ def naming(name: str) -> Iterator[None]:
         raise OSError(error.errno, error.strerror or str(error), name) from None
 
 
-def os_error(code: int, name: str | Path) -> OSError:
+def os_error(code: int, name: PathLike) -> OSError:
     return OSError(code, os.strerror(code), str(name))
 
 

@@ -6,14 +6,17 @@ import os
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import BinaryIO
 
 from .._arguments import PathLike
 from .._notes import note
-from .access import Access
+from .._typing import TYPE_CHECKING, BinaryIO
 from .descriptors import can_seek, file_status, is_descriptor_name
 from .source import FileSource
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from .access import Access
 
 Stamp = tuple[int, int]
 
@@ -24,7 +27,7 @@ def stamp(status: os.stat_result) -> Stamp:
 
 
 class InputFile(FileSource):
-    def __init__(self, file: BinaryIO, path: Path | None) -> None:
+    def __init__(self, file: BinaryIO, path: PathLike | None) -> None:
         super().__init__(file)
         self.file = file
         """For callers that seek. `peek` moves the file's position too."""
@@ -40,6 +43,8 @@ class InputFile(FileSource):
 
     @property
     def access(self) -> Access | None:
+        from .access import Access
+
         return None if self.stamp is None else Access.of(self.file.fileno(), self.status)
 
     def check_unchanged(self) -> None:
@@ -59,7 +64,9 @@ class InputFile(FileSource):
         """The path, unless it is a pipe's or /dev/stdin, whose names say nothing of the data."""
         if self._path is None or not can_seek(self.file) or is_descriptor_name(self._path):
             return None
-        return self._path
+        from pathlib import Path
+
+        return Path(self._path)
 
 
 @contextmanager
@@ -67,6 +74,6 @@ def open_input(source: PathLike | BinaryIO) -> Iterator[InputFile]:
     """A file that is given open stays open."""
     if isinstance(source, str | os.PathLike):
         with open(source, "rb") as file:
-            yield InputFile(file, Path(source))
+            yield InputFile(file, source)
     else:
         yield InputFile(source, None)

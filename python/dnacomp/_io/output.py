@@ -7,11 +7,9 @@ import os
 import stat
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
-from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
 
 from .._arguments import PathLike, thread_count
-from .access import Access
+from .._typing import TYPE_CHECKING, BinaryIO
 from .descriptors import (
     Piece,
     file_status,
@@ -21,11 +19,12 @@ from .descriptors import (
     os_error,
     write_all,
 )
-from .drafts import closing_named, new_file, refuse_existing
 from .protected import Inputs
-from .suffixes import named_compression
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
+    from .access import Access
     from .compressing import CompressingWriter
 
 _BUFFER_BYTES = 64 << 10
@@ -107,18 +106,22 @@ def open_output(
     A name such as x.gz or x.xz gets that compression, on `threads` threads. `bgzf` overrides the
     name: BGZF if true, even around content that is gzip already, and no compression if false.
     """
-    name = str(target) if isinstance(target, Path) else "stdout"
-    compression = named_compression(target) if bgzf is None else "gzip" if bgzf else None
+    name, is_file, compression = "stdout", False, "gzip" if bgzf else None
     with ExitStack() as stack:
-        is_file = False
-        if not isinstance(target, Path):
+        if isinstance(target, os.PathLike):
+            from .drafts import closing_named, new_file
+            from .suffixes import named_compression
+
+            name = str(target)
+            compression = named_compression(target) if bgzf is None else compression
+            if is_file := check_output(target, inputs, force=force):
+                like = like if like is not None and stat.S_ISREG(like.status.st_mode) else None
+                file = stack.enter_context(new_file(target, force=force, like=like, sync=sync))
+            else:
+                file = stack.enter_context(closing_named(_open_in_place(target), name))
+        else:
             inputs.refuse_as_output(file_status(target), name)
             file = target
-        elif is_file := check_output(target, inputs, force=force):
-            like = like if like is not None and stat.S_ISREG(like.status.st_mode) else None
-            file = stack.enter_context(new_file(target, force=force, like=like, sync=sync))
-        else:
-            file = stack.enter_context(closing_named(_open_in_place(target), name))
         output = Output(file, name, is_file=is_file)
         try:
             with ExitStack() as compressing:
@@ -137,6 +140,8 @@ def open_output(
 
 def check_output(path: Path, inputs: Inputs, *, force: bool) -> bool:
     """Raises what `open_output` would raise. Returns whether `path` would be a new file."""
+    from .drafts import refuse_existing
+
     try:
         existing = path.stat()
     except FileNotFoundError:
@@ -150,6 +155,8 @@ def check_output(path: Path, inputs: Inputs, *, force: bool) -> bool:
 
 def output_path(name: PathLike) -> Path:
     """The path of an output file. `Path` alone would turn "folder/" into a file named "folder"."""
+    from pathlib import Path
+
     text = os.fspath(name)
     if os.path.basename(text) in ("", ".", ".."):
         if not text:

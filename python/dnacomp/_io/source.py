@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import os
-import threading
+from _thread import allocate_lock
 from collections.abc import Iterable, Iterator
-from typing import IO, Protocol, cast
 
+from .._typing import IO, Protocol, cast
 from .descriptors import can_seek, read_some
 
 # The most that is read at once, so that a false length in a damaged archive allocates nothing.
@@ -127,7 +127,7 @@ class FileStore:
         """A file that is given open stays open."""
         own = file if isinstance(file, str) else os.dup(file.fileno())
         self._file = open(own, "rb", buffering=0)  # noqa: SIM115
-        self._lock = threading.Lock()
+        self._lock = allocate_lock()
         if not self._file.seekable():
             self._file.close()
             raise ValueError("regions need a file that can seek, not a pipe")

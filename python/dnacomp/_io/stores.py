@@ -5,9 +5,9 @@ from __future__ import annotations
 from bisect import bisect_right
 from contextlib import closing
 from itertools import accumulate
-from typing import BinaryIO
 
 from .._arguments import PathLike
+from .._typing import BinaryIO
 from .descriptors import can_seek, descriptor_of
 from .input import open_input
 from .source import FileStore, Store

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from pathlib import PurePath
+import os
 
 SUFFIX = ".dnac"
 
@@ -16,4 +16,6 @@ _FORMATS = {
 
 def named_compression(target: object) -> str | None:
     """The format that the suffix names. An open file has no suffix."""
-    return _FORMATS.get(target.suffix.lower()) if isinstance(target, PurePath) else None
+    if not isinstance(target, os.PathLike):
+        return None
+    return _FORMATS.get(os.path.splitext(target)[1].lower())

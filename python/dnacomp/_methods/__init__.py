@@ -19,9 +19,9 @@ Each method's module defines `METHOD` and `CODECS`, and is imported when first n
 from __future__ import annotations
 
 from functools import cache
-from importlib import import_module
 
 from .._errors import too_new
+from .._typing import Any
 from .interface import Codec, Method
 
 # Each module, and the codec ids reserved for it. An id never changes meaning.
@@ -40,10 +40,14 @@ _MODULES = {
 METHOD_NAMES = tuple(name for name in _MODULES if name != "twobit")
 
 
+def _module(name: str) -> Any:
+    return __import__(f"{__name__}.{name}", fromlist=["CODECS"])
+
+
 def method(name: str) -> Method:
     if name not in METHOD_NAMES:
         raise ValueError(f"method must be one of auto, {', '.join(METHOD_NAMES)}; not {name!r}")
-    found: Method = import_module(f".{name}", __name__).METHOD
+    found: Method = _module(name).METHOD
     return found
 
 
@@ -51,7 +55,7 @@ def method(name: str) -> Method:
 def codec(codec_id: int) -> Codec:
     for name, ids in _MODULES.items():
         if codec_id in ids:
-            codecs: dict[int, Codec] = import_module(f".{name}", __name__).CODECS
+            codecs: dict[int, Codec] = _module(name).CODECS
             if codec_id in codecs:
                 return codecs[codec_id]
     raise too_new(f"codec {codec_id}")

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeVar
 
 from .._bases import Bases
-from .._levels import Level
 from .._native import Monitor
-from .options import Option
+from .._typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+if TYPE_CHECKING:
+    from .._levels import Level
+    from .options import Option
 
 Opened = TypeVar("Opened")
 

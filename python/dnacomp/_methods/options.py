@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import numbers
-import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
 
 from .._arguments import integer
+from .._typing import Any, NamedTuple, Protocol
 
 
 class Kind(Protocol):
@@ -54,6 +52,8 @@ class Size(Integer):
     """A number of bytes; as a flag it takes K, M, G or T for powers of 1024."""
 
     def parse(self, text: str) -> int:
+        import re
+
         match = re.fullmatch(r"(\d+(?:\.\d+)?) ?(?:([KMGT])i?)?B?", text, re.IGNORECASE)
         if match is None:
             raise ValueError(text)
@@ -67,6 +67,8 @@ class Real(NamedTuple):
     highest: float
 
     def check(self, name: str, value: Any) -> float:
+        import numbers
+
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             raise TypeError(f"{name} must be a number, not {type(value).__name__}")
         if not self.lowest <= float(value) <= self.highest:

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 from .._bases import Bases
-from .._levels import Level
 from .._native import copy, zstd
+from .._typing import TYPE_CHECKING, Any
 from .interface import Codec, Coded, Context, Method, Plan
 from .twobit import describe_plain, or_two_bit
+
+if TYPE_CHECKING:
+    from .._levels import Level
 
 # A compromise: region queries are faster with small blocks, and whole files with large ones.
 _SMALL_BLOCK_BYTES = 192 << 10

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import NamedTuple
 
 from .._bases import Bases
 from .._errors import damaged
@@ -13,6 +12,7 @@ from .._format.superblocks import Excerpt, missing_superblock
 from .._format.window import Window
 from .._io.source import Store
 from .._native import Monitor
+from .._typing import NamedTuple
 from .blocks import BlockDecoder, Content, block_memory, has_window
 from .cache import Cache, Category
 from .chains import StoredChain, frames_of_chain

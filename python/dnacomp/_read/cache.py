@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import os
-import threading
-import weakref
+from _thread import LockType, allocate_lock
+from _weakrefset import WeakSet
 from collections import defaultdict
 from collections.abc import Callable, Hashable
 from itertools import count
-from typing import Any, Generic, TypeVar
 
 from .._errors import require_memory
+from .._typing import Any, Generic, TypeVar
 
 Value = TypeVar("Value")
 
 _MAX_DISPOSABLE_BYTES = 512 << 20
-_CACHES: weakref.WeakSet[Cache] = weakref.WeakSet()
+_CACHES: WeakSet[Cache] = WeakSet()
 
 
 class Category(Generic[Value]):
@@ -42,8 +42,8 @@ class Cache:
         _CACHES.add(self)
 
     def reset_locks(self) -> None:
-        self._lock = threading.Lock()
-        self._key_locks: dict[Hashable, threading.Lock] = {}
+        self._lock = allocate_lock()
+        self._key_locks: dict[Hashable, LockType] = {}
 
     def find(self, category: Category[Value], key: Hashable) -> Value | None:
         with self._lock:
@@ -56,7 +56,7 @@ class Cache:
     def get(self, category: Category[Value], key: Hashable, make: Callable[[], Value]) -> Value:
         """If several threads want the same missing value, only the first makes it."""
         with self._lock:
-            key_lock = self._key_locks.setdefault((category, key), threading.Lock())
+            key_lock = self._key_locks.setdefault((category, key), allocate_lock())
         try:
             with key_lock:
                 if (value := self.find(category, key)) is None:

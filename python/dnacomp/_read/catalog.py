@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
-from typing import NamedTuple
 
 from .._bases import blank_bases
 from .._errors import damaged
@@ -17,6 +16,7 @@ from .._format.frames import Kind
 from .._format.index import IN_NAME, LINE_START, Outline
 from .._native import Monitor, regions, seq
 from .._records import flaws
+from .._typing import NamedTuple
 from .blocks import Content
 from .ranges import RangeReader, run_on_threads
 from .streams import side_streams
@@ -122,7 +122,8 @@ class _Builder:
         ) -> tuple[tuple[int, int], Content | None]:
             return block, _layout_of(self._sources[block[0]], block[1], threads, monitor)
 
-        return run_on_threads(decode, [*self._wanted], largest, self._sources[0].blocks.decoding)
+        decoding = self._sources[0].blocks.decoding
+        return run_on_threads(decode, [*self._wanted], largest, decoding, is_quick=True)
 
     def add_file(self, file: File) -> None:
         catalog, source = self.catalog, self._sources[file.source]
@@ -161,10 +162,14 @@ class _Builder:
         head, size = bytes(text[:_HEAD_BYTES]), min(file.end - file.start, _HEAD_BYTES)
         if file.name is not None and len(head) < size:
             head = b"".join(self._sources[file.source].pieces(file.start, file.start + size))
-        other = flaws.other_content(head) or (None if self._is_one_file else flaws.other_text(head))
+        if self._is_one_file and head.startswith(b">") and b"\0" not in head:
+            return True
+        from .._records import heads
+
+        other = heads.other_content(head) or (None if self._is_one_file else heads.other_text(head))
         if other is not None:
             self.catalog.passed_over[file.name] = other
-        elif self.catalog.misread_start is None and (cause := flaws.describe_preamble(head)):
+        elif self.catalog.misread_start is None and (cause := heads.describe_preamble(head)):
             self.catalog.misread_start = file.name, cause
         return other is None
 

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import os
-import threading
+from _thread import allocate_lock
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 from .._bases import Bases, packed_or_empty
 from .._errors import CorruptError, require_memory
 from .._format.frames import Kind
 from .._format.superblocks import Excerpt, Superblock, missing_superblock
 from .._native import Monitor, superblock
+from .._typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from .locations import StoredFrame
@@ -122,7 +122,7 @@ class StoredChain:
 
     def _forget_decoded(self) -> None:
         """A forked process starts afresh, since a thread that it lacks may have held the lock."""
-        self._lock, self._decoded, self._process = threading.Lock(), DecodedChain(), os.getpid()
+        self._lock, self._decoded, self._process = allocate_lock(), DecodedChain(), os.getpid()
 
     def _memory(self, frames: list[StoredFrame]) -> int:
         length = 0 if self._reference is None else self._reference.length

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import threading
+from _thread import allocate_lock
 
 from .._bases import Bases
 from .._errors import CorruptError
@@ -17,7 +17,7 @@ class Contigs:
 
     def __init__(self) -> None:
         self.length = self._model_bytes = self._payload_bytes = 0
-        self._lock = threading.Lock()
+        self._lock = allocate_lock()
         """Shared with the objects that `followed_by` makes, since they decode this one's frame."""
         self._undecoded: tuple[Contigs, CodedBases] | None = None
         """The earlier contigs and the last frame's bases, until `_genome` holds them both."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
 
 from .._bases import Bases
 from .._errors import LimitError, require_memory
@@ -16,6 +15,7 @@ from .._format.window import Window
 from .._io.source import Source
 from .._native import Monitor
 from .._pipeline import Job, Pipeline, Progress
+from .._typing import NamedTuple
 from .blocks import BlockDecoder, Content, block_memory, decodes_inline, has_fast_codec, has_window
 from .chains import DecodedChain, superblock_memory
 from .state import State, Step, read_steps, superblocks_first

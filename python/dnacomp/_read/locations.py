@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
-from typing import NamedTuple
 
 from .._errors import Error, damaged
 from .._format.frames import (
@@ -23,6 +22,7 @@ from .._format.frames import (
 from .._format.index import LINE_START, IndexEntry, Outline, parse_index
 from .._format.superblocks import Superblock, head_size, parse_superblock
 from .._io.source import MemorySource, Store, StoreSource
+from .._typing import NamedTuple
 from .._varint import LONGEST, Cursor
 from .contigs import Contigs
 from .state import State, interpret, read_steps

@@ -6,7 +6,6 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Generator, Sequence
 from functools import partial
 from itertools import accumulate
-from typing import TypeVar
 
 from .._bases import Bases
 from .._format.blocks import SplitBlock
@@ -14,6 +13,7 @@ from .._format.frames import Kind
 from .._io.source import Store
 from .._native import Monitor
 from .._pipeline import Job, Pipeline
+from .._typing import TypeVar
 from .block_store import BlockStore, StoredBlock
 from .blocks import Content, join, memory_error_as_limit
 from .cache import Cache, Category
@@ -37,18 +37,25 @@ def run_on_threads(
     items: Sequence[Item],
     block_size: int,
     decoding: Decoding,
+    *,
+    is_quick: bool = False,
 ) -> Generator[Result, None, None]:
-    """The result of `work` for each item in order. The calling thread waits, and so sees Ctrl-C."""
+    """The result of `work` for each item in order. The calling thread waits, and so sees Ctrl-C.
+
+    `is_quick` promises that the work on a tiny block is tiny too, and so needs no thread.
+    """
 
     def run(batch: Sequence[Item], threads: int, monitor: Monitor) -> list[Result]:
         return [work(item, threads, monitor) for item in batch]
 
     count = max(1, _JOB_BYTES // max(1, block_size))
     # A memory limit holds for one block, so under a limit blocks take turns.
-    size, in_order = max(_MIN_JOB_BYTES, count * block_size), decoding.memory_limit is not None
+    in_order = decoding.memory_limit is not None
     with memory_error_as_limit(), Pipeline[list[Result]](decoding.threads) as pipeline:
         for first in range(0, len(items), count):
-            job = Job(partial(run, items[first : first + count]), size, size, in_order)
+            batch = items[first : first + count]
+            size = max(0 if is_quick else _MIN_JOB_BYTES, len(batch) * block_size)
+            job = Job(partial(run, batch), size, size, in_order)
             for results in pipeline.submit(job, last=first + count >= len(items)):
                 yield from results
         for results in pipeline.drain():

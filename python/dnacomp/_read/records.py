@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
 
 from .._records import flaws
 from .._records.flaws import FlawKind
-from .._records.record import visible_name
+from .._typing import NamedTuple
 from .regions import RegionReader
 
 _MAX_NAMED = 5
@@ -36,7 +35,7 @@ class Records:
                 content = flaws.NO_NAME_LINE + (f": {misread[1]}" if misread else "")
                 raise ValueError(flaws.not_fasta(content, catalog.members[0]))
         odd = {number: self._name(number) for number in self._table.with_odd_names()}
-        self._by_visible_name = _unique_visible_names(odd)
+        self._by_visible_name = _unique_visible_names(odd) if odd else {}
         coloured = (
             f"the name {name!r} has terminal colour codes"
             for name in odd.values()
@@ -136,6 +135,8 @@ class Records:
 
 def _unique_visible_names(names: dict[int, str]) -> dict[str, int]:
     """Lets "chr1" find a record whose name runs on past a no-break space, if only one name does."""
+    from .._records.record import visible_name
+
     found: dict[str, dict[str, int]] = {}
     for number, name in names.items():
         found.setdefault(visible_name(name), {}).setdefault(name, number)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
 
 from .._bases import Bases
 from .._errors import damaged
@@ -15,6 +14,7 @@ from .._format.index import IN_NAME
 from .._format.streams import FASTA_CASE
 from .._format.superblocks import Excerpt
 from .._native import Monitor, regions
+from .._typing import NamedTuple
 from .block_store import StoredBlock
 from .blocks import decodes_inline, has_window
 from .cache import Category

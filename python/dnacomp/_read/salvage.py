@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator, Sequence
-from typing import NamedTuple
 
 from .._bases import Bases
 from .._errors import CorruptError
@@ -14,6 +13,7 @@ from .._format.superblocks import Superblock
 from .._io.source import Store
 from .._native import Monitor
 from .._pipeline import Progress
+from .._typing import NamedTuple
 from .._varint import Cursor, varint
 from .blocks import BlockDecoder, Content
 from .contigs import Contigs

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from .._errors import damaged
 from .._format.blocks import Block, SplitBlock, parse_block
@@ -12,6 +11,7 @@ from .._format.reference import ReferenceId
 from .._format.superblocks import Superblock, parse_superblock
 from .._io.source import Source
 from .._methods.interface import Tables
+from .._typing import NamedTuple
 from .contigs import Contigs
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Literal
 
 from .._bases import Bases
 from .._errors import damaged, too_new
@@ -20,6 +19,7 @@ from .._format.streams import (
 )
 from .._native import Monitor, fastq, seq, zstd
 from .._native import streams as stream_models
+from .._typing import Literal
 
 # These codings predict from a block's lengths and residues, so they are decoded last.
 _QUALITY_MODELS: dict[int, Literal["tree", "mixing"]] = {

@@ -7,7 +7,7 @@ import errno
 from contextlib import ExitStack
 
 from ..._collection.edit import changing
-from .. import adding, flags
+from .. import adding, method_flags
 from ..collections import add_collection, written_path
 from ..messages import for_each_file
 
@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s SET [INPUT ...] [OPTION ...]"
     add_collection(parser, is_input=False)
     adding.add_input_arguments(parser)
-    flags.add_level_flags(parser, default=None, default_help="that of SET")
+    method_flags.add_level_flags(parser, default=None, default_help="that of SET")
     adding.add_writing_flags(parser)
 
 

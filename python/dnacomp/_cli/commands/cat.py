@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
-import argparse
 from contextlib import closing
 
 from ..._api.content import holds_collection
 from ..._io.input import open_input
-from .. import flags, reports
-from ..messages import for_each_file, progress_bar, say_about
+from ..._io.output import open_output
+from ..._notes import note
+from ..._typing import TYPE_CHECKING
+from .. import flags
+from ..messages import for_each_file, progress_bar
+from ..reading import add_reading_arguments, decompressor_of
 from ..streams import standard_output
-from . import decompress
+
+if TYPE_CHECKING:
+    import argparse
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    decompress.add_reading_arguments(parser)
-    parser.set_defaults(output=None, stdout=True, force=False, rm=False, salvage=False)
+    add_reading_arguments(parser)
     parser.add_argument(
         "--interleave",
         action="store_true",
@@ -24,30 +28,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if not arguments.interleave:
-        return decompress.run(arguments)
-    from ..._collection.samples import interleaving_checker
-    from ..._collection.sequential import read_interleaved
+    names, decompressor = flags.input_names(arguments), decompressor_of(arguments)
 
-    decoding = decompress.decompressor_of(arguments).decoding
-
-    def interleave(name: str) -> None:
-        def warn(message: str) -> None:
-            if not arguments.quiet:
-                say_about(name, f"warning: {message}")
-
+    def write(name: str) -> None:
+        # A bar would be mixed into output that goes to the terminal.
         quiet = arguments.quiet or standard_output().isatty()
         with (
-            open_input(flags.input_of(name)) as source,
-            reports.opened(None, arguments) as output,
+            open_input(flags.source_of(name)) as source,
+            open_output(standard_output(), arguments.protected) as output,
             progress_bar(name, quiet=quiet) as progress,
         ):
-            if not holds_collection(source):
-                raise ValueError("not a collection of mates; create makes one from their files")
-            with closing(
-                read_interleaved(source, decoding, progress, interleaving_checker(warn))
-            ) as text:
-                for piece in text:
+            content = decompressor.content(source, progress)
+            if arguments.interleave:
+                from ..._collection.samples import interleaving_checker
+                from ..._collection.sequential import read_interleaved
+
+                if not holds_collection(source):
+                    raise ValueError("not a collection of mates; create makes one from their files")
+                checker = interleaving_checker(lambda message: note(name, f"warning: {message}"))
+                content = read_interleaved(source, decompressor.decoding, progress, checker)
+            with closing(content):
+                for piece in content:
                     output.write(piece)
 
-    return for_each_file(flags.input_names(arguments), interleave)
+    return for_each_file(names, write)

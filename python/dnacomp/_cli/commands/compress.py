@@ -10,7 +10,7 @@ from ... import _methods
 from ..._api.coding import Compressor
 from ..._api.transfer import Transfer
 from ..._settings import method_name
-from .. import cluster, flags
+from .. import cluster, flags, method_flags
 from ..messages import UsageError
 from ..transfers import transfer_all, transfer_on_cluster
 
@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = _EXAMPLES
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
     flags.add_files(parser)
-    flags.add_level_flags(parser)
+    method_flags.add_level_flags(parser)
     parser.add_argument(
         "--method",
         choices=("auto", *_methods.METHOD_NAMES),
@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     flags.add_coding_flags(parser)
     cluster.add_flag(parser)
-    flags.add_method_option_flags(parser)
+    method_flags.add_method_option_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -54,7 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
     names = flags.input_names(arguments)
     with flags.usage_errors():
         method = method_name(arguments.level, arguments.method, arguments.reference is not None)
-        options = flags.given_method_options(arguments, method)
+        options = method_flags.given_method_options(arguments, method)
         compressor = Compressor(
             arguments.level, arguments.method, arguments.threads, arguments.reference, options
         )

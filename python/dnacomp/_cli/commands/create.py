@@ -14,7 +14,7 @@ from ..._io.input import open_input
 from ..._io.protected import Inputs
 from ..._io.suffixes import SUFFIX
 from ..._methods.options import Size
-from .. import adding, flags
+from .. import adding, flags, method_flags
 from ..collections import add_collection, written_path
 
 _EXAMPLES = """\
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
     add_collection(parser, is_input=False)
     adding.add_input_arguments(parser)
-    flags.add_level_flags(parser)
+    method_flags.add_level_flags(parser)
     parser.add_argument("-f", "--force", action="store_true", help="overwrite an existing SET")
     parser.add_argument(
         "--keep-times", action="store_true", help="store modification times, for extract"

@@ -7,11 +7,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
-from ..._api.coding import Decompressor
 from ..._api.transfer import Transfer
 from ..._errors import damaged
 from .. import flags
 from ..messages import UsageError, say_about
+from ..reading import add_reading_arguments, decompressor_of
 from ..transfers import transfer_all
 
 
@@ -25,23 +25,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
-    flags.add_files(parser)
-    flags.add_coding_flags(parser)
-    flags.add_limit_flags(parser)
-
-
 def run(arguments: argparse.Namespace) -> int:
     flags.check_output_flags(arguments)
     if arguments.salvage and arguments.rm:
         raise UsageError("--salvage keeps its input, so it does not go with --rm")
     return decompress_all(arguments, lambda name: flags.output_of(arguments, name))
-
-
-def decompressor_of(arguments: argparse.Namespace) -> Decompressor:
-    return Decompressor(
-        arguments.threads, arguments.reference, arguments.max_output_size, arguments.memory_limit
-    )
 
 
 def decompress_all(

@@ -14,7 +14,7 @@ from ..._analysis.defaults import DEFAULT_LEVEL
 from ..._analysis.distance import distance_matrix, member_bases, record_bases, whole_bases
 from ..._bases import Bases
 from ..._levels import MIX_LEVELS
-from .. import cluster, flags, reports
+from .. import cluster, flags, method_flags, reports
 from ..counter import counter
 from ..matrices import FORMATS, matrix_lines
 from ..messages import UsageError, for_each_file
@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=FORMATS,
         help="default: tsv; phylip-strict cuts names to 10 characters, as PHYLIP itself needs",
     )
-    flags.add_level_flags(parser, default=DEFAULT_LEVEL, lowest=min(MIX_LEVELS))
+    method_flags.add_level_flags(parser, default=DEFAULT_LEVEL, lowest=min(MIX_LEVELS))
     flags.add_threads_flag(parser)
     reports.add_report_flags(parser, json_per="matrix")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress or notes")

@@ -12,7 +12,7 @@ from ..._analysis.entropy import Entropy, Meter
 from ..._methods.gtac import A_AND_R_VARIABLES
 from ..._printing import text_cell
 from ..._settings import method_name
-from .. import flags, reports
+from .. import flags, method_flags, reports
 from ..messages import UsageError, say_about
 
 _HEADING = ("file", "group", "bases", "bits_per_base", "method", "kind")
@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=DEFAULT_METHOD,
         help="gtac gives its paper's estimate, the others a real coded size; default: mix",
     )
-    flags.add_level_flags(parser, default=None)
+    method_flags.add_level_flags(parser, default=None)
     groups = parser.add_mutually_exclusive_group()
     groups.add_argument("--per-record", action="store_true", help="a row for each record")
     groups.add_argument(
@@ -47,8 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     flags.add_threads_flag(parser)
     reports.add_report_flags(parser)
-    flags.add_method_option_flags(parser)
-    flags.add_option_flags(parser, {"the gtac estimate": [A_AND_R_VARIABLES]})
+    method_flags.add_method_option_flags(parser)
+    method_flags.add_option_flags(parser, {"the gtac estimate": [A_AND_R_VARIABLES]})
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise UsageError("--types needs --regions")
     with flags.usage_errors():
         method = method_name(arguments.level or DEFAULT_LEVEL, arguments.method, False)
-        options = flags.given_method_options(arguments, method)
+        options = method_flags.given_method_options(arguments, method)
         if arguments.level is not None:
             options["level"] = arguments.level
         meter = Meter(method, arguments.threads, options)

@@ -7,7 +7,6 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from pathlib import Path
 
-from ..._api.coding import Decompressor
 from ..._collection.extract import extract_members
 from ..._collection.members import MemberReader, Share
 from ..._collection.names import name_of_path
@@ -18,6 +17,7 @@ from ..._read.decoding import Decoding
 from .. import flags
 from ..collections import add_collection, unknown_members
 from ..messages import for_each_file, progress_bar, say_about
+from ..reading import decompressor_of
 from ..streams import standard_output
 
 _EXAMPLES = """\
@@ -50,9 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    decoding = Decompressor(
-        arguments.threads, arguments.reference, arguments.max_output_size, arguments.memory_limit
-    ).decoding
+    decoding = decompressor_of(arguments).decoding
     action = _salvage if arguments.salvage else _extract
     return for_each_file([arguments.file], lambda name: action(arguments, decoding))
 

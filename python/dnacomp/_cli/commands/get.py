@@ -2,27 +2,30 @@
 
 from __future__ import annotations
 
-import argparse
 import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
-from typing import NamedTuple
 
-from ..._api.archive import open_records
-from ..._api.coding import Decompressor
 from ..._api.content import any_content
+from ..._api.records import open_records
 from ..._errors import CorruptError
 from ..._io.input import open_input
 from ..._io.output import Output
-from ..._io.text_lists import Line, read_lines
 from ..._methods.options import Integer, Size
 from ..._native import regions
 from ..._read.records import Records, Region
+from ..._typing import TYPE_CHECKING, NamedTuple
 from .. import flags, reports
 from ..collections import unknown_members
 from ..messages import UsageError, for_each_file, say
+from ..reading import decompressor_of
 from ..regions import NamedRegion, listed_regions, parse_region
+
+if TYPE_CHECKING:
+    import argparse
+
+    from ..._io.text_lists import Line
 
 _COMPLEMENTS = bytes.maketrans(b"ACGTUMRYKVHDBacgtumrykvhdb", b"TGCAAKYRMBDHVtgcaakyrmbdhv")
 _STRAND_MARKS = {"rc": ("", "/rc"), "no": ("", ""), "sign": ("(+)", "(-)")}
@@ -116,8 +119,7 @@ def _get(arguments: argparse.Namespace) -> None:
 
 
 def _records(arguments: argparse.Namespace, stack: ExitStack) -> Records:
-    threads, reference = arguments.threads, arguments.reference
-    decoding = Decompressor(threads, reference, None, arguments.memory_limit).decoding
+    decoding = decompressor_of(arguments).decoding
     if arguments.member is None:
         store, records = open_records(arguments.file, decoding)
         stack.callback(store.close)
@@ -136,7 +138,7 @@ def _strand_marks(text: str) -> tuple[str, str]:
         forward, _, reverse = text.removeprefix("custom,").partition(",")
         return forward, reverse
     if text not in _STRAND_MARKS:
-        raise argparse.ArgumentTypeError(f"{text!r} is not rc, no, sign or custom,FORWARD,REVERSE")
+        raise flags.wrong_value(f"{text!r} is not rc, no, sign or custom,FORWARD,REVERSE")
     return _STRAND_MARKS[text]
 
 
@@ -160,6 +162,8 @@ def _regions(
 
 
 def _lines_of(name: str) -> list[Line]:
+    from ..._io.text_lists import read_lines
+
     with open_input(flags.input_of(name)) as file:
         try:
             return list(read_lines(any_content(file)))

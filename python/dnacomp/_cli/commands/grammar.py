@@ -13,7 +13,7 @@ from ..._analysis.grammar import MAX_BASES, METHODS, Grammar, Token, grammar_mak
 from ..._analysis.sequence import read_bases
 from ..._errors import LimitError
 from ..._printing import printable
-from .. import flags, reports
+from .. import flags, method_flags, reports
 from ..messages import UsageError
 
 _MAX_RULES_DRAWN = 500
@@ -38,14 +38,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         ]
         for method in METHODS
     }
-    flags.add_option_flags(parser, by_method)
+    method_flags.add_option_flags(parser, by_method)
 
 
 def run(arguments: argparse.Namespace) -> int:
     if arguments.graphviz and arguments.summary:
         raise UsageError("--summary does not go with --graphviz")
     with flags.usage_errors():
-        options = flags.given_options(arguments, options_of(arguments.method))
+        options = method_flags.given_options(arguments, options_of(arguments.method))
         make = grammar_maker(arguments.method, options)
 
     def show(name: str) -> Iterator[bytes]:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import argparse
-import json
-
 from ..._collection.layout import open_layout
 from ..._printing import text_cell
+from ..._typing import TYPE_CHECKING
 from .. import flags, reports
 from ..collections import add_collection
 from ..messages import for_each_file
+
+if TYPE_CHECKING:
+    import argparse
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     def list_members(file: str) -> None:
-        store, layout = open_layout(flags.input_of(file))
+        store, layout = open_layout(flags.source_of(file))
         store.close()
         line = _json_line if arguments.json else _text_line
         with reports.opened(arguments.output, arguments) as output:
@@ -33,4 +34,6 @@ def _text_line(name: str, size: int) -> str:
 
 
 def _json_line(name: str, size: int) -> str:
+    import json
+
     return f'{{"name": {json.dumps(name)}, "size": {size}}}\n'

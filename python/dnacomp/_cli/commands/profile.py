@@ -12,7 +12,7 @@ from ..._methods.options import Integer
 from ..._native import profile as native
 from ..._plots.profile import ProfilePlot
 from ..._printing import printable
-from .. import flags, reports
+from .. import flags, method_flags, reports
 
 _DEFAULT_WINDOW_BASES = 100
 _WINDOWS_PER_WRITE = 1 << 14
@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         " and in a picture what suits its width",
     )
     reports.add_plot_flag(parser, "draw the profile from both ends, and print it only with -o")
-    flags.add_level_flags(parser, default=DEFAULT_LEVEL, lowest=min(MIX_LEVELS))
+    method_flags.add_level_flags(parser, default=DEFAULT_LEVEL, lowest=min(MIX_LEVELS))
     parser.add_argument(
         "--reverse", action="store_true", help="read the other strand, from the end"
     )

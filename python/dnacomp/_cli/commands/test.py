@@ -5,11 +5,12 @@ from __future__ import annotations
 import argparse
 import os
 
+from ..reading import add_reading_arguments
 from . import decompress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    decompress.add_reading_arguments(parser)
+    add_reading_arguments(parser)
     parser.set_defaults(force=False, rm=False, salvage=False)
 
 

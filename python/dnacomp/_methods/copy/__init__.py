@@ -9,12 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
 
-from ..._levels import Level
+from ..._typing import TYPE_CHECKING, Any
 from ..interface import Method, Plan
 from ..window_options import WINDOW_OPTIONS
 from . import matches, tables
+
+if TYPE_CHECKING:
+    from ..._levels import Level
 
 DEFAULT_MEMORY_BYTES = 4 << 30
 _MAX_SEED_BYTES = 512 << 20

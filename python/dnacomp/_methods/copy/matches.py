@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..._bases import Bases
-from ..._levels import SEARCH_EFFORTS
 from ..._native import copy, seq, superblock
 from ..._varint import Cursor, varint
 from ..interface import Codec, Coded, Context, Description
@@ -19,6 +18,7 @@ _MIN_BASES = 48
 _MAX_TINY_BYTES = 64 << 10
 _MAX_TINY_BASES = 16 << 20
 _MIN_TINY_BASES_PER_BYTE = 32
+_EFFORTS = ("exact", "fast", "normal", "thorough", "exhaustive")
 _QUICK_SEED_BYTES = 16 << 20
 
 
@@ -49,7 +49,7 @@ def or_lesser_effort(
     size, bases = sum(map(len, coded)), sum(part.length for part in parts)
     if size > _MAX_TINY_BYTES or not _MIN_TINY_BASES_PER_BYTE * size <= bases <= _MAX_TINY_BASES:
         return coded
-    for lesser in SEARCH_EFFORTS[: SEARCH_EFFORTS.index(effort)]:
+    for lesser in _EFFORTS[: _EFFORTS.index(effort)]:
         threads, monitor = context.threads, context.monitor
         encoder = superblock.Encoder(lesser, _QUICK_SEED_BYTES, b"", threads, monitor)
         other = encoder.encode(parts, is_seekable, threads, monitor)

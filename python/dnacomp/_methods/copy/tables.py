@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from ..._bases import Bases
 from ..._errors import damaged
-from ..._levels import Level
 from ..._native import copy
+from ..._typing import TYPE_CHECKING, Any
 from ..._varint import Cursor, varint
 from .. import pack
 from ..interface import Codec, Coded, Context, Description, Plan, Tables
+
+if TYPE_CHECKING:
+    from ..._levels import Level
 
 CODEC_ID = 12
 MAX_MODEL_BYTES = 1 << 20
