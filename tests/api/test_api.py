@@ -3,6 +3,8 @@
 import os
 import pickle
 import signal
+import subprocess
+import sys
 import threading
 
 import pytest
@@ -126,3 +128,18 @@ def test_the_work_is_done_where_no_thread_can_be_started(monkeypatch, options):
     monkeypatch.setattr(threading.Thread, "start", refuse)
     assert dnacomp.compress(LAMBDA, threads=2, **options) == expected
     assert dnacomp.decompress(expected, threads=2) == LAMBDA
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_child_forked_while_workers_are_idle_can_use_threads():
+    script = """
+import os, random, sys
+from dnacomp._bases import Bases
+from dnacomp._native import Monitor, copy
+parts = [Bases(random.Random(1).randbytes(50_000), 200_000)]
+tables = copy.train(parts, 3, Monitor())
+if not os.fork():
+    sys.exit(copy.train(parts, 3, Monitor()) != tables)
+sys.exit(os.wait()[1] != 0)
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=60)

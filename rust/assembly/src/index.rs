@@ -4,20 +4,22 @@
 use dnacomp_runtime::{Result, memory::Table, simd};
 
 pub const VALUE_BITS: u32 = 50;
-/// A seed with more places than this is a repeat, and says little.
+/// At most this many occurrences of a seed are stored. A seed with more lies in a repeat, and says
+/// little about a read's place.
 const MAX_HITS: u32 = 4;
 const SLOTS: usize = 8;
 
 type Bucket = [u64; SLOTS];
 
 pub struct Index {
-    /// An entry is 14 bits of the hash, never all zero, and then the value.
+    /// An entry has 14 check bits of the hash above its value. The check bits are never all zero,
+    /// so 0 marks a free slot.
     buckets: Table<Bucket>,
     len: usize,
 }
 
 impl Index {
-    /// The bytes for each entry that it is made for.
+    /// The memory that [`with_capacity`](Self::with_capacity) takes for each entry, rounded up.
     pub const BYTES_PER_ENTRY: usize = size_of::<Bucket>() / Self::LOAD + 1;
     const LOAD: usize = 5;
 
@@ -56,7 +58,7 @@ impl Index {
         }
     }
 
-    /// Inserts in order, with the buckets fetched ahead.
+    /// Inserts pairs of hash and value in order, and prefetches their buckets.
     #[inline(always)]
     pub fn insert_all(&mut self, entries: &[(u64, u64)]) {
         const AHEAD: usize = 16;
@@ -72,7 +74,8 @@ impl Index {
         }
     }
 
-    /// The values of the hash, and now and then one of another.
+    /// The values stored under `hash`. Now and then one belongs to another hash with the same check
+    /// bits.
     #[inline(always)]
     pub fn get(&self, hash: u64) -> Hits<'_> {
         let bucket = &self.buckets[self.bucket(hash)];

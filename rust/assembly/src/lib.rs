@@ -10,9 +10,12 @@
 //! mostly substitutions, and `long` for reads with many indels. Both look up `seeds` in an `index`.
 //! All arithmetic is in integers, and no result depends on threads or on the processor.
 
+#![forbid(unsafe_code)]
+
 mod index;
 mod long;
 mod mapper;
+mod part;
 mod seeds;
 mod short;
 #[cfg(test)]
@@ -24,7 +27,7 @@ use dnacomp_seq::BaseBuffer;
 
 pub use mapper::Mapper;
 
-/// Illumina's reads are no longer than this.
+/// The longest read that counts as short. Illumina's reads are no longer.
 const LONGEST_SHORT_READ: usize = 350;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -52,17 +55,18 @@ pub enum Outlook {
     Growing,
     /// Nearly all that the reads hold is in the contigs.
     Complete,
-    /// The memory is used up.
+    /// The contigs have used up the memory budget.
     Full,
-    /// So few reads overlap that their genome is far larger than the memory.
+    /// So few reads overlap that their genome must be far larger than the memory budget.
     Hopeless,
 }
 
 #[derive(Debug, Clone, Default)]
 pub struct Contigs {
-    /// End to end, in the order of their first reads.
+    /// The contigs end to end, in the order of their first reads.
     pub bases: BaseBuffer,
-    /// For each block that was added, where the contigs begin that its reads started.
+    /// For each block of reads, the position in `bases` at which the contigs started by that
+    /// block's reads begin.
     pub frontiers: Vec<usize>,
 }
 
@@ -73,7 +77,7 @@ pub enum Assembler {
 }
 
 impl Assembler {
-    /// It takes about `memory` bytes at most, and so does a [`Mapper`] of its contigs.
+    /// The assembler takes at most about `memory` bytes, and so does a [`Mapper`] of its contigs.
     pub fn new(kind: Kind, memory: usize) -> Result<Self> {
         Ok(match kind {
             Kind::Short => Self::Short(short::Assembler::new(memory)?),
@@ -81,7 +85,8 @@ impl Assembler {
         })
     }
 
-    /// Adds a block's reads, except for those that the genome of `known` holds for the most part.
+    /// Assembles a block's reads, except those of which two thirds or more align to the genome of
+    /// `known`.
     pub fn add(
         &mut self,
         reads: &Reads,
@@ -108,8 +113,9 @@ impl Assembler {
     }
 }
 
-/// Whether the genome is over eight times the `capacity`, if `overlapping` of `tried` reads
-/// overlapped contigs of `assembled` bases. Too small a sample says no.
+/// Estimates whether the genome has more than eight times `capacity` bases, given that
+/// `overlapping` of `tried` reads overlapped contigs of `assembled` bases. Returns false if too few
+/// reads were tried to tell.
 fn is_hopeless(overlapping: usize, tried: usize, assembled: usize, capacity: usize) -> bool {
     let expected = tried as u128 * assembled as u128 / (8 * capacity.max(1) as u128);
     expected >= 20 && (overlapping as u128) < expected

@@ -4,65 +4,15 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use dnacomp_placement::{Alignments, Genome, Reads};
-use dnacomp_runtime::{Monitor, Result, parallel, simd};
+use dnacomp_runtime::{Monitor, Result, parallel};
 use dnacomp_seq::Bases;
 
 use crate::index::Index;
-use crate::seeds::{self, BASES_PER_SEED, Seed};
+use crate::part::Part;
+use crate::seeds::BASES_PER_SEED;
 use crate::{Kind, long, short};
 
-const BASES_AT_A_TIME: usize = 1 << 14;
 const RESIDUES_PER_TASK: usize = 1 << 19;
-
-/// The seeds of one part of a genome. Values are 2 × anchor + is reverse.
-pub(crate) struct Part {
-    pub k: usize,
-    pub index: Index,
-}
-
-impl Part {
-    /// Indexes the seeds within `range`.
-    pub fn insert(
-        &mut self,
-        genome: &Genome,
-        range: Range<usize>,
-        monitor: &Monitor,
-    ) -> Result<()> {
-        let (mut found, mut entries) = (Vec::new(), Vec::new());
-        for start in range.clone().step_by(BASES_AT_A_TIME) {
-            monitor.check()?;
-            let end = range.end.min(start + BASES_AT_A_TIME + self.k - 1);
-            simd::dispatch(
-                #[inline(always)]
-                || {
-                    found.clear();
-                    entries.clear();
-                    seeds::collect(genome.forward(), start..end, self.k, usize::MAX, &mut found);
-                    entries.extend(found.iter().map(|seed| {
-                        (
-                            seed.hash,
-                            2 * (start as u64 + u64::from(seed.anchor))
-                                + u64::from(seed.is_reverse),
-                        )
-                    }));
-                    self.index.insert_all(&entries);
-                },
-            );
-        }
-        Ok(())
-    }
-}
-
-/// The place that the anchor of a read's `seed` has, going by one of its hits.
-#[inline(always)]
-pub(crate) fn place_of(genome: &Genome, seed: &Seed, hit: u64) -> usize {
-    let position = (hit / 2) as usize;
-    if (hit % 2 == 1) == seed.is_reverse {
-        position
-    } else {
-        genome.opposite(position)
-    }
-}
 
 pub struct Mapper {
     kind: Kind,
@@ -71,7 +21,7 @@ pub struct Mapper {
 }
 
 impl Mapper {
-    /// With an empty genome.
+    /// A mapper with an empty genome.
     pub fn new(kind: Kind) -> Self {
         Self {
             kind,
@@ -80,7 +30,8 @@ impl Mapper {
         }
     }
 
-    /// A mapper of this genome followed by `bases`. Only those are indexed anew.
+    /// A mapper of this genome followed by `bases`. Only `bases` are indexed; the existing indexes
+    /// are shared.
     pub fn extended(&self, bases: Bases<'_>, monitor: &Monitor) -> Result<Self> {
         let genome = Genome::new(&[self.genome.forward(), bases])?;
         let k = match self.kind {
@@ -138,8 +89,9 @@ impl Mapper {
         Ok(alignments)
     }
 
-    /// Of the residues in a block's first reads, how many in a thousand find a place. Reads that
-    /// are too short to assemble, such as barcodes, do not count, and a block of those gives 1,000.
+    /// Aligns a sample from the start of a block, and returns how many residues in a thousand are
+    /// placed. Reads that are too short to assemble, such as barcodes, are not counted, and a block
+    /// of only such reads gives 1,000.
     pub fn placed_per_mille(&self, reads: &Reads, monitor: &Monitor) -> Result<usize> {
         const SAMPLED_ONE_IN: usize = 64;
         const MIN_SAMPLE: usize = 64;

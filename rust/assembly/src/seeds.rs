@@ -8,14 +8,14 @@ use std::ops::Range;
 use dnacomp_placement::words::{self, ALL};
 use dnacomp_seq::{Bases, reverse_complement_word};
 
-/// A little under the usual number, for sizing an index.
+/// A little under the mean distance between seeds, for sizing an index.
 pub const BASES_PER_SEED: usize = 9;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Seed {
     pub hash: u64,
-    /// The position of its first base, from the start of the range that was searched. On the
-    /// reverse strand this is the highest of its positions.
+    /// The position of the seed's first base, from the start of the range that was searched. A seed
+    /// on the reverse strand is read backward, so its anchor is its highest position.
     pub anchor: u32,
     pub is_reverse: bool,
 }
@@ -28,7 +28,8 @@ impl Seed {
     }
 }
 
-/// Appends the seeds of `k` bases, at most 32, that lie within `range`, until there are `most`.
+/// Appends the seeds of `k` bases that lie within `range`, until `seeds` has `most`. `k` is at most
+/// 32.
 #[inline(always)]
 pub fn collect(
     bases: Bases<'_>,
@@ -80,7 +81,7 @@ pub fn hash(kmer: u64) -> u64 {
 /// How many positions [`find_octamer`] tries at once.
 pub const OCTAMER_STEP: usize = 25;
 
-/// The mask of the positions in `word` at which the first eight bases of `probe` stand.
+/// A mask of the positions in `word` at which the first eight bases of `probe` occur.
 #[inline(always)]
 pub fn find_octamer(word: u64, probe: u64) -> u64 {
     let differences = (0..8).fold(0, |sum, index| {

@@ -10,10 +10,13 @@
 //!        gzip header    "BC", 2, 0  length - 1   DEFLATE   CRC-32, content length
 //! ```
 
+#![forbid(unsafe_code)]
+
 use dnacomp_runtime::{Error, Result};
 use libdeflater::{CompressionLvl, Compressor, Decompressor, crc32};
 
-/// The content of a written block. Even if it does not compress, the block fits in 64 KiB.
+/// The uncompressed size of each block that is written. Even if that content does not compress, the
+/// block fits in 64 KiB.
 pub const BLOCK_CONTENT_BYTES: usize = 0xFF00;
 /// The empty block that ends a file.
 pub const END_OF_FILE: &[u8] =
@@ -22,7 +25,7 @@ pub const END_OF_FILE: &[u8] =
 const MAX_BLOCK_BYTES: usize = 1 << 16;
 const HEADER_BYTES: usize = 18;
 const TRAILER_BYTES: usize = 8;
-/// bgzip uses libdeflate's level 7, which on DNA is much slower and saves under 1%.
+/// libdeflate's compression level. bgzip uses 7, which on DNA is much slower and saves under 1%.
 const LEVEL: i32 = 6;
 
 /// `content` as blocks, without the end-of-file block.
@@ -45,11 +48,12 @@ pub fn compress(content: &[u8]) -> Vec<u8> {
 /// A block whose header has been checked.
 pub struct Block<'a> {
     pub bytes: &'a [u8],
-    /// As its trailer declares.
+    /// The uncompressed size that the block's trailer declares.
     pub content_bytes: usize,
 }
 
-/// The complete blocks at the start of `data`, up to the first thing that is not one.
+/// The complete BGZF blocks at the start of `data`, up to the first bytes that are not such a
+/// block.
 pub fn whole_blocks(mut data: &[u8]) -> impl Iterator<Item = Block<'_>> {
     std::iter::from_fn(move || {
         let header = data.first_chunk::<HEADER_BYTES>()?;

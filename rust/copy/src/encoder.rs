@@ -1,8 +1,11 @@
 //! Codes one superblock after another, each against all before it.
 
+use std::ops::Range;
+
 use dnacomp_runtime::{Error, Monitor, Result};
 use dnacomp_seq::{BaseBuffer, Bases};
 
+use crate::script::{Placed, Segment};
 use crate::search::{self, Matcher, consensus};
 use crate::superblock::decode::{self, Watcher};
 use crate::superblock::encode::{self, Coded};
@@ -16,15 +19,18 @@ pub struct Effort {
     pub search: search::Effort,
     pub tables: tables::Effort,
     pub max_seed_bytes: usize,
-    /// How a sample is searched for families of repeats, if it is.
+    /// The effort of the search for repeat families in a sample. With `None`, no consensus is
+    /// built.
     pub consensus: Option<search::Effort>,
 }
 
 const CONSENSUS_SAMPLE_BASES: usize = 1 << 23;
-/// If more of a sample is in the window already, it has better sources than a consensus.
+/// No consensus is built if more than this share of the sample is already in the window, since
+/// those copies are better sources.
 const MAX_KNOWN_SHARE: f64 = 0.25;
 
-/// A chain and its indexes. Every call must be given the same reference, as packed bytes.
+/// The bases coded so far and their search indexes. Every call must be given the same reference, as
+/// packed bytes.
 pub struct Encoder {
     effort: Effort,
     chain: Chain,
@@ -59,7 +65,8 @@ impl Encoder {
         self.chain.len()
     }
 
-    /// Bases that are worth coding just before `parts`, as sources for their repeats.
+    /// The consensus sequences of the repeat families in `parts`. Coded just before `parts`, they
+    /// serve as sources for those repeats.
     pub fn consensus(
         &self,
         parts: &[Bases<'_>],
@@ -111,7 +118,8 @@ impl Encoder {
         )
     }
 
-    /// Takes in a superblock that was coded earlier, so that the next can copy from it.
+    /// Decodes and indexes a superblock that was coded earlier, so that later superblocks can copy
+    /// from it.
     pub fn resume(
         &mut self,
         reference: &[u8],
@@ -121,7 +129,12 @@ impl Encoder {
         monitor: &Monitor,
     ) -> Result<()> {
         let (start, mut novel) = (4 * reference.len() + self.chain.len(), Vec::new());
-        let watcher = Watcher::Novel(&mut novel);
+        let mut note = |segment: &Segment, matches: &[Placed]| {
+            note_novel(&mut novel, start, segment, matches);
+            self.matcher
+                .note_depths(matches.iter().map(|placed| placed.in_window(start)));
+        };
+        let watcher = Watcher::Matches(&mut note);
         decode::decode(
             head,
             pieces,
@@ -134,5 +147,20 @@ impl Encoder {
         let window = self.chain.window(reference);
         self.matcher
             .index(window, start..start + head.bases, &novel, threads, monitor)
+    }
+}
+
+/// Adds to `novel` the parts of a segment that are in no exact match, as positions of the window.
+fn note_novel(novel: &mut Vec<Range<usize>>, origin: usize, segment: &Segment, matches: &[Placed]) {
+    let mut start = segment.bases.start;
+    let exact = matches
+        .iter()
+        .filter(|placed| placed.residuals_start().is_none());
+    let after_all = segment.bases.end..segment.bases.end;
+    for span in exact.map(Placed::span).chain([after_all]) {
+        if span.start > start {
+            novel.push(origin + start..origin + span.start);
+        }
+        start = span.end;
     }
 }

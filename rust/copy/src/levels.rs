@@ -5,14 +5,15 @@ use dnacomp_runtime::{Error, Result};
 use crate::search::{self, ApproximateEffort, ExactEffort};
 use crate::{Effort, tables};
 
-/// Level 2.
+/// The training effort of level 2, which codes with tables and has no matches.
 pub const TABLES_ALONE: tables::Effort = training(100_000, 1_200_000, 1, 5);
 
 const EXACT: search::Effort = search::Effort {
     exact: exact(8, 1, 2, 2),
     approximate: None,
 };
-/// For building a consensus, and the basis of [`FAST`].
+/// The search with few seeds: [`THOROUGH`] builds its consensus with it, and [`FAST`] is its greedy
+/// form.
 const SPARSE: search::Effort = search::Effort {
     exact: exact(16, 1, 2, 2),
     approximate: approximate(3, 1, 3),

@@ -14,8 +14,13 @@
 //! compression", with the approximate repeats of Chen, Kwong and Li, "A compression algorithm for DNA
 //! sequences", and with a reference as in Kuruppu, Puglisi and Zobel, "Relative Lempel-Ziv
 //! compression of genomes for large-scale storage and retrieval".
+//!
+//! [`legacy`] decodes what only earlier releases wrote. Nothing else in the crate depends on it.
+
+#![forbid(unsafe_code)]
 
 mod encoder;
+pub mod legacy;
 pub mod levels;
 mod matches;
 pub mod pack;
@@ -23,7 +28,6 @@ mod script;
 pub mod search;
 pub mod superblock;
 pub mod tables;
-pub mod whole_block;
 pub mod window;
 
 pub use encoder::{Effort, Encoder};

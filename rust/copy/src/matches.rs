@@ -24,7 +24,8 @@ impl Diagonal {
         self.0 > MIRROR / 2
     }
 
-    /// Negative, or not before `position`, outside [`reach`](Self::reach).
+    /// The source of the base at `position`. Outside [`reach`](Self::reach), the result is negative
+    /// or not before `position`.
     #[inline(always)]
     pub fn source(self, position: usize) -> i64 {
         let mirrored = position as i64 + self.0;
@@ -49,7 +50,7 @@ impl Diagonal {
         Self(self.0 + shift)
     }
 
-    /// The shift that leads from `other` to this one; huge if their strands differ.
+    /// The shift that turns `other` into this diagonal. It is huge if their strands differ.
     #[inline(always)]
     pub fn shift_from(self, other: Self) -> i64 {
         self.0 - other.0
@@ -74,7 +75,7 @@ impl Diagonal {
 pub struct Match {
     pub span: Range<usize>,
     pub diagonal: Diagonal,
-    /// It is known to equal its source, and so has no residuals.
+    /// Whether the bases are known to equal their sources, so that the match has no residuals.
     pub is_exact: bool,
 }
 

@@ -12,8 +12,8 @@ pub fn encode(packed: &[u8]) -> Result<(Vec<u8>, f64)> {
     Ok((payload, repeated_share(packed, &counts)))
 }
 
-/// Looks at the 32 bases after each occurrence of one byte, which samples both copies of a repeat
-/// at the same places.
+/// Estimates the share of `packed` that repeats. The samples are the 32 bases at each occurrence of
+/// one chosen byte value, so both copies of a repeat are sampled at the same offsets.
 fn repeated_share(packed: &[u8], counts: &[usize; 256]) -> f64 {
     const SLOT_BITS: u32 = 11;
     const FEWEST_SAMPLES: usize = 8;

@@ -325,6 +325,45 @@ fn a_chain_of_copies_too_long_to_follow_is_left_to_the_decoder() {
 }
 
 #[test]
+fn the_depth_of_copies_stays_bounded_when_each_genome_is_added_by_a_new_encoder() {
+    let (mut rng, monitor) = (Rng::with_seed(9), Monitor::default());
+    let effort = levels::effort("fast", 1 << 20).unwrap();
+    let (mut bases, mut stored) = (random(&mut rng, 40_000), Vec::<(Head, Vec<u8>)>::new());
+    // For each base, the number of inexact matches on the way back to its literal.
+    let mut depths = Vec::<u32>::new();
+    for _ in 0..45 {
+        let mut encoder = Encoder::new(effort, &[], 1, &monitor).unwrap();
+        for (head, pieces) in &stored {
+            encoder.resume(&[], head, pieces, 1, &monitor).unwrap();
+        }
+        bases = mutated(&mut rng, &bases, 30);
+        let coded = encoder
+            .encode(&[], &[packed(&bases).as_bases()], true, 1, &monitor)
+            .unwrap();
+        let (head, origin) = (Head::parse(&coded.head, bases.len()).unwrap(), depths.len());
+        depths.resize(origin + bases.len(), 0);
+        for number in 0..head.segments.len() {
+            let tables = head.parse_script_tables().unwrap();
+            for placed in head
+                .decode_segment(&tables, number, &coded.pieces[number], origin)
+                .unwrap()
+            {
+                let found = placed.in_window(origin);
+                for position in found.span {
+                    let source = found.diagonal.source(position) as usize;
+                    depths[position] = depths[source] + u32::from(!found.is_exact);
+                }
+            }
+        }
+        stored.push((head, coded.pieces.concat()));
+    }
+    // The encoder keeps one depth for many bases, so a few may pass its limit of 24.
+    let deeper_than = |limit| depths.iter().filter(|&&depth| depth > limit).count();
+    assert!(deeper_than(20) > depths.len() / 100);
+    assert!(deeper_than(25) < depths.len() / 50, "{}", deeper_than(25));
+}
+
+#[test]
 fn a_cancelled_monitor_stops_the_work() {
     let (bases, monitor) = (genome(&mut Rng::with_seed(6), 5000), Monitor::default());
     let mut encoder =

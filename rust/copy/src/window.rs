@@ -5,28 +5,22 @@
 
 use dnacomp_runtime::growing::Growing;
 use dnacomp_runtime::{Result, simd};
-use dnacomp_seq::{Bases, reverse_complement_word};
+use dnacomp_seq::{Bases, mismatches, reverse_complement_word};
 
 use crate::matches::Diagonal;
 
 /// The bases in a 64-bit word.
 pub const WORD_BASES: usize = 32;
-/// Long stretches are compared and copied a few words at a time, in vectors.
+/// Eight words of bases. Long stretches are compared and copied in these units, which compile to
+/// vector instructions.
 pub type Run = [u64; RUN_WORDS];
 const RUN_WORDS: usize = 8;
 pub const RUN_BASES: usize = RUN_WORDS * WORD_BASES;
-/// The low bit of each base in a word. It is set for the pyrimidines, C and T.
-pub const LOW_BITS: u64 = 0x5555_5555_5555_5555;
 /// Whole words are read and written, so packed bases are followed by this many spare bytes.
 pub const SPARE_BYTES: usize = 32;
-/// Numbers in a script are below 2⁴⁸, and a shift takes one bit for its sign.
+/// The limit on a window's size. A script's numbers must be below 2⁴⁸, and a shift between two
+/// positions takes one more bit for its sign.
 pub const MAX_WINDOW_BASES: usize = 1 << 44;
-
-/// One bit for each base that is not zero in `residuals`.
-#[inline(always)]
-pub fn mismatches(residuals: u64) -> u64 {
-    (residuals | residuals >> 1) & LOW_BITS
-}
 
 /// The mask of the first `count` bases of a word, 1 to 32.
 #[inline(always)]
@@ -73,7 +67,8 @@ impl<'a> Window<'a> {
         (word >> ((position & 3) * 2)) as u32
     }
 
-    /// What `diagonal` predicts for the 32 bases from `position`.
+    /// The sources on `diagonal` of the 32 bases from `position`, reverse complemented if the
+    /// diagonal is reverse.
     #[inline(always)]
     pub fn source_word(self, position: usize, diagonal: Diagonal) -> u64 {
         let word = self.word(diagonal.lowest_source(position, WORD_BASES));
@@ -90,7 +85,7 @@ impl<'a> Window<'a> {
         self.word(position as i64) ^ self.source_word(position, diagonal)
     }
 
-    /// The bases from `position`.
+    /// The [`RUN_BASES`] bases from `position`.
     #[inline(always)]
     pub fn run(self, position: i64) -> Run {
         let (bytes, index) = self.locate(position);
@@ -102,7 +97,8 @@ impl<'a> Window<'a> {
         };
         let load = |at: usize| u64::from_le_bytes(*bytes[at..].first_chunk().expect("checked"));
         let shift = (position & 3) * 2;
-        // The two loads overlap in all but a byte, and agree where they do.
+        // Each word is put together from two loads one byte apart. The bits that both loads supply
+        // are equal, so an OR joins them.
         std::array::from_fn(|word| load(8 * word) >> shift | load(8 * word + 1) << (8 - shift))
     }
 
@@ -112,7 +108,7 @@ impl<'a> Window<'a> {
         std::array::from_fn(|word| self.word(position + (word * WORD_BASES) as i64))
     }
 
-    /// What `diagonal` predicts for the bases from `position`.
+    /// As [`source_word`](Self::source_word), for the [`RUN_BASES`] bases from `position`.
     #[inline(always)]
     pub fn source_run(self, position: usize, diagonal: Diagonal) -> Run {
         let run = self.run(diagonal.lowest_source(position, RUN_BASES));
@@ -123,7 +119,7 @@ impl<'a> Window<'a> {
         }
     }
 
-    /// As [`next_mismatch`](Self::next_mismatch), for a run that is likely to be long.
+    /// As [`next_mismatch`](Self::next_mismatch), but faster if the mismatch is far away.
     #[inline(always)]
     pub fn distant_mismatch(self, mut position: usize, limit: usize, diagonal: Diagonal) -> usize {
         while position + RUN_BASES <= limit {
@@ -152,7 +148,8 @@ impl<'a> Window<'a> {
         limit
     }
 
-    /// Where the run of equal bases that ends at `end` begins, or `floor`.
+    /// Goes back from `end` while the bases equal their sources, and returns the first such
+    /// position, or `floor`.
     #[inline(always)]
     pub fn run_start(self, mut end: usize, floor: usize, diagonal: Diagonal) -> usize {
         while end > floor {
@@ -173,7 +170,7 @@ impl<'a> Window<'a> {
         let [low, high] =
             [-16, 16].map(|shift| self.source_word(position, diagonal.shifted(shift)));
         let sources = u128::from(low) | u128::from(high) << 64;
-        // The score is in the high bits, so the least also names its shift.
+        // The score is in the high bits and the shift in the low five, so one minimum finds both.
         let mut least = u32::MAX;
         for shift in 0..32u32 {
             let count = mismatches((sources >> (2 * shift)) as u64 ^ wanted).count_ones();
@@ -227,7 +224,7 @@ impl Chain {
         Window::new(reference, &self.bytes)
     }
 
-    /// Adds `count` bases, which `write` must append.
+    /// Makes room for `count` more bases and calls `write`, which must append exactly that many.
     pub fn append_with<T>(
         &mut self,
         count: usize,
@@ -270,8 +267,8 @@ impl Chain {
     }
 }
 
-/// Writes bases a word at a time, into bytes that end with [`SPARE_BYTES`]. What lies past the
-/// last base is arbitrary.
+/// Writes bases a word at a time, into a buffer that ends with [`SPARE_BYTES`]. The bits past the
+/// last base are arbitrary.
 pub struct Appender<'a> {
     bytes: &'a mut [u8],
     len: usize,
@@ -287,8 +284,9 @@ impl<'a> Appender<'a> {
         Window::new(reference, self.bytes)
     }
 
-    /// Appends `count` bases. `next` takes the bytes so far and the number of bases done, and
-    /// gives the next 32. All those done are in the bytes by then.
+    /// Appends `count` bases. `next` takes the buffer and the number of bases that this call has
+    /// appended, and returns the next 32. Those appended bases are already in the buffer, so `next`
+    /// may copy from them.
     #[inline(always)]
     pub fn append(&mut self, count: usize, next: impl Fn(&[u8], usize) -> u64) {
         let (mut index, held) = (self.len / 4, self.len % 4);
@@ -305,8 +303,8 @@ impl<'a> Appender<'a> {
         self.len += count;
     }
 
-    /// As [`append`](Self::append), [`RUN_BASES`] at a time, for most of `count`, which is at least
-    /// twice that. Returns how many it has appended.
+    /// As [`append`](Self::append), but [`RUN_BASES`] at a time. `count` must be at least twice
+    /// that. Returns the number of bases appended, and leaves the remainder to the caller.
     #[inline(always)]
     pub fn append_runs(&mut self, count: usize, next: impl Fn(&[u8], usize) -> Run) -> usize {
         let mut done = self.len.wrapping_neg() % 4;

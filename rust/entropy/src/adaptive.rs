@@ -2,9 +2,10 @@
 
 use crate::range::{Decoder, Encoder};
 
-/// The frequencies add up to two to this power.
+/// The frequencies of an alphabet add up to 2^`FREQUENCY_BITS`.
 const FREQUENCY_BITS: u32 = 15;
-/// The learning rate falls with each symbol seen: 1/3, 1/4, … and at last one over this.
+/// The learning rate falls with each symbol seen: 1/3, 1/4, and so on down to 1 /
+/// `MAX_WINDOW_SYMBOLS`.
 const MAX_WINDOW_SYMBOLS: usize = 256;
 
 /// The learning rate after each number of symbols, in units of 2⁻¹⁶.
@@ -21,7 +22,8 @@ const RATES: [i16; MAX_WINDOW_SYMBOLS] = {
 /// The frequencies of `N` symbols, 16 at most.
 #[derive(Debug, Clone, Copy)]
 pub struct Symbols<const N: usize> {
-    /// Symbol `s` begins at `cumulative[s] + s`, so that none is ever impossible.
+    /// The interval of symbol `s` begins at `cumulative[s] + s`, so every symbol has a frequency of
+    /// at least 1.
     cumulative: [i16; N],
     seen: u8,
 }
@@ -125,7 +127,7 @@ impl Numbers {
     }
 }
 
-/// 0, −1, 1, −2, … as 0, 1, 2, 3, …
+/// Maps 0, −1, 1, −2, … to 0, 1, 2, 3, …
 #[inline]
 pub fn zigzag(value: i32) -> u32 {
     (value << 1 ^ value >> 31) as u32

@@ -11,13 +11,13 @@ use crate::varint::{self, Reader};
 const LANES: usize = 4;
 const FREQUENCY_BITS: u32 = 12;
 const TOTAL: u32 = 1 << FREQUENCY_BITS;
-/// States lie from here up to 2³¹, and move 16 bits at a time.
+/// The lower bound of a state. States stay below 2³¹, and are renormalised 16 bits at a time.
 const LOWEST_STATE: u32 = 1 << 15;
 const STEPS_BETWEEN_CHECKS: usize = 1 << 20;
 
 const DAMAGED: Error = Error::Corrupt("an rANS stream does not decode");
 
-/// Indexed by the byte before, then by the byte.
+/// A table indexed by the previous byte, then by the current byte.
 type ByContext<T> = [[T; 256]; 256];
 
 fn zeroed_by_context<T: bytemuck::Pod>() -> Result<Box<ByContext<T>>> {
@@ -28,13 +28,14 @@ fn zeroed_by_context<T: bytemuck::Pod>() -> Result<Box<ByContext<T>>> {
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 struct Symbol {
-    /// 2⁴³ over the frequency, rounded up: a multiplication by it divides any state exactly.
+    /// 2⁴³ divided by the frequency, rounded up. Multiplying by this and shifting divides any state
+    /// exactly by the frequency.
     reciprocal: u64,
     start: u32,
     frequency: u32,
 }
 
-/// The lanes have this length; the last also takes what is left over.
+/// The length of each lane in a stream of `size` bytes. The last lane also takes the remainder.
 fn lane_length(size: usize) -> usize {
     size / LANES
 }
@@ -91,7 +92,8 @@ pub fn encode(stream: &[u8], monitor: &Monitor) -> Result<Vec<u8>> {
     Ok(payload)
 }
 
-/// Writes the alphabet, then for each of its bytes the frequencies of those that follow it.
+/// Writes the alphabet and then, for each byte of the alphabet, the frequencies of the bytes that
+/// follow that byte.
 fn write_tables(counts: &ByContext<u32>, payload: &mut Vec<u8>) -> Result<Box<ByContext<Symbol>>> {
     let mut occurs = [false; 256];
     occurs[0] = true;
@@ -120,7 +122,7 @@ fn write_tables(counts: &ByContext<u32>, payload: &mut Vec<u8>) -> Result<Box<By
     Ok(symbols)
 }
 
-/// Scales counts to add up to `TOTAL`, keeping each that is not zero above zero.
+/// Scales `counts` to add up to `TOTAL`. A count that is not zero stays above zero.
 fn frequencies(counts: &[u32]) -> Vec<u32> {
     let sum: u64 = counts.iter().map(|&count| u64::from(count)).sum();
     let spare = u64::from(TOTAL) - counts.iter().filter(|&&count| count > 0).count() as u64;
@@ -177,7 +179,8 @@ pub fn decode(payload: &[u8], limit: usize, monitor: &Monitor) -> Result<Vec<u8>
 
 type Ranks = Vec<[u8; TOTAL as usize]>;
 
-/// For each context, the symbol that owns each slot, and each symbol's start and frequency.
+/// Reads two tables for each context: the symbol for each of the [`TOTAL`] slots, and each symbol's
+/// start and frequency.
 fn read_tables(reader: &mut Reader<'_>, count: usize) -> Result<(Ranks, Box<ByContext<[u16; 2]>>)> {
     let mut ranks: Ranks = memory::zeroed_vec(count)?;
     let mut intervals = zeroed_by_context()?;

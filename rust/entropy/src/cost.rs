@@ -1,6 +1,6 @@
 //! Code lengths for the encoder's choices. Archives must not depend on a platform's `log2`.
 
-/// Within 0.00002 of the logarithm, by exactly specified operations.
+/// log₂ to within 0.00002, using only operations that IEEE 754 specifies exactly.
 #[inline]
 pub fn log2(value: f32) -> f32 {
     let bits = value.to_bits();

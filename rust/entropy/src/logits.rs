@@ -4,7 +4,8 @@
 use dnacomp_runtime::vector::F32x8;
 
 const LARGEST_EXPONENT: f32 = 60.0;
-/// Between 256 and 512, a float's fraction reads as a biased exponent and 15 more bits.
+/// Added to an exponent, this gives a float from 256 to 512. The top 8 bits of its fraction are
+/// then the biased whole exponent, and the other 15 the fractional part.
 const EXPONENT_OFFSET: f32 = 256.0 + 127.0;
 
 #[inline(always)]

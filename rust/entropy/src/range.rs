@@ -11,7 +11,8 @@ const RENORMALISE_BELOW: u64 = 1 << 32;
 
 #[derive(Debug, Clone, Copy)]
 struct Interval {
-    /// Bit 64 is a carry that the words already written have yet to take.
+    /// The interval's low end. Bit 64 is a carry that has yet to be added to the words already
+    /// written.
     low: u128,
     width: u64,
 }
@@ -39,7 +40,7 @@ impl Interval {
     }
 }
 
-/// Appends the low half of `word`. Its bit 32 is a carry.
+/// Appends the low 32 bits of `word`. Bit 32 is a carry, which is added to the earlier words.
 #[inline(never)]
 fn push_word(words: &mut Vec<u32>, word: u64) {
     let mut carry = word >> 32 != 0;
@@ -88,7 +89,7 @@ impl Encoder {
         self.interval = interval;
     }
 
-    /// The shortest bytes that, followed by zeros, lie in the final interval.
+    /// Ends the stream with the fewest bytes that, followed by zeros, lie in the final interval.
     pub fn finish(mut self) -> Vec<u8> {
         let Interval { low, width } = self.interval;
         let point = (0..=64)
@@ -115,7 +116,7 @@ pub struct Decoder<'a> {
     /// How far the coded point lies above the interval's low end.
     offset: u64,
     width: u64,
-    /// The width of a frequency of 1, for the symbol being decoded.
+    /// The part of `width` that a frequency of 1 takes, for the symbol being decoded.
     unit: u64,
     input: &'a [u8],
 }
@@ -132,7 +133,8 @@ impl<'a> Decoder<'a> {
         decoder
     }
 
-    /// Where in `0..total` the next symbol lies. [`consume`](Self::consume) must follow.
+    /// The point in `0..total` that lies in the next symbol's interval. The caller looks that
+    /// symbol up, and must then call [`consume`](Self::consume).
     #[inline]
     pub fn target(&mut self, total: u32) -> u32 {
         self.unit = self.width / u64::from(total);
@@ -151,7 +153,8 @@ impl<'a> Decoder<'a> {
         rough - u32::from(self.unit * u64::from(rough) > self.offset)
     }
 
-    /// Moves past the symbol that owns `start..start + size`, which holds the target.
+    /// Moves past the symbol whose interval is `start..start + size`. That interval must contain
+    /// the last target.
     #[inline(always)]
     pub fn consume(&mut self, start: u32, size: u32) {
         self.offset -= self.unit * u64::from(start);
@@ -175,8 +178,8 @@ impl<'a> Decoder<'a> {
         self.decode_in_units(bounds)
     }
 
-    /// As [`decode_scaled`](Self::decode_scaled) for two symbols, with one multiplication: whether it
-    /// is the first, which owns `0..size`.
+    /// As [`decode_scaled`](Self::decode_scaled) for two symbols, with one multiplication. Returns
+    /// whether the symbol is the first, whose interval is `0..size`.
     #[inline(always)]
     pub fn decode_is_first(&mut self, size: u32, bits: u32) -> bool {
         let unit = self.width >> bits;

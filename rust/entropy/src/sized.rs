@@ -4,7 +4,7 @@ use dnacomp_runtime::{Error, Result};
 
 use crate::varint::{self, Reader};
 
-/// A payload that begins with the size of its stream.
+/// `coded`, preceded by `size`: the length of the stream that it decodes to.
 pub fn with_size(size: usize, coded: &[u8]) -> Vec<u8> {
     let mut payload = Vec::with_capacity(coded.len() + 5);
     varint::write(&mut payload, size as u64);
@@ -12,7 +12,8 @@ pub fn with_size(size: usize, coded: &[u8]) -> Vec<u8> {
     payload
 }
 
-/// The size with which `payload` begins, and the rest of it.
+/// Splits `payload` into the size that it declares, which must be at most `limit`, and the coded
+/// bytes.
 pub fn declared_size(payload: &[u8], limit: usize) -> Result<(usize, &[u8])> {
     let mut reader = Reader::new(payload);
     match reader.length()? {

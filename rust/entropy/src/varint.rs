@@ -11,7 +11,7 @@ pub fn write(out: &mut Vec<u8>, mut value: u64) {
     out.push(value as u8);
 }
 
-/// The counterpart of [`Reader::counted_bytes`].
+/// Writes the length of `bytes` and then the bytes, as [`Reader::counted_bytes`] reads them.
 pub fn write_counted(out: &mut Vec<u8>, bytes: &[u8]) {
     write(out, bytes.len() as u64);
     out.extend_from_slice(bytes);
@@ -74,7 +74,7 @@ impl<'a> Reader<'a> {
         Err(TOO_LARGE)
     }
 
-    /// A length or count. It must fit 32 bits, so that sums of such cannot overflow.
+    /// Reads a length or count. It must fit 32 bits, so that sums of lengths cannot overflow.
     #[inline]
     pub fn length(&mut self) -> Result<usize> {
         u32::try_from(self.number()?)

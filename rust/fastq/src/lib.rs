@@ -11,6 +11,8 @@
 //! a stream of its own follows Bonfield and Mahoney, "Compression of FASTQ and SAM Format
 //! Sequencing Data". `docs/format/reads.md` specifies each stream.
 
+#![forbid(unsafe_code)]
+
 mod join;
 pub mod mates;
 mod parse;

@@ -6,6 +6,6 @@ use dnacomp_runtime::Monitor;
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     dnacomp_fuzz::survive(data, |input| {
         let count = input.count()?;
-        dnacomp_copy::whole_block::decode(input.rest(), count, 1, &Monitor::default())
+        dnacomp_copy::legacy::decode(input.rest(), count, 1, &Monitor::default())
     });
 });

@@ -4,7 +4,8 @@ use dnacomp_seq::Bases;
 
 const WINDOW_BASES: usize = 384;
 const MAX_WINDOWS: usize = 1024;
-/// With six degrees of freedom, chance passes this χ² in under 1% of windows.
+/// A window counts as periodic above this χ². With six degrees of freedom, under 1% of random
+/// windows pass it.
 const MIN_PERIODIC_CHI_SQUARED: f64 = 18.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -25,7 +25,8 @@ fn bounds<const AVX2: bool>(probs: Probs<AVX2>) -> [U32x8<AVX2>; 3] {
 }
 
 pub trait Channel: Send {
-    /// The bases of the first `lanes` lanes at `step`, and zero in the others.
+    /// Encodes or decodes the base at `step` in each of the first `lanes` lanes, and returns those
+    /// bases, with zero in the other lanes.
     fn code<const AVX2: bool>(
         &mut self,
         probs: Probs<AVX2>,
@@ -33,8 +34,8 @@ pub trait Channel: Send {
         lanes: usize,
     ) -> U32x8<AVX2>;
 
-    /// Codes a known byte. A range decoder turns anything into bases, so without these a few
-    /// forged bytes could keep it busy for a whole block.
+    /// Codes a fixed check byte. A range decoder turns any input into bases, so without checkpoints
+    /// a few forged bytes could keep it busy for a whole block.
     fn checkpoint(&mut self) -> Result<()>;
 }
 
@@ -127,7 +128,7 @@ impl Channel for Decoding<'_> {
         lanes: usize,
     ) -> U32x8<AVX2> {
         let [c, g, t] = bounds(probs);
-        // A local copy stays in registers.
+        // A local copy of the decoder stays in registers.
         let mut decoder = self.0.clone();
         let mut bases = 0;
         for lane in 0..lanes.min(LANES) {

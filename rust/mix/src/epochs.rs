@@ -13,11 +13,13 @@ use crate::history::History;
 use crate::params::Params;
 use crate::shared::Shared;
 
-/// A checkpoint ends the epoch that holds this step, and each epoch that ends a period.
+/// A checkpoint is coded after the epoch that contains this step, and then every
+/// `CHECK_PERIOD_STEPS`.
 const FIRST_CHECK_STEP: usize = (1 << 12) - 1;
 const CHECK_PERIOD_STEPS: usize = 1 << 16;
 
-/// What surrounds a block. The decoder needs the same window and record starts as the encoder.
+/// The inputs of coding a block, besides its bases and parameters. The decoder needs the same
+/// window and record starts as the encoder.
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     /// Bases that the block may copy from: a reference, earlier blocks, or both.
@@ -34,7 +36,8 @@ impl Context<'_> {
     }
 }
 
-/// Codes a block through one channel for each group, and hands them back with the full history.
+/// Codes a block through one channel for each group. Returns the channels, and the history with the
+/// whole block in it.
 pub fn run<C: Channel>(
     params: &Params,
     geometry: &Geometry,

@@ -9,7 +9,8 @@ use dnacomp_runtime::{Error, Result};
 
 use crate::params::Params;
 
-/// Blank bases before the history, so that a look behind any position stays in range.
+/// The number of padding bases before the window, so that reading back from any position stays in
+/// range.
 pub const MARGIN_BASES: usize = 128;
 
 /// The most bases that a window and its block may hold together.
@@ -60,7 +61,7 @@ impl Geometry {
         self.start + self.count
     }
 
-    /// Which of the block's bases a lane codes.
+    /// The range of the block's bases that a lane codes. It is empty for an unused lane.
     pub fn lane(&self, group: usize, lane: usize) -> std::ops::Range<usize> {
         if lane >= self.lanes_per_group {
             return self.count..self.count;

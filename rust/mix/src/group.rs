@@ -73,8 +73,8 @@ impl<'a, C: Channel, const AVX2: bool> Group<'a, C, AVX2> {
     /// Codes one epoch.
     pub fn advance(&mut self, steps: Range<usize>, shared: &Snapshot<'_>) {
         let params = self.params;
-        // Both arms do the same. In the first, the lightest model's parameters are constants, so
-        // the compiler drops the code of the parts that are off.
+        // Both arms give the same result. In the first, the lightest model's parameters are
+        // constants, so the compiler drops the code of the parts that are off.
         if AVX2 && params == params.light() {
             outlined!(self.code_steps(&params.light(), steps, shared));
         } else {
@@ -90,7 +90,8 @@ impl<'a, C: Channel, const AVX2: bool> Group<'a, C, AVX2> {
         }
         let mut tables = Tables::new(&mut self.arena);
         let recent = &mut self.recent;
-        // Lane 0 is the longest. Its length is rounded up because bases go to the tails in eights.
+        // Lane 0 is the longest. Its length is rounded up, because bases are stored in the tails
+        // eight at a time.
         let end = steps
             .end
             .min((self.lengths[0] as usize).next_multiple_of(8));

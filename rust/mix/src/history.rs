@@ -16,7 +16,8 @@ use crate::geometry::{Geometry, MARGIN_BASES};
 
 /// A tail begins with this many bases from before its epoch.
 const OVERLAP_BASES: usize = 64;
-/// Reading 32 bases takes this many bytes, so every buffer ends with as many to spare.
+/// Reading 32 bases from any position loads this many bytes, so every buffer ends with as many
+/// spare bytes.
 const READ_BYTES: usize = 16;
 
 pub struct History(Table<u8>);
@@ -43,7 +44,8 @@ impl History {
         &self.0
     }
 
-    /// Adds what a group's lanes coded in the last epoch.
+    /// Copies the bases that a group coded in the last epoch into the shared history. `coded` has
+    /// their number in each lane.
     pub fn publish(&mut self, tails: &Tails, coded: [usize; LANES]) {
         for (lane, count) in coded
             .into_iter()
@@ -114,8 +116,8 @@ impl<'a> View<'a> {
         Self { shared, tails }
     }
 
-    /// The 32 bases from `position`, the first lowest. A position past the end reads the
-    /// blank margin there.
+    /// The 32 bases from `position` as `lane` sees them, the first lowest. A position past the end
+    /// reads the padding there.
     #[inline(always)]
     pub fn word(&self, lane: usize, position: u32) -> u64 {
         let lane = lane % LANES;

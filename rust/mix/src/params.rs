@@ -34,43 +34,44 @@ parameters! {
     epoch_bits: 5..=16,
     /// Gene classes in the reading-frame model; 0 switches it off.
     frame_classes: 0..=MAX_CLASSES,
-    /// The order of the Markov chains in its states.
+    /// The order of the Markov chain in each state of the reading-frame model.
     frame_order: 2..=5,
     /// The share of G and C that the frame model starts from, in steps of 5% from 12.5%.
     gc_content: 0..=15,
     /// How strongly start and stop codons move the frame model between states, in thirds.
     gene_structure: 0..=3,
-    /// The longest context with a table of logits.
+    /// The length in bases of the contexts that have a table of logits.
     context_order: 0..=7,
     /// Orders of the count tables; 0 for none.
     short_count_order: 0..=14,
     long_count_order: 0..=14,
     /// Repeat candidates for each lane.
     candidates: 1..=MAX_CANDIDATES,
-    /// Their miss rates average over about 2ⁿ bases.
+    /// A candidate's miss rate is an average over about 2ⁿ bases.
     rate_bits: 4..=7,
-    /// How many of the best are realigned after insertions and deletions.
+    /// How many of the best candidates are realigned after insertions and deletions.
     realigned: 0..=31,
     /// Seeds are looked up after every 2ⁿ steps.
     seed_period_bits: 0..=2,
     /// Each lane's index of its own recent seeds has 2ⁿ entries.
     local_bits: 1..=16,
-    /// The main index holds one k-mer in 2^`sampling`, in 2^`bits` buckets with 2^`ways` positions
-    /// for each strand.
+    /// The main index of seeds has k-mers of `seed_k` bases, and samples one in 2^`seed_sampling`.
+    /// It has 2^`seed_bits` buckets, each with 2^`seed_ways` positions for each strand.
     seed_k: 8..=23,
     seed_sampling: 0..=7,
     seed_bits: 4..=30,
     seed_ways: 0..=5,
-    /// A second index, for long k-mers; a length of 0 switches it off.
+    /// The same four parameters for a second index, of long k-mers. A `long_k` of 0 switches it
+    /// off.
     long_k: 0..=31,
     long_sampling: 0..=7,
     long_bits: 4..=30,
     long_ways: 0..=3,
-    /// Whether there are more tables, each entry with its own learning rate.
+    /// 1 for the *rich* model, which has more tables, and a learning rate for each entry.
     rich: 0..=1,
     /// Whether, after a group's first 2²⁰ bases, its tables learn from only one step in five.
     sparse_updates: 0..=1,
-    /// Hidden units of the network, in eights; 0 for no network.
+    /// The number of the network's hidden units, divided by eight; 0 for no network.
     hidden: 0..=MAX_HIDDEN_VECTORS,
     /// Scales the learning rates of the context tables by 2^((n - 4) / 2).
     learning_rate: 0..=7,
@@ -78,13 +79,13 @@ parameters! {
     records: 0..=1,
 }
 
-/// The bits that a parameter takes in the payload. It is stored less its lowest value.
+/// The bits that a parameter takes in the payload, which stores its value less `lowest`.
 fn width(lowest: usize, highest: usize) -> u32 {
     (highest - lowest).ilog2() + 1
 }
 
 impl Params {
-    /// Takes a value for every parameter from `value_of`.
+    /// Takes each parameter from `value_of`, by name, and checks its range.
     pub fn new(value_of: impl Fn(&str) -> Option<usize>) -> Result<Self> {
         let mut params = Self::default();
         for (field, &(name, lowest, highest)) in params.fields_mut().into_iter().zip(FIELDS) {
@@ -144,7 +145,8 @@ impl Params {
         Ok((params, rest))
     }
 
-    /// The bytes of the shared tables and of the groups' own, for a history of so many bases.
+    /// The memory in bytes for coding with a history of `history` bases: the history, the shared
+    /// tables and each group's own tables.
     pub fn memory(&self, history: usize) -> usize {
         const LIGHT_GROUP_BYTES: usize = 3 << 20;
         let tables = self

@@ -2,15 +2,15 @@
 
 use dnacomp_runtime::vector::U32x8;
 
-/// `age` stops counting here: the model does not tell greater distances from a record's start
-/// apart.
+/// The limit of [`Recent::age`]. The model does not distinguish greater distances from a record's
+/// start.
 pub const MAX_AGE_BASES: u32 = 255;
 
 #[derive(Clone, Copy)]
 pub struct Recent<const AVX2: bool> {
     /// The last 16 bases, the newest lowest, and the 16 before them.
     pub forward: [U32x8<AVX2>; 2],
-    /// Their reverse complements: the newest base is highest.
+    /// The reverse complement of `forward`, with the newest base highest.
     pub reverse: [U32x8<AVX2>; 2],
     /// Bases since the lane or the record began.
     pub age: U32x8<AVX2>,
@@ -22,7 +22,8 @@ pub struct Recent<const AVX2: bool> {
 /// key.
 pub struct Seed<const AVX2: bool> {
     pub key: U32x8<AVX2>,
-    /// Further bits, independent of the key's high ones.
+    /// More bits of hash, independent of the high bits of `key`, for sampling seeds and rejecting
+    /// false hits.
     pub check: U32x8<AVX2>,
     /// 1 if the k-mer as read is the canonical one, and 0 if its reverse complement is.
     pub strand: U32x8<AVX2>,

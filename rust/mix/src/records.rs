@@ -9,10 +9,12 @@ use crate::recent::Recent;
 use crate::repeats::candidates::{Candidates, Diagonal, RATE_ONE, REFILL_STEPS};
 
 pub struct Records<'a, const AVX2: bool> {
-    /// For each lane, the starts that lie ahead, counted in the block's bases.
+    /// For each lane, the starts of the records that it has not yet reached, as offsets in the
+    /// block.
     ahead: [&'a [u32]; LANES],
     lane_starts: [u32; LANES],
-    /// The step at which each lane's next record begins, and at which its last one did.
+    /// `next` is the step at which each lane's next record begins, and `previous` the step at which
+    /// its current record began.
     next: U32x8<AVX2>,
     previous: [u32; LANES],
 }

@@ -2,8 +2,9 @@
 
 use dnacomp_runtime::simd::prefetch;
 
-/// Calls `apply` on those `items` whose `slot` lies in `table`, which starts at slot `first`.
-/// `apply` gets the table from that slot on. The slots of a batch are all prefetched first.
+/// Calls `apply` on each of `items` whose `slot` lies in `table`, a part of a larger table that
+/// begins at slot `first`. `apply` gets the cells from the item's slot on. Items go in batches,
+/// whose slots are all prefetched first.
 #[inline(always)]
 pub fn scatter<Item: Copy + Default, Cell>(
     items: &[Item],

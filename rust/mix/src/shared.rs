@@ -14,7 +14,8 @@ use crate::repeats::index::{Index, Insertion};
 
 /// Bases of the window that one worker scans at a time.
 const PIECE_BASES: usize = 1 << 15;
-/// Counts are halved when full, so only this many bases at the window's end would leave a trace.
+/// Only this many bases at the window's end are counted. Counts are halved when full, so earlier
+/// bases would have no lasting effect.
 const COUNTED_BASES: usize = 1 << 27;
 
 pub struct Shared {
@@ -71,8 +72,8 @@ impl Shared {
         }
     }
 
-    /// Each worker takes a part of every table and goes through all updates in order, so the
-    /// result is the same for any number of workers.
+    /// Applies the groups' updates to the shared tables. Each worker takes a part of every table
+    /// and goes through all updates in order, so the result is the same for any number of workers.
     pub fn add(&mut self, updates: &[&Updates], pool: &Pool<'_>) {
         let mut shares: Vec<_> = (0..pool.threads())
             .map(|_| (Vec::new(), Vec::new()))
@@ -99,7 +100,8 @@ impl Shared {
         });
     }
 
-    /// Indexes the `length` bases of the window, and counts those at its end.
+    /// Adds the window's `length` bases to the indexes, and its last [`COUNTED_BASES`] to the count
+    /// tables.
     pub fn add_window<const AVX2: bool>(
         &mut self,
         length: usize,
@@ -127,8 +129,8 @@ impl Shared {
         Ok(())
     }
 
-    /// Goes through a piece of the window in eight lanes, each starting 32 bases early to fill
-    /// `Recent`.
+    /// Collects the seeds and words of the piece of the window from `first`. It scans in eight
+    /// lanes, each starting 32 bases early to fill `Recent`.
     #[inline(always)]
     fn scan<const AVX2: bool>(&self, first: usize, length: usize, updates: &mut Updates) {
         const WARM_UP_BASES: usize = 32;

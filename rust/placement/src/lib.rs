@@ -14,6 +14,8 @@
 //! next-generation compressor for FASTQ data", and Kowalski and Grabowski, "PgRC:
 //! pseudogenome-based read compressor".
 
+#![forbid(unsafe_code)]
+
 mod alignments;
 mod classes;
 mod codec;

@@ -1,7 +1,7 @@
 //! Words of 32 bases, the first lowest. A *mask* marks a base by the lower of its two bits.
 
 /// The mask of all 32 bases.
-pub const ALL: u64 = 0x5555_5555_5555_5555;
+pub const ALL: u64 = dnacomp_seq::LOW_BITS;
 
 /// The mask of the first `count` bases; any count is allowed.
 #[inline(always)]
@@ -16,8 +16,7 @@ pub fn first(count: usize) -> u64 {
 /// The mask of the bases at which two words differ.
 #[inline(always)]
 pub fn differences(one: u64, other: u64) -> u64 {
-    let bits = one ^ other;
-    (bits | bits >> 1) & ALL
+    dnacomp_seq::mismatches(one ^ other)
 }
 
 /// The index of the first base in a mask, or 32.

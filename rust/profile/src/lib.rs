@@ -5,6 +5,8 @@
 //! the record, [`intervals`] averages them over windows, and [`bedgraph`] prints those for a genome
 //! browser.
 
+#![forbid(unsafe_code)]
+
 use std::io::Write;
 
 /// Moves the bits of `count` bases from the front of `profile` to their places among `residues`.

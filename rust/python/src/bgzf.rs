@@ -18,8 +18,8 @@ pub mod bgzf {
         py.detach(|| dnacomp_bgzf::compress(&content))
     }
 
-    /// The length of the whole blocks that start `data` and hold at most `max_content_bytes`, and
-    /// whether the last of them is empty.
+    /// Finds the whole blocks at the start of `data`, up to `max_content_bytes` of content. Returns
+    /// their compressed length, and whether the last of them is empty.
     #[pyfunction]
     fn whole_blocks(data: Bytes, max_content_bytes: usize) -> (usize, bool) {
         let (mut length, mut content_bytes, mut ends_empty) = (0, 0, false);

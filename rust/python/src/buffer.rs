@@ -40,7 +40,7 @@ impl std::ops::Deref for Bytes {
     }
 }
 
-/// A `(packed, count)` argument, as Python's `Bases` is.
+/// An argument of the form `(packed, count)`, such as Python's `Bases`.
 pub struct PackedBases {
     packed: Bytes,
     count: usize,
@@ -71,7 +71,8 @@ pub fn filled_bytes<'py>(
     written_bytes(py, size, |out| detached(py, || fill(zeroed(out))))
 }
 
-/// As [`filled_bytes`] for several, numbered from 0, with one hand-over of the GIL.
+/// As [`filled_bytes`] for several `bytes` objects, numbered from 0. The GIL is released once for
+/// all.
 pub fn all_filled_bytes<'py>(
     py: Python<'py>,
     sizes: impl Iterator<Item = usize>,
@@ -86,7 +87,8 @@ pub fn all_filled_bytes<'py>(
     Ok(objects)
 }
 
-/// A copy of `data`. Unlike a returned vector, a large one gets huge pages and leaves the GIL free.
+/// Copies `data` into a new `bytes`. Unlike the conversion of a returned vector, a large copy uses
+/// huge pages and releases the GIL.
 pub fn copied_bytes<'py>(py: Python<'py>, data: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
     if data.len() < 1 << 20 {
         return Ok(PyBytes::new(py, data));
@@ -97,7 +99,8 @@ pub fn copied_bytes<'py>(py: Python<'py>, data: &[u8]) -> PyResult<Bound<'py, Py
     })
 }
 
-/// The bytes-like `pieces` end to end, which must make `size` bytes. Each is dropped once copied.
+/// Joins the bytes-like `pieces`, which must add up to `size` bytes. Each piece is dropped as soon
+/// as it is copied.
 pub fn gathered_bytes<'py>(
     pieces: Bound<'py, PyIterator>,
     size: usize,
@@ -120,7 +123,7 @@ pub fn gathered_bytes<'py>(
     })
 }
 
-/// A new `bytes`, all of which `write` must write unless it fails.
+/// A new, uninitialised `bytes`, which `write` must fill completely unless it fails.
 fn written_bytes<'py>(
     py: Python<'py>,
     size: usize,

@@ -7,7 +7,8 @@ pub mod checksum {
 
     use crate::buffer::Bytes;
 
-    /// Below this, hashing takes less time than handing over the GIL.
+    /// Shorter data is hashed with the GIL held, since releasing it would take longer than the
+    /// hash.
     const MIN_DETACHED_BYTES: usize = 256 << 10;
 
     /// The low 32 bits of XXH3-64.
@@ -22,7 +23,7 @@ pub mod checksum {
         }
     }
 
-    /// `xxh3_32` of each piece, with one hand-over of the GIL for all.
+    /// `xxh3_32` of each piece. The GIL is released once for all.
     #[pyfunction]
     fn xxh3_32_each(py: Python<'_>, pieces: Vec<Bytes>) -> Vec<u32> {
         let hash = |piece: &Bytes| XxHash3_64::oneshot(piece) as u32;

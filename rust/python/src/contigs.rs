@@ -12,7 +12,8 @@ pub mod contigs {
     use crate::errors::detached;
     use crate::monitor::Monitor;
 
-    /// The streams of lengths, gaps and runs, and the classes of the qualities.
+    /// A block's layout of reads: its streams of lengths, gaps and runs, and the quality class of
+    /// each residue.
     type LayoutParts = [Bytes; 4];
 
     fn layout(parts: &LayoutParts, bases: usize, limit: usize) -> Result<Layout> {
@@ -91,7 +92,8 @@ pub mod contigs {
             detached(py, || self.0.placed_per_mille(&reads.0, monitor))
         }
 
-        /// The payload, and the unplaced bases with their number.
+        /// Codes the reads as places in the genome. Returns the payload, the packed bases of
+        /// unplaced reads and the number of those bases.
         fn encode(
             &self,
             py: Python<'_>,
@@ -109,7 +111,7 @@ pub mod contigs {
         }
     }
 
-    /// Holds `None` once it is finished.
+    /// An assembler of reads. It holds `None` once `finish` has been called.
     #[pyclass(frozen, module = "dnacomp._native.contigs")]
     struct Assembler(Mutex<Option<assembly::Assembler>>);
 
@@ -125,7 +127,8 @@ pub mod contigs {
             Ok(Self(Mutex::new(Some(assembler))))
         }
 
-        /// Whether more reads would improve the contigs.
+        /// Assembles one more block of reads, and returns whether more reads would improve the
+        /// contigs.
         fn add(
             &self,
             py: Python<'_>,
@@ -144,7 +147,8 @@ pub mod contigs {
             })
         }
 
-        /// The packed contigs, their length and each block's frontier.
+        /// Returns the packed contigs, their length in bases, and for each block the position at
+        /// which the contigs that it started begin.
         fn finish(
             &self,
             py: Python<'_>,
@@ -176,7 +180,8 @@ pub mod contigs {
             detached(py, || placement::Genome::new(&parts)).map(Self)
         }
 
-        /// The `count` bases of a block, packed. It may have `limit` residues.
+        /// Decodes the `count` bases of a block, packed. The block may have at most `limit`
+        /// residues.
         fn decode<'py>(
             &self,
             py: Python<'py>,

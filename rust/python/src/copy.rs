@@ -1,6 +1,6 @@
 #[pyo3::pymodule(submodule)]
 pub mod copy {
-    use dnacomp_copy::{levels, pack, tables, whole_block};
+    use dnacomp_copy::{legacy, levels, pack, tables};
     use dnacomp_entropy::varint::Reader;
     use dnacomp_seq::Bases;
     use dnacomp_seq::fasta::{self, STREAM_COUNT, Streams};
@@ -71,17 +71,14 @@ pub mod copy {
         threads: usize,
         monitor: &Monitor,
     ) -> PyResult<Bound<'py, PyBytes>> {
-        let packed = detached(py, || {
-            whole_block::decode(&payload, count, threads, monitor)
-        })?;
+        let packed = detached(py, || legacy::decode(&payload, count, threads, monitor))?;
         copied_bytes(py, &packed)
     }
 
-    /// The number of copies, and of the bases in them.
+    /// The number of copies in a payload of codec 13, and the number of bases in them.
     #[pyfunction]
     fn counts(payload: Bytes, count: usize) -> PyResult<(usize, usize)> {
-        let counts =
-            whole_block::Counts::read(&mut Reader::new(&payload), count).into_py_result()?;
+        let counts = legacy::Counts::read(&mut Reader::new(&payload), count).into_py_result()?;
         Ok((counts.copies, count - counts.literals))
     }
 
@@ -90,7 +87,8 @@ pub mod copy {
         detached(py, || pack::encode(&packed))
     }
 
-    /// For each payload, count of bases, side streams and size: the FASTA text.
+    /// Decodes blocks of level 1 straight to FASTA text. Each block is its payload, its number of
+    /// bases, its side streams and its size as text.
     #[pyfunction]
     fn pack_decode_texts(
         py: Python<'_>,

@@ -74,8 +74,8 @@ pub mod fastq {
         })
     }
 
-    /// `coded` is the model, "tree" or "mixing", and its payload. `streams` lack the qualities, of
-    /// which there may be `limit`.
+    /// Decodes a block's qualities, of which there may be at most `limit`. `coded` is the model's
+    /// name, "tree" or "mixing", and its payload. `streams` are the block's other side streams.
     #[pyfunction]
     fn decode_qualities<'py>(
         py: Python<'py>,

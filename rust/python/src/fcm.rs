@@ -53,7 +53,7 @@ pub mod fcm {
     #[pyclass(module = "dnacomp._native.fcm")]
     struct Encoder {
         bases: PackedBases,
-        /// `None` once finished, so that the tables go at once.
+        /// `None` once finished, so that the count tables are freed at once.
         encoder: Option<codec::Encoder>,
     }
 

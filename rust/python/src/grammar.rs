@@ -64,7 +64,8 @@ pub mod grammar {
             Ok(detached(py, || self.0.expand(monitor))?.into_bytes())
         }
 
-        /// Each token is a symbol's number, `None` for a mark, or a tuple as the paper has it.
+        /// The grammar's symbol stream. Each token is a symbol's number, `None` for the mark `#`,
+        /// or a tuple that points at a rule's first appearance.
         fn tokens<'py>(
             &self,
             py: Python<'py>,
@@ -153,7 +154,8 @@ pub mod grammar {
         })
     }
 
-    /// The stream's name, whether there are complements, the number of rules, and memory to decode.
+    /// Describes a payload: the name of its symbol stream, whether it has reverse complements, its
+    /// number of rules, and the bytes of memory that decoding takes.
     #[pyfunction]
     fn describe(payload: Bytes, count: usize) -> PyResult<(&'static str, bool, usize, usize)> {
         let (header, _) = Header::parse(&payload, count).into_py_result()?;

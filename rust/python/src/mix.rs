@@ -71,7 +71,8 @@ pub mod mix {
         block_context.run(py, |context| dnacomp_mix::decode(&payload, count, context))
     }
 
-    /// A 32-bit float for each of `residues`, among which `bases` are.
+    /// The bits that `mix` spends at each of `residues`, as 32-bit floats. `bases` are the bases
+    /// among those residues.
     #[pyfunction]
     fn profile<'py>(
         py: Python<'py>,

@@ -19,7 +19,7 @@ impl Monitor {
         self.0.cancel();
     }
 
-    /// Raises once a stop has been asked for.
+    /// Raises an exception once the monitor has been cancelled.
     fn check(&self) -> PyResult<()> {
         self.0.check().into_py_result()
     }

@@ -4,11 +4,10 @@
 pub mod superblock {
     use std::cell::RefCell;
     use std::ops::Range;
-    use std::sync::{Mutex, PoisonError, RwLock};
+    use std::sync::{Mutex, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-    use dnacomp_copy::superblock::decode::{Watcher, decode};
-    use dnacomp_copy::superblock::{Cache, Head, Losses, Storage, costs, region};
-    use dnacomp_copy::{levels, search, window};
+    use dnacomp_copy::superblock::{Cache, Decoder, Head, Storage, chain_starts, costs, region};
+    use dnacomp_copy::{levels, search};
     use dnacomp_runtime::{Error, Result};
     use pyo3::prelude::*;
     use pyo3::types::PyBytes;
@@ -20,9 +19,8 @@ pub mod superblock {
     /// A superblock's head, its number of bases and its pieces.
     type Coded = (Bytes, usize, Bytes);
 
-    const NOT_STORED: Error = Error::Corrupt("a block asks for bases that are not stored");
-
-    /// A chain with its indexes. `reference` is packed bases, and may be empty.
+    /// Codes superblocks, each of which may copy from the reference and from those before it.
+    /// `reference` is packed bases, and may be empty.
     #[pyclass(module = "dnacomp._native.superblock")]
     struct Encoder {
         encoder: dnacomp_copy::Encoder,
@@ -47,7 +45,8 @@ pub mod superblock {
             Ok(Self { encoder, reference })
         }
 
-        /// Packed bases that are worth coding just before `parts`, and their number.
+        /// The packed consensus sequences of the repeat families in `parts`, to be coded just
+        /// before `parts`, and their number of bases.
         fn consensus(
             &self,
             py: Python<'_>,
@@ -61,7 +60,7 @@ pub mod superblock {
             Ok((bases.into_bytes(), count))
         }
 
-        /// The head and the pieces of one superblock.
+        /// Codes `parts` as one superblock, and returns its head and its pieces.
         fn encode<'py>(
             &mut self,
             py: Python<'py>,
@@ -75,11 +74,8 @@ pub mod superblock {
             let coded = detached(py, || {
                 encoder.encode(reference, &parts, is_seekable, threads, monitor)
             })?;
-            let pieces = filled_bytes(py, coded.pieces.iter().map(Vec::len).sum(), |mut out| {
-                for piece in &coded.pieces {
-                    let place = out.split_off_mut(..piece.len());
-                    place.expect("sized by the pieces").copy_from_slice(piece);
-                }
+            let pieces = filled_bytes(py, coded.pieces_size(), |out| {
+                coded.write_pieces(out);
                 Ok(())
             })?;
             Ok((coded.head, pieces))
@@ -105,10 +101,10 @@ pub mod superblock {
         }
     }
 
-    /// Decoded superblocks in a row. Any number of threads may read it.
+    /// The decoded bases of a chain of superblocks. Any number of threads may read them.
     #[pyclass(frozen, module = "dnacomp._native.superblock")]
     struct Chain {
-        state: RwLock<(window::Chain, Losses)>,
+        decoder: RwLock<Decoder>,
         reference: Bytes,
     }
 
@@ -117,12 +113,13 @@ pub mod superblock {
         #[new]
         fn new(reference: Bytes) -> Self {
             Self {
-                state: RwLock::default(),
+                decoder: RwLock::default(),
                 reference,
             }
         }
 
-        /// Appends a superblock. If `salvages`, damaged pieces are noted as lost bases.
+        /// Decodes a superblock and appends its bases. If `salvages`, a damaged piece makes lost
+        /// bases and no error.
         fn decode(
             &self,
             py: Python<'_>,
@@ -133,35 +130,15 @@ pub mod superblock {
         ) -> PyResult<()> {
             let (head, count, pieces) = coded;
             detached(py, || {
-                let (chain, losses) =
-                    &mut *self.state.write().unwrap_or_else(PoisonError::into_inner);
-                let watcher = if salvages {
-                    Watcher::Salvage(losses)
-                } else {
-                    Watcher::Nothing
-                };
-                decode(
-                    &Head::parse(&head, count)?,
-                    &pieces,
-                    &self.reference,
-                    chain,
-                    watcher,
-                    threads,
-                    monitor,
-                )
+                let head = Head::parse(&head, count)?;
+                self.writable()
+                    .decode(&self.reference, &head, &pieces, salvages, threads, monitor)
             })
         }
 
         /// Appends lost bases, in place of superblocks that are missing.
         fn skip(&self, py: Python<'_>, count: usize) -> PyResult<()> {
-            detached(py, || {
-                let (chain, losses) =
-                    &mut *self.state.write().unwrap_or_else(PoisonError::into_inner);
-                let start = 4 * self.reference.len() + chain.len();
-                chain.append_with(count, |_| Ok(()))?;
-                losses.add(start..start + count);
-                Ok(())
-            })
+            detached(py, || self.writable().skip(&self.reference, count))
         }
 
         fn read<'py>(
@@ -171,32 +148,35 @@ pub mod superblock {
             count: usize,
         ) -> PyResult<Bound<'py, PyBytes>> {
             filled_bytes(py, count.div_ceil(4), |out| {
-                let (chain, _) = &*self.state.read().unwrap_or_else(PoisonError::into_inner);
-                if start.saturating_add(count) > chain.len() {
-                    return Err(NOT_STORED);
-                }
-                chain.read(start, count, out);
-                Ok(())
+                self.readable().read(start, count, out)
             })
         }
 
-        /// Packed like the bases from `start`: 1 for each that is lost. `None` if none is.
+        /// A mask of the `count` bases from `start`, at two bits a base, with 1 for each lost base.
+        /// `None` if no base is lost.
         fn lost(&self, py: Python<'_>, start: usize, count: usize) -> Option<Vec<u8>> {
-            py.detach(|| {
-                let (_, losses) = &*self.state.read().unwrap_or_else(PoisonError::into_inner);
-                let start = 4 * self.reference.len() + start;
-                losses.mask(start..start + count)
-            })
+            py.detach(|| self.readable().lost(&self.reference, start, count))
         }
     }
 
-    /// Reads regions of a chain that stays in its file.
+    impl Chain {
+        fn readable(&self) -> RwLockReadGuard<'_, Decoder> {
+            self.decoder.read().unwrap_or_else(PoisonError::into_inner)
+        }
+
+        fn writable(&self) -> RwLockWriteGuard<'_, Decoder> {
+            self.decoder.write().unwrap_or_else(PoisonError::into_inner)
+        }
+    }
+
+    /// Reads regions from a chain of superblocks by fetching only the pieces that they need.
     #[pyclass(frozen, module = "dnacomp._native.superblock")]
     struct Tracer {
         reference: Bytes,
         starts: Vec<usize>,
         heads: Vec<Bytes>,
-        /// Takes a superblock's number, and the start and size of bytes among its pieces.
+        /// A Python function that takes a superblock's number, an offset and a size, and returns
+        /// those bytes of its pieces.
         read_pieces: Py<PyAny>,
         cache: Mutex<Cache>,
         cache_bytes: usize,
@@ -204,7 +184,7 @@ pub mod superblock {
 
     #[pymethods]
     impl Tracer {
-        /// `superblocks` has the head and the number of bases of each.
+        /// `superblocks` has the head and the number of bases of each superblock.
         #[new]
         fn new(
             reference: Bytes,
@@ -212,13 +192,9 @@ pub mod superblock {
             read_pieces: Py<PyAny>,
             cache_bytes: usize,
         ) -> Self {
-            let mut starts = vec![0];
-            for &(_, count) in &superblocks {
-                starts.push(starts[starts.len() - 1] + count as usize);
-            }
             Self {
                 reference,
-                starts,
+                starts: chain_starts(superblocks.iter().map(|&(_, count)| count)),
                 heads: superblocks.into_iter().map(|(head, _)| head).collect(),
                 read_pieces,
                 cache: Mutex::new(Cache::new(cache_bytes)),
@@ -226,7 +202,8 @@ pub mod superblock {
             }
         }
 
-        /// The packed bases, or `None` if decoding the chain up to them is less work.
+        /// The `count` packed bases from `start`, or `None` if decoding the chain up to there is
+        /// less work.
         fn read<'py>(
             &self,
             py: Python<'py>,
@@ -240,7 +217,9 @@ pub mod superblock {
                     monitor,
                     raised: RefCell::new(None),
                 };
-                // Never waiting for the cache keeps threads apart and a forked child alive.
+                // If another thread holds the cache, this call uses its own. Waiting would
+                // serialise threads, and would hang a child that was forked while the lock was
+                // held.
                 let (mut shared, mut own) = (self.cache.try_lock(), Cache::new(self.cache_bytes));
                 let cache = shared.as_deref_mut().unwrap_or(&mut own);
                 let found = region::read(&storage, cache, &self.reference, start..start + count);
@@ -295,11 +274,11 @@ pub mod superblock {
         }
     }
 
-    /// The number of matches, and of the bases in them.
+    /// The number of a superblock's matches, and the number of bases in them.
     #[pyfunction]
     fn counts(head: Bytes, count: usize) -> PyResult<(usize, usize)> {
         let head = Head::parse(&head, count).into_py_result()?;
-        Ok((head.matches, count - head.literals.symbols))
+        Ok((head.matches, head.copied_bases()))
     }
 
     #[pyfunction]

@@ -15,7 +15,7 @@ pub mod zstd {
     use crate::errors::detached;
     use crate::monitor::Monitor;
 
-    /// Input goes in by pieces, so that even level 19 notices a stop soon.
+    /// Input is compressed in pieces of this size, so that cancelling is prompt even at level 19.
     const PIECE_BYTES: usize = 128 << 10;
 
     /// The densest zstd block, a run of one byte, takes four bytes for 128 KiB.

@@ -11,11 +11,12 @@ use crate::{Error, Result};
 const MIN_BYTES: usize = 64 << 10;
 const HUGE_PAGE_BYTES: usize = 2 << 20;
 
-/// Zeroed items in their own mapping. Room that is never touched costs nothing.
+/// A growable array of zeroed items in an anonymous memory mapping. Pages that are never touched
+/// take no memory.
 #[derive(Default)]
 pub struct Growing<T> {
     map: Option<MmapMut>,
-    /// In bytes.
+    /// The length of the array in bytes, not items.
     len: usize,
     items: PhantomData<T>,
 }

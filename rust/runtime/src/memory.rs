@@ -31,7 +31,20 @@ pub fn vec_with_capacity<T>(capacity: usize) -> Result<Vec<T>> {
     Ok(items)
 }
 
-/// Hints that a large fresh buffer should take one page fault in 2 MB, not 512.
+/// Returns freed heap memory to the system. Otherwise glibc keeps the memory of small allocations,
+/// which a [`Table`] cannot reuse.
+pub fn return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        unsafe extern "C" {
+            safe fn malloc_trim(padding: usize) -> std::ffi::c_int;
+        }
+        malloc_trim(0);
+    }
+}
+
+/// Asks Linux to back a large, untouched buffer with 2 MB pages, which take 512 times fewer page
+/// faults.
 pub fn prefer_huge_pages<T>(buffer: &[T]) {
     let std::ops::Range { start, end } = buffer.as_ptr_range();
     let first = start.addr().next_multiple_of(HUGE_PAGE_BYTES);
@@ -44,8 +57,9 @@ pub fn prefer_huge_pages<T>(buffer: &[T]) {
     }
 }
 
-/// Makes glibc reuse freed buffers of a few megabytes, not map and fault in each anew. glibc raises
-/// its mmap threshold to the size of the largest mapped buffer freed so far, so this frees one.
+/// Makes glibc keep freed buffers of a few megabytes for reuse, instead of mapping each anew. glibc
+/// raises its mmap threshold to the size of the largest mapped buffer freed so far, so this
+/// function allocates a large buffer and frees it.
 pub fn reuse_freed_buffers() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(24 << 20)));
 }

@@ -2,7 +2,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use crate::{Error, Result};
 
-/// The link between a long loop and whoever waits for it: progress goes out, a stop comes in.
+/// Shared by a long loop and the thread that waits for it: the loop reports progress, and the
+/// waiting thread can cancel the loop.
 #[derive(Debug, Default)]
 pub struct Monitor {
     cancelled: AtomicBool,
@@ -17,7 +18,7 @@ impl Monitor {
         self.check()
     }
 
-    /// Fails once a stop has been asked for.
+    /// Returns [`Error::Cancelled`] once [`cancel`](Self::cancel) has been called.
     #[inline]
     pub fn check(&self) -> Result<()> {
         if self.cancelled.load(Relaxed) {

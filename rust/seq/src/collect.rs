@@ -4,7 +4,7 @@
 use crate::BaseBuffer;
 use crate::letters::{Alphabet, base_of, pack_prefix};
 
-/// Takes text in pieces of any size.
+/// Collects the bases of a reference from its text, which may arrive in pieces of any size.
 #[derive(Debug, Default)]
 pub struct BaseCollector {
     bases: BaseBuffer,

@@ -4,9 +4,9 @@ use memchr::{memrchr, memrchr_iter};
 
 use crate::letters::base_of;
 
-/// How much of `text` the next block takes. It ends before a record that begins in the last eighth,
-/// else after a line that ends there, else with `text`. If `text` begins with `@`, as FASTQ does,
-/// the start of a read is sought in the whole second half.
+/// How many bytes of `text` the next block takes. The block ends before a record that begins in the
+/// last eighth of `text`, or else after a line that ends there, or else at the end. If `text`
+/// begins with `@`, as FASTQ does, the start of a read is sought in the whole second half.
 pub fn block_length(text: &[u8]) -> usize {
     let earliest = text.len() - text.len() / 8;
     let earliest_read = if text.starts_with(b"@") {
@@ -30,8 +30,8 @@ fn line_ends_before(first: u8, text: &[u8]) -> impl Iterator<Item = usize> {
         .filter_map(|found| found.checked_sub(1).filter(|&end| text[end] == b'\n'))
 }
 
-/// Qualities may begin with `@`, `>` or `+`, so a read is known by its shape: an `@` line, lines
-/// of letters, and a `+` line.
+/// The start of the last FASTQ read in `text`. A line of qualities may begin with `@`, `>` or `+`,
+/// so a read is recognised by its shape: an `@` line, lines of letters, and a `+` line.
 fn last_read_start(text: &[u8]) -> Option<usize> {
     line_ends_before(b'+', text).find_map(|plus| {
         let mut end = plus;

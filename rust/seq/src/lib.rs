@@ -25,4 +25,6 @@ mod packed;
 pub mod records;
 pub mod residues;
 
-pub use packed::{BaseBuffer, Bases, complement, reverse_complement_word, reverse_word};
+pub use packed::{
+    BaseBuffer, Bases, LOW_BITS, complement, mismatches, reverse_complement_word, reverse_word,
+};

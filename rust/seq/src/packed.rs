@@ -2,6 +2,15 @@
 
 use dnacomp_runtime::{Error, Result, memory};
 
+/// The low bit of each of the 32 bases in a word. That bit is set for the pyrimidines, C and T.
+pub const LOW_BITS: u64 = 0x5555_5555_5555_5555;
+
+/// Takes the exclusive or of two words of bases, and sets the low bit of each base that differs.
+#[inline(always)]
+pub fn mismatches(difference: u64) -> u64 {
+    (difference | difference >> 1) & LOW_BITS
+}
+
 #[inline(always)]
 pub fn complement(base: u8) -> u8 {
     base ^ 3
@@ -83,7 +92,7 @@ pub struct BaseBuffer {
 }
 
 impl BaseBuffer {
-    /// The first `len` bases of `bytes`, with zeros where those run out.
+    /// The first `len` bases of `bytes`, padded with A if `bytes` is too short.
     pub fn from_bytes(mut bytes: Vec<u8>, len: usize) -> Self {
         bytes.resize(len.div_ceil(4), 0);
         if let Some(last) = bytes.last_mut() {

@@ -10,6 +10,8 @@
 //! | Qualities | `entropy::byte_rans` | [`qualities::tree`] | [`qualities::mixing`] |
 //! | Text among the residues | zstd | [`text`] | [`numbers`] |
 
+#![forbid(unsafe_code)]
+
 mod decimal;
 mod mates;
 pub mod name_edits;

@@ -8,17 +8,19 @@ use dnacomp_runtime::{Monitor, Result, simd};
 use dnacomp_seq::{Bases, reverse_complement_word};
 
 use super::extend::{MATCH, extend};
-use crate::mapper::{Part, place_of};
+use crate::part::{Part, place_of};
 use crate::seeds::{self, Seed};
 
-/// How much of a read is searched for seeds at a time.
+/// The number of a read's bases that are searched for seeds at a time.
 const STRETCH: usize = 256;
-/// How far a seed is extended to see whether it holds.
+/// A hit is extended by at most this many bases to test whether it is real.
 const PROBE: usize = 400;
-/// How many seeds that hold are compared. Those on diagonals this close are one.
+/// At most this many hits that pass the test are compared. Hits whose diagonals are closer than
+/// `SAME_DIAGONAL` count as one.
 const CANDIDATES: usize = 2;
 const SAME_DIAGONAL: i64 = 48;
-// In half bits.
+// Scores in half bits: what a test must gain beyond its seed, how far a test and an alignment may
+// fall below their best scores, and the least score of a segment.
 const PROBE_GAIN: i32 = 40;
 const PROBE_DROP: i32 = 40;
 const DROP: i32 = 150;
@@ -129,7 +131,8 @@ impl Aligner {
         )
     }
 
-    /// The position and place of the seed that extends best, of the first few that extend at all.
+    /// Tests the hits of one stretch of a read, until [`CANDIDATES`] have passed. Returns the
+    /// position in `bases` and the place in the genome of the hit that scores highest.
     #[inline(always)]
     fn best_seed(
         &mut self,
@@ -165,7 +168,8 @@ impl Aligner {
                     {
                         continue;
                     }
-                    // From the seed's start in the read, whichever strand it is on.
+                    // The test starts at the seed's lowest position in the read, whichever strand
+                    // the seed is on.
                     let back = (at - start - seed.span(part.k).start)
                         .min(genome.room(genome.opposite(place)) - 1);
                     self.scratch.clear();

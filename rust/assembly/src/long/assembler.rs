@@ -9,7 +9,7 @@ use super::align::Aligner;
 use super::pileup::{self, Column};
 use super::seed_length;
 use crate::index::Index;
-use crate::mapper::Part;
+use crate::part::Part;
 use crate::seeds::BASES_PER_SEED;
 use crate::{Contigs, Outlook, is_hopeless};
 
@@ -17,7 +17,8 @@ const SHORTEST_CONTIG: usize = 200;
 const DEPTH_PER_POLISH: usize = 2;
 const ENOUGH_POLISHES: usize = 5;
 const FIRST_CAPACITY: usize = 1 << 20;
-/// A polish holds two sets of columns; the rest is the index and the bases.
+/// The memory for each base of the contigs: two columns, since a polish holds the old and the new,
+/// and four bytes for the index and the base.
 const BYTES_PER_BASE: usize = 2 * size_of::<Column>() + 4;
 
 pub struct Assembler {
@@ -27,7 +28,8 @@ pub struct Assembler {
     part: Part,
     blocks: usize,
     polishes: usize,
-    /// The bases that have voted since the last polish, and in all.
+    /// The read bases that have been aligned to the contigs: `fresh_votes` since the last polish,
+    /// and `votes` in all.
     fresh_votes: usize,
     votes: usize,
 }
@@ -141,7 +143,8 @@ impl Assembler {
         })
     }
 
-    /// Also drops the bases that fewer reads have covered than `fewest_reads`.
+    /// Rewrites the contigs by the votes of the reads, and drops the bases that fewer than
+    /// `fewest_reads` reads have covered.
     fn polish(&mut self, fewest_reads: u8, monitor: &Monitor) -> Result<()> {
         let mut genome = Genome::default();
         let mut columns = memory::vec_with_capacity(self.columns.len() + self.columns.len() / 16)?;
@@ -165,9 +168,10 @@ impl Assembler {
     }
 
     fn reindex(&mut self, monitor: &Monitor) -> Result<()> {
-        // Going by the seeds too keeps a sequence that is rich in them from filling it at once.
+        // The size also follows the actual number of seeds, so that a sequence rich in seeds does
+        // not fill the new index at once.
         let bases = (2 * self.genome.len()).max(self.part.index.len() * BASES_PER_SEED * 9 / 8);
-        // The old index goes first, so that the two are never held together.
+        // The old index is freed first, so that the two are never in memory together.
         self.part = empty_part(0)?;
         self.part = empty_part(bases)?;
         self.part

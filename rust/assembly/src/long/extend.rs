@@ -9,7 +9,7 @@ use dnacomp_placement::{Edit, Genome};
 
 const WINDOW: usize = 64;
 const KEPT: usize = 48;
-// In half bits saved.
+// What a matching base saves and what an edit costs, in half bits.
 pub const MATCH: i32 = 3;
 const EDIT: i32 = 6;
 
@@ -21,8 +21,9 @@ pub struct Extension {
     edits: usize,
 }
 
-/// Aligns up to `len` bases, of which `read` gives 32 from any offset, with the genome from
-/// `place`, and stops `drop` below the best score. The edits up to that best are appended.
+/// Aligns up to `len` bases of a read with the genome from `place`, until the score falls `drop`
+/// below its best. `read` returns the 32 bases from any offset. Returns the best-scoring alignment,
+/// and appends its edits to `edits`.
 #[inline(always)]
 pub fn extend(
     read: impl Fn(usize) -> u64,
@@ -38,8 +39,9 @@ pub fn extend(
         ..Extension::default()
     };
     let mut best = now;
-    // Where the window begins, and for each base of the read in it, the bases of the genome (the
-    // first highest) at which an insertion and a deletion are on a cheapest path.
+    // `window` has the offsets in read and genome at which the current window begins. For each read
+    // base in the window, `columns` has two masks of genome bases, the first base highest: where an
+    // insertion is on a cheapest path, and where a deletion is.
     let (mut window, mut columns) = (None::<(usize, usize)>, [[0u64; 2]; WINDOW]);
     loop {
         let left = (len - now.read_len).min(room - now.genome_len);
@@ -96,7 +98,8 @@ pub fn extend(
     }
 }
 
-/// Fills the first `len` columns. A path may end at either far edge of the window for nothing.
+/// Computes the first `len` columns of a window. A path may end anywhere on the window's far edges
+/// at no cost.
 #[inline(always)]
 fn fill(text: [u64; 2], len: usize, pattern: [u64; 2], columns: &mut [[u64; 2]; WINDOW]) {
     let [low, high] = [0, 1]
@@ -116,7 +119,7 @@ fn fill(text: [u64; 2], len: usize, pattern: [u64; 2], columns: &mut [[u64; 2]; 
     }
 }
 
-/// The even bits of a word, side by side.
+/// Packs the even bits of `word` into its low half.
 #[inline(always)]
 fn gather(word: u64) -> u64 {
     const MASKS: [u64; 5] = [

@@ -8,7 +8,8 @@ mod pileup;
 pub use align::align;
 pub use assembler::Assembler;
 
-/// As short as keeps chance hits to one in about twenty, since noisy reads share few long k-mers.
+/// The seed length for a genome of `bases` bases. Noisy reads share few long k-mers, so it is the
+/// shortest at which only about one lookup in twenty has a chance hit.
 pub fn seed_length(bases: usize) -> usize {
     (bases.max(1).ilog2() as usize).div_ceil(2).clamp(10, 17) + 3
 }

@@ -3,20 +3,21 @@
 use dnacomp_placement::{Edit, Genome, Segment, words};
 use dnacomp_seq::Bases;
 
-// An aligner spreads the votes for one indel over nearby columns, so less than half is enough.
+// The share of votes that an indel needs. Less than half is enough, since alignments spread the
+// votes for one indel over nearby columns.
 const INSERTION_PERCENT: u32 = 45;
 const DELETION_PERCENT: u32 = 40;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Column {
-    /// How many reads covered it before the last polish.
+    /// How many reads covered this base before the last polish.
     support: u8,
-    /// How many have since.
+    /// How many reads have covered this base since the last polish.
     depth: u8,
     deletions: u8,
-    /// By the exclusive or of the two bases, less one.
+    /// The votes for each other base, indexed by its exclusive or with the contig's base, less one.
     substitutions: [u8; 3],
-    /// Of a base before this one.
+    /// The votes for inserting A, C, G or T before this base.
     insertions: [u8; 4],
 }
 
@@ -26,7 +27,8 @@ impl Column {
     }
 }
 
-/// Counts a segment of the read at `start`, and takes its edits from the front.
+/// Adds the votes of one aligned segment of the read that begins at `start`. The segment's edits
+/// are taken off the front of `edits`.
 #[inline(always)]
 pub fn count(
     columns: &mut [Column],
@@ -39,7 +41,8 @@ pub fn count(
     let (mut at, end, mut place) = (start + segment.start, start + segment.end(), segment.place);
     let is_reverse = genome.is_reverse(place);
     let forward = genome.forward();
-    // Reads of the two strands put an indel at opposite ends of a run of one base.
+    // Reads from the two strands put an indel at opposite ends of a homopolymer, so all such votes
+    // are moved to its start.
     let run_start = |position: usize, base: u8| {
         position
             - (0..position)
@@ -97,14 +100,15 @@ pub fn count(
     }
 }
 
-/// Appends what the reads make of one base: up to two bases, each with a fresh column.
+/// Applies a column's votes to its `base`. `push` gets zero, one or two bases (after a deletion, as
+/// it is or substituted, after an insertion), each with a fresh column.
 #[inline(always)]
 pub fn polish(base: u8, column: &Column, mut push: impl FnMut(u8, Column)) {
     let fresh = Column {
         support: column.reads(),
         ..Column::default()
     };
-    // The base itself votes, and counts for more once reads have agreed with it.
+    // The contig's own base has one vote, and up to three more if earlier reads supported it.
     let voters = u32::from(column.depth) + 1 + (u32::from(column.support) / 3).min(3);
     let most = |votes: &[u8]| {
         (0..votes.len())

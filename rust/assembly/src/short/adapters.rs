@@ -12,13 +12,15 @@ use dnacomp_seq::Bases;
 use crate::seeds::{self, OCTAMER_STEP};
 
 const LENGTH: usize = 12;
-/// How much of an adapter is looked for.
+/// The number of an adapter's bases that are compared with a read.
 const COMPARED: usize = 20;
 const MAX_ADAPTERS: usize = 4;
 const SHORTEST_INSERT: usize = 24;
-/// Counts start afresh after so many departures, so an adapter needs a fair share of them.
+/// The counts are cleared after this many departures (points where a read leaves its contig or
+/// insert), so an adapter must account for a fair share of them.
 const DEPARTURES_PER_ROUND: usize = 2048;
-/// What precedes a 12-mer is hashed into 64 classes. An adapter has been seen after this many.
+/// The six bases before a 12-mer are hashed into 64 classes. A 12-mer that has followed this many
+/// classes is an adapter.
 const MIN_PREDECESSORS: u32 = 28;
 
 #[derive(Debug, Default)]
@@ -29,8 +31,9 @@ pub struct Adapters {
 }
 
 impl Adapters {
-    /// Looks for the point at which the read at `start` parts for good from a contig. The two
-    /// overlap by `len` bases, and `differs` compares them at an offset.
+    /// Looks for the point from which the read at `start` stops matching a contig, and counts the
+    /// 12-mer there. Read and contig overlap by `len` bases, and `differs` says whether they differ
+    /// at an offset.
     pub fn observe(
         &mut self,
         bases: Bases<'_>,
@@ -52,7 +55,7 @@ impl Adapters {
         }
     }
 
-    /// Looks at what follows an `insert` that is shorter than the read at `span`.
+    /// Counts the 12-mer after the insert, if the read at `span` is longer than its `insert` bases.
     pub fn observe_insert(&mut self, bases: Bases<'_>, span: Range<usize>, insert: usize) {
         if insert >= SHORTEST_INSERT && insert + COMPARED <= span.len() {
             self.count(bases, span.start + insert);
@@ -62,7 +65,8 @@ impl Adapters {
     fn count(&mut self, bases: Bases<'_>, departure: usize) {
         let (from_departure, before) = (bases.word(departure), bases.word(departure - 16));
         let kmer = from_departure & (3 * words::first(LENGTH));
-        // Poly-A tails and microsatellites follow many sequences too.
+        // Poly-A tails and microsatellites also follow many different sequences, but are not
+        // adapters.
         let is_simple = (1..=4).any(|period| {
             words::count(
                 words::differences(kmer, kmer >> (2 * period)) & words::first(LENGTH - period),
@@ -84,7 +88,8 @@ impl Adapters {
         }
     }
 
-    /// Where the first adapter in a read begins, whole or cut short by the read's end.
+    /// The position of the first adapter in the read at `span`, or the read's end if it has none.
+    /// The adapter may be cut short by that end.
     #[inline(always)]
     pub fn find(&self, bases: Bases<'_>, span: Range<usize>) -> usize {
         let mut end = span.end;
@@ -96,7 +101,8 @@ impl Adapters {
             };
             let last = span.end.saturating_sub(15).max(span.start)..end.saturating_sub(1);
             end = last.into_iter().find(|&at| begins_at(at)).unwrap_or(end);
-            // One of its first two octamers is likely to be free of errors.
+            // Search for the adapter's first two octamers, of which one is likely to be free of
+            // errors.
             for start in (span.start..end).step_by(OCTAMER_STEP) {
                 let mut found = seeds::find_octamer(bases.word(start), adapter)
                     | seeds::find_octamer(bases.word(start + 8), adapter >> 16);

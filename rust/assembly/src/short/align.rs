@@ -8,21 +8,22 @@ use dnacomp_runtime::{Monitor, Result, simd};
 
 use super::SEED_LENGTH;
 use super::diagonal::{BASE, Hit, Read};
-use crate::mapper::{Part, place_of};
+use crate::part::{Part, place_of};
 use crate::seeds::{self, OCTAMER_STEP, Seed};
 
 /// This many reads are looked up together, so that their cache misses overlap.
 const GROUP: usize = 32;
-/// This many seeds give a first guess at where a read lies.
+/// The first guess at a read's place uses this many of its seeds.
 const FIRST_SEEDS: usize = 2;
 const MAX_DIAGONALS: usize = 48;
 const LOST_TAILS: usize = 256;
 const LONGEST_INSERT: i64 = 1000;
 const LONGEST_INDEL: usize = 24;
 const SHORTEST_REST: usize = 10;
-/// A longer read, which is out of place among short ones, is aligned in pieces of this length.
+/// A longer read is aligned in pieces of this length. Such reads are rare in a run of short ones.
 const LONGEST_PIECE: usize = 1000;
-// In half bits.
+// Costs in half bits: of coding a place near a mate or a neighbouring segment, and of adding a
+// segment to a read.
 const NEAR_PLACE: i32 = 20;
 const NEXT_SEGMENT: i32 = 16;
 
@@ -30,14 +31,14 @@ struct Aligner<'a> {
     genome: &'a Genome,
     parts: &'a [&'a Part],
     reads: &'a Reads,
-    /// The read from which this task counts.
+    /// The block's number of this task's first read. The task numbers its reads from there.
     first: usize,
-    /// What it costs to name any place.
+    /// The cost of coding an arbitrary place in the genome, in half bits.
     far_place: i32,
     seeds: Vec<Seed>,
     tried: Vec<i64>,
-    /// The first bases of recent tails that found no place. One that comes again is an adapter,
-    /// and is not searched for.
+    /// A small hash table of the first bases of read tails that could not be placed. A tail that
+    /// begins the same way again is taken for an adapter, and is not searched for.
     lost_tails: [u32; LOST_TAILS],
 }
 
@@ -73,7 +74,8 @@ pub fn align(
             #[inline(always)]
             || aligner.place_group(first..end, &mut hits, &mut pairing),
         );
-        // A read that may be the next one's mate can still move.
+        // A read that may still be paired with the next read can change its place, so it is not
+        // written yet.
         let settled = pairing.single.filter(|_| end < count).unwrap_or(end);
         let done = alignments.ends.len();
         for (number, hit) in (done..).zip(&hits[done..settled]) {
@@ -89,10 +91,11 @@ pub fn align(
     Ok(alignments)
 }
 
-/// Which read may be the next one's mate, and whether such guesses have been right.
+/// The state of guessing mates. `single` is the last read, if it is not yet paired.
 struct Pairing {
     single: Option<usize>,
-    /// Rises with each pair and sinks with each read that has none.
+    /// Rises with each pair found, and falls with each read without a mate. While it is low, no
+    /// read is searched for near a mate.
     credit: u32,
 }
 
@@ -148,7 +151,7 @@ impl<'a> Aligner<'a> {
         }
     }
 
-    /// The anchor and place of the first seed that has one hit and no more.
+    /// The anchor and the place in the genome of the first seed that has exactly one hit.
     #[inline(always)]
     fn only_place(&self, seeds: &[Seed]) -> Option<(usize, usize)> {
         for seed in seeds.iter().filter(|seed| seed.hash != 0) {
@@ -208,7 +211,8 @@ impl<'a> Aligner<'a> {
         }
     }
 
-    /// Moves this read or the one before it to where the two are mates, if that is cheaper.
+    /// Moves `read` or the previous read to a place where the two are mates, if that is cheaper to
+    /// code.
     #[inline(always)]
     fn pair(&self, read: usize, hits: &mut [Hit], pairing: &mut Pairing) {
         let Some(before) = pairing.single.replace(read) else {
@@ -243,7 +247,8 @@ impl<'a> Aligner<'a> {
         }
     }
 
-    /// The best diagonal that faces a mate, of those on which one of two octamers matches.
+    /// The best alignment of `read` on the strand opposite its mate, within the longest insert.
+    /// Only diagonals on which one of two octamers of the read matches are scored.
     #[inline(always)]
     fn near_mate(&self, read: Read<'_>, mate_origin: i64) -> Hit {
         let (mut best, range) = (Hit::default(), 0..read.len.min(LONGEST_PIECE));
@@ -265,7 +270,7 @@ impl<'a> Aligner<'a> {
         best
     }
 
-    /// Appends the segments of a read whose `hit` leaves some of it over.
+    /// Appends the segments of a read that `hit` covers only in part.
     fn complete(&mut self, read: Read<'_>, hit: &Hit, segments: &mut Vec<Segment>) {
         let mut range = 0..read.len.min(LONGEST_PIECE);
         let mut hit = *hit;
@@ -337,7 +342,8 @@ impl<'a> Aligner<'a> {
         tail_start + SHORTEST_REST <= read.len && self.lost_tails[slot] == tag
     }
 
-    /// The best diagonal near a neighbour's, going by up to 24 residues close to that.
+    /// The best alignment of `range` on a diagonal within an indel of `neighbour`'s. Diagonals are
+    /// screened by up to 24 residues of `range` next to `neighbour`.
     #[inline(always)]
     fn past_indel(&self, read: Read<'_>, range: &Range<usize>, neighbour: Hit) -> Hit {
         let count = range.len().min(24);

@@ -4,11 +4,12 @@
 use std::ops::Range;
 
 use dnacomp_placement::{Reads, words};
+use dnacomp_runtime::memory::return_freed_memory;
 use dnacomp_runtime::{Monitor, Result, simd};
 use dnacomp_seq::BaseBuffer;
 
 use super::adapters::Adapters;
-use super::budget::{Budget, return_freed_memory};
+use super::budget::Budget;
 use super::cells::{self, SURE};
 use super::contigs::{Contigs, Mapping};
 use super::ends::join_ends;
@@ -22,9 +23,9 @@ use crate::seeds::{self, Seed};
 
 /// This many reads are looked up together, so that their cache misses overlap.
 const GROUP: usize = 16;
-/// This many seeds give a first guess at where a read lies.
+/// The first guess at a read's place uses this many of its seeds.
 const FIRST_SEEDS: usize = 2;
-/// The rest of a longer read, which is out of place among short ones, is not assembled.
+/// Only this many bases of a read are assembled. Longer reads are rare in a run of short ones.
 const LONGEST_READ: usize = 1000;
 
 pub struct Assembler {
@@ -34,12 +35,12 @@ pub struct Assembler {
     adapters: Adapters,
     /// The number of contigs that were started before each block.
     block_births: Vec<u32>,
-    /// The residues of all blocks so far.
+    /// The number of residues in all blocks so far.
     seen: usize,
     query: Query,
     overlaps: Overlaps,
     tally: Tally,
-    /// The read before, if it started a contig.
+    /// The residues of the previous read, if that read started a contig.
     starter: Option<Range<usize>>,
 }
 
@@ -91,7 +92,7 @@ impl Assembler {
         join_ends(&mut self.contigs, &self.index, monitor)?;
         let is_large = self.index.memory() > 8 << 20;
         drop(self.index);
-        // A read that is alone is cheaper where it stands.
+        // Contigs of a single read are dropped, since that read is cheaper to code unplaced.
         self.contigs.compact(2);
         let mut bases = BaseBuffer::with_capacity(self.contigs.bases)?;
         let mut frontiers = Vec::new();
@@ -110,7 +111,7 @@ impl Assembler {
         Ok(crate::Contigs { bases, frontiers })
     }
 
-    /// A read without its adapter and its doubtful tail.
+    /// The residues of a read without its adapter and its low-quality tail.
     #[inline(always)]
     fn usable(&self, reads: &Reads, read: usize) -> Range<usize> {
         let span = reads.layout.span(read);
@@ -128,7 +129,8 @@ impl Assembler {
         span.start..end
     }
 
-    /// Each step of a lookup misses the cache, so the group takes the steps together.
+    /// Adds a group of reads. Each step of a lookup misses the cache, so each step is prefetched
+    /// for the whole group before the next.
     #[inline(always)]
     fn add_group(&mut self, reads: &Reads, group: &[usize]) {
         let mut spans = [const { 0..0 }; GROUP];
@@ -214,7 +216,8 @@ impl Assembler {
             self.tally.contained += 1;
             return self.vote(best.mapping);
         }
-        // The other contig must go on where the best one ends.
+        // A second contig can be joined only if it covers a part of the read that the best contig
+        // does not.
         let second = sound()
             .filter(|other| other.mapping.contig != best.mapping.contig)
             .filter(|other| {
@@ -224,7 +227,8 @@ impl Assembler {
             .cloned();
         if best.mapping.contig + 1 == self.contigs.slots() {
             self.tally.starting += 1;
-            // Mates that each run past the other's start have read through their insert.
+            // Mates that each run past the other's start are longer than their insert, and so end
+            // in adapters.
             if let Some(mate) =
                 starter.filter(|_| best.mapping.is_flipped && best.shared.start == 0)
             {
@@ -256,7 +260,8 @@ impl Assembler {
         );
     }
 
-    /// Indexes the query's seeds, except within the parts that contigs already had.
+    /// Indexes the query's seeds, except those within `known`: the parts of the query that contigs
+    /// already held.
     #[inline(always)]
     fn index_seeds(&mut self, mapping: Mapping, known: &[Range<usize>]) {
         for seed in &self.query.seeds {

@@ -1,5 +1,6 @@
 //! Keeps the contigs and their index within the memory, by rebuilding the index as they grow.
 
+use dnacomp_runtime::memory::return_freed_memory;
 use dnacomp_runtime::{Monitor, Result, simd};
 use dnacomp_seq::BaseBuffer;
 
@@ -10,20 +11,22 @@ use crate::index::Index;
 use crate::seeds::{self, BASES_PER_SEED};
 
 const FIRST_INDEX_ENTRIES: usize = 1 << 16;
-/// Cells with their slack, slots and an index that has just grown.
+/// The memory for each base of the contigs: its cell, spare cells, the contigs' slots and an index
+/// that has just grown.
 const BYTES_PER_BASE: usize = 4;
-/// Below this, an index grows fourfold and not twofold, since each growth has to fill it anew.
+/// With fewer bases of contigs, the index grows fourfold instead of twofold, since every growth
+/// rebuilds it.
 const SMALL_INDEX_BASES: usize = 1 << 24;
 
 pub struct Budget {
     memory: usize,
-    /// A full index is rebuilt only once the contigs are longer, so that rebuilding takes linear time
-    /// in all, however many seeds they have.
+    /// A full index is rebuilt only once the contigs have more bases than this. That keeps the
+    /// total time of rebuilding linear, however dense their seeds are.
     next_rebuild_bases: usize,
 }
 
 impl Budget {
-    /// With the index for no contigs.
+    /// A budget of `memory` bytes, and an empty index of the smallest size.
     pub fn new(memory: usize) -> Result<(Self, Index)> {
         let budget = Self {
             memory,
@@ -33,13 +36,14 @@ impl Budget {
         Ok((budget, index))
     }
 
-    /// About how many bases of contigs fit.
+    /// About how many bases of contigs fit into the budget.
     pub fn capacity(&self) -> usize {
         self.memory / BYTES_PER_BASE
     }
 
-    /// Grows the index, or gives up the contigs of single reads. Returns whether there is room
-    /// for more. No earlier mapping stays valid.
+    /// If the index is full or the budget is exceeded, rebuilds the index, and drops the contigs of
+    /// single reads if memory is short. That renumbers the contigs, so all mappings become invalid.
+    /// Returns whether there is room for more contigs.
     pub fn make_room(
         &mut self,
         contigs: &mut Contigs,
@@ -64,7 +68,7 @@ impl Budget {
             16
         };
         let entries = contigs.bases / BASES_PER_SEED * self.headroom(contigs).clamp(9, growth) / 8;
-        // The old index goes first, so that the two are never held together.
+        // The old index is freed first, so that the two are never in memory together.
         *index = Index::with_capacity(0)?;
         if is_over {
             return_freed_memory();
@@ -78,27 +82,17 @@ impl Budget {
         Ok(has_room)
     }
 
-    /// At most an eighth of the memory. A larger index could be over the budget as soon as it is
-    /// rebuilt, and would then be rebuilt for every few reads.
+    /// The size of the smallest index, which takes at most an eighth of the budget. A larger one
+    /// could exceed the budget as soon as it is rebuilt, and would then be rebuilt every few reads.
     fn min_index_entries(&self) -> usize {
         FIRST_INDEX_ENTRIES.min(self.memory / 8 / Index::BYTES_PER_ENTRY)
     }
 
-    /// How many times as large the contigs and their index may get, in eighths.
+    /// The factor by which the contigs and their index can still grow within the budget, in
+    /// eighths.
     fn headroom(&self, contigs: &Contigs) -> usize {
         let index_bytes = contigs.bases / BASES_PER_SEED * Index::BYTES_PER_ENTRY;
         self.memory / ((contigs.memory() + index_bytes) / 8 + 1)
-    }
-}
-
-/// Contigs are many small allocations, whose memory glibc would keep while an index is mapped.
-pub fn return_freed_memory() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    {
-        unsafe extern "C" {
-            safe fn malloc_trim(padding: usize) -> std::ffi::c_int;
-        }
-        malloc_trim(0);
     }
 }
 

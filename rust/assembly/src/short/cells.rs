@@ -9,7 +9,7 @@ use dnacomp_seq::BaseBuffer;
 pub const PADDING: usize = 32;
 /// The weight of a base, by the class of its quality.
 pub const WEIGHTS: [u8; 4] = [1, 2, 5, SURE];
-/// The weight of one good base, and the most that a mismatch counts.
+/// The weight of a base of the best quality class. No mismatch counts for more.
 pub const SURE: u8 = 6;
 
 #[inline(always)]
@@ -17,7 +17,8 @@ fn vectors(cells: &[u8], len: usize) -> &[[u8; PADDING]] {
     &cells.as_chunks().0[..len.div_ceil(PADDING)]
 }
 
-/// The weight of the mismatches in `len` cells. One of the two runs ends there.
+/// The total weight of the mismatches between the first `len` cells of two runs. One of the runs
+/// must end there, so that its padding hides the cells beyond.
 #[inline(always)]
 pub fn conflict(one: &[u8], other: &[u8], len: usize) -> usize {
     let mut total = 0;
@@ -58,7 +59,7 @@ pub fn vote(consensus: &mut [u8], votes: &[u8], len: usize) {
     }
 }
 
-/// Replaces `out` by the other strand of `cells`, padded.
+/// Fills `out` with the reverse complement of `cells`, and padding.
 #[inline(always)]
 pub fn reverse_complement(cells: &[u8], out: &mut Vec<u8>) {
     out.clear();

@@ -11,13 +11,15 @@ use super::cells::{self, PADDING};
 use crate::index::VALUE_BITS;
 
 const COORDINATE_BITS: u32 = 21;
-/// A contig holds coordinate 0, so with this length its coordinates fit an index entry.
+/// The limit on a contig's length. Every contig contains coordinate 0, so within this length its
+/// coordinates fit an index entry.
 pub const LONGEST: i32 = 1 << (COORDINATE_BITS - 1);
 pub const MAX_SLOTS: usize = 1 << (VALUE_BITS - COORDINATE_BITS - 1);
-/// What the allocator takes for each allocation.
+/// The allocator's overhead in bytes for each contig.
 const OVERHEAD: usize = 16;
 
-/// Where something lies in a contig: its position `x` has the coordinate `shift ± x`.
+/// Where a read, a seed or another contig lies in a contig: its position `x` has the coordinate
+/// `shift + x` there, or `shift - x` if `is_flipped`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Mapping {
     pub contig: u32,
@@ -49,7 +51,8 @@ impl Mapping {
         start..start + range.end - range.start
     }
 
-    /// This mapping in the contig in which `outer` puts its own.
+    /// Composes two mappings: if `self` leads into some sequence and `outer` maps that sequence
+    /// into a contig, the result leads into that contig.
     #[inline(always)]
     pub fn within(&self, outer: Self) -> Self {
         Self {
@@ -59,7 +62,8 @@ impl Mapping {
         }
     }
 
-    /// The mapping that leads back. Its `contig` means nothing.
+    /// The mapping from the contig's coordinates back to positions. The result's `contig` is
+    /// meaningless.
     #[inline(always)]
     pub fn inverse(&self) -> Self {
         Self {
@@ -91,7 +95,8 @@ impl Mapping {
 
 #[derive(Debug, Default)]
 pub struct Contig {
-    /// With empty cells to spare at both ends, and at least [`PADDING`] at the end.
+    /// The consensus, with spare empty cells at both ends and at least [`PADDING`] of them after
+    /// it.
     cells: Box<[u8]>,
     /// The coordinate of the first of `cells`.
     first: i32,
@@ -113,13 +118,14 @@ impl Contig {
         self.span.len()
     }
 
-    /// Whether it would stay within [`LONGEST`] if it took in `span`.
+    /// Whether the contig would stay shorter than [`LONGEST`] if it grew to cover `span`.
     #[inline(always)]
     pub fn can_reach(&self, span: &Range<i32>) -> bool {
         self.span.end.max(span.end) - self.span.start.min(span.start) < LONGEST
     }
 
-    /// Votes with padded cells that lie at `span`, and grows to hold them.
+    /// Adds the padded cells `votes` to the consensus at `span`, and grows the contig to cover
+    /// them.
     #[inline(always)]
     fn absorb(&mut self, votes: &[u8], span: Range<i32>) {
         let joint = self.span.start.min(span.start)..self.span.end.max(span.end);
@@ -194,7 +200,9 @@ impl Contigs {
         simd::prefetch(&self.slots, contig as usize);
     }
 
-    /// Follows one merge, and fetches ahead what comes next: a slot, or the `len` mapped cells.
+    /// One step of prefetching for `mapping`. If its contig was merged, prefetches the next slot
+    /// and returns the mapping into that. Otherwise prefetches the `len` mapped cells and returns
+    /// `None`.
     #[inline(always)]
     pub fn prefetch_step(&self, mapping: Mapping, len: usize) -> Option<Mapping> {
         match &self.slots[mapping.contig as usize] {
@@ -212,7 +220,8 @@ impl Contigs {
         }
     }
 
-    /// The same mapping in the contig that holds it now.
+    /// Follows the merges of the mapping's contig, and returns the equivalent mapping into a live
+    /// contig.
     #[inline(always)]
     pub fn resolve(&mut self, mapping: Mapping) -> Mapping {
         let Slot::Merged(mut outer) = self.slots[mapping.contig as usize] else {
@@ -242,7 +251,7 @@ impl Contigs {
         Mapping::whole(self.slots() - 1)
     }
 
-    /// Votes with the cells of so many `reads`, which lie at `span` in a live contig.
+    /// Adds the cells `votes`, which stand for `reads` reads, to a live contig at `span`.
     #[inline(always)]
     pub fn absorb(&mut self, contig: u32, votes: &[u8], span: Range<i32>, reads: u32) {
         let contig = self.live_mut(contig);
@@ -254,8 +263,8 @@ impl Contigs {
         self.bases += growth.1;
     }
 
-    /// Merges the two live contigs in which one thing has these mappings, unless `accepts` refuses
-    /// the length and the conflict of their overlap.
+    /// Merges two live contigs, given the mappings of one sequence into both. `accepts` gets the
+    /// length and the conflict of their overlap, and can refuse. Returns whether they were merged.
     #[inline(always)]
     pub fn merge(
         &mut self,
@@ -312,7 +321,8 @@ impl Contigs {
         is_merged
     }
 
-    /// Keeps the contigs of at least so many reads, oldest first. No earlier mapping stays valid.
+    /// Drops merged contigs and those with fewer than `fewest_reads` reads, and sorts the rest
+    /// oldest first. That renumbers the contigs, so all mappings become invalid.
     pub fn compact(&mut self, fewest_reads: u32) {
         self.slots
             .retain(|slot| matches!(slot, Slot::Live(contig) if contig.reads >= fewest_reads));

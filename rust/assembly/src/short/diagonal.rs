@@ -12,15 +12,16 @@ const MISMATCH: [i32; 4] = [5, 9, 15, 18];
 /// What it costs to say where a segment begins or ends.
 const CLIP: i32 = 18;
 
-/// The best stretch of a diagonal.
+/// An alignment without gaps: the residues `start..end` of a read, on one diagonal.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Hit {
-    /// The place that the read's first residue has on the diagonal.
+    /// The diagonal, as the place in the genome that the read's first residue would have.
     pub origin: i64,
     pub start: u32,
     pub end: u32,
     pub score: i32,
-    /// Mismatches of classes 2 and 3 on the whole diagonal.
+    /// The number of mismatches in the two best quality classes, including those outside
+    /// `start..end`.
     pub sure_mismatches: u32,
 }
 
@@ -40,12 +41,12 @@ impl Hit {
     }
 }
 
-/// One read beside the genome.
+/// One read, with the genome that it is aligned to.
 #[derive(Clone, Copy)]
 pub struct Read<'a> {
     pub genome: &'a Genome,
     pub reads: &'a Reads,
-    /// Where it begins in its block.
+    /// The offset of the read among its block's residues.
     pub start: usize,
     pub len: usize,
 }
@@ -67,7 +68,8 @@ impl<'a> Read<'a> {
         self.reads.residues().word(self.start + offset)
     }
 
-    /// The best stretch of `range` on the diagonal that puts residue `offset` at `place`.
+    /// The best-scoring stretch of the residues `range`, on the diagonal that puts residue `offset`
+    /// at `place`.
     #[inline(always)]
     pub fn score(&self, range: &Range<usize>, offset: usize, place: usize) -> Hit {
         let origin = place as i64 - offset as i64;

@@ -7,7 +7,7 @@ use super::overlaps::{Overlaps, is_useful, merit};
 use super::query::Query;
 use crate::index::Index;
 
-/// How much of a contig's end looks for another contig.
+/// The number of bases at a contig's end that are looked up in the other contigs.
 const END_LENGTH: usize = 128;
 /// The most overlaps that are tried at one end.
 const MAX_TRIES: usize = 3;
@@ -24,7 +24,8 @@ pub fn join_ends(contigs: &mut Contigs, index: &Index, monitor: &Monitor) -> Res
     Ok(())
 }
 
-/// Merges a contig with the best one that overlaps each of its ends.
+/// For each end of contig `number`, merges the contig with the best other contig that overlaps that
+/// end.
 #[inline(always)]
 fn join(
     number: u32,
@@ -45,7 +46,7 @@ fn join(
         });
         let first = own.range(0..len as i32).start;
         let contig = contigs.live(own.contig);
-        // A merge at the first end may have covered the second.
+        // After a merge at the first end, the second end may no longer be an end.
         if first != contig.span.start && first + len as i32 != contig.span.end {
             continue;
         }

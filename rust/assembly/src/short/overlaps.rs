@@ -10,12 +10,12 @@ const MAX_MAPPINGS: usize = 24;
 #[derive(Debug, Default)]
 pub struct Overlaps {
     mappings: Vec<Mapping>,
-    /// Those of the latest query.
+    /// The overlaps that the last call of [`find`](Self::find) found.
     pub found: Vec<Overlap>,
 }
 
 impl Overlaps {
-    /// Compares the query in each mapping that its seeds suggest.
+    /// Looks up the query's seeds, and compares the query with the contigs at each distinct hit.
     #[inline(always)]
     pub fn find(&mut self, query: &mut Query, contigs: &mut Contigs, index: &Index) {
         query
@@ -45,7 +45,8 @@ impl Overlaps {
     }
 }
 
-/// Whether an overlap is more likely true than between two copies of a repeat.
+/// Whether an overlap is long and clean enough to be real, rather than between two copies of a
+/// repeat.
 #[inline(always)]
 pub fn is_sound(len: usize, conflict: usize) -> bool {
     const SHORTEST: usize = 48;
@@ -53,10 +54,11 @@ pub fn is_sound(len: usize, conflict: usize) -> bool {
     len >= SHORTEST && conflict * BASES_PER_MISMATCH <= usize::from(SURE) * len
 }
 
-/// Whether merging at an overlap saves bits. That is enough once no more reads will come.
+/// Whether merging two contigs at an overlap saves bits. This weaker test is for the end of the
+/// assembly, when a wrong join can mislead no further reads.
 #[inline(always)]
 pub fn is_useful(len: usize, conflict: usize) -> bool {
-    /// An overlap of this length saves nothing yet.
+    /// The length of overlap at which a merge begins to save bits.
     const BREAK_EVEN: usize = 16;
     const BASES_PER_MISMATCH: usize = 20;
     len > BREAK_EVEN && conflict * BASES_PER_MISMATCH <= usize::from(SURE) * (len - BREAK_EVEN)

@@ -10,7 +10,8 @@ use super::cells::{self, PADDING, WEIGHTS};
 use super::contigs::{Contigs, Mapping};
 use crate::seeds::{self, Seed};
 
-/// The cells of four bases without their weights, and the weights of four classes.
+/// Two tables that spread a packed byte over four cells: the first gives the bases, and the second
+/// the weights of four quality classes.
 const SPREAD: [[[u8; 4]; 256]; 2] = {
     let mut tables = [[[0; 4]; 256]; 2];
     let mut index = 0;
@@ -26,7 +27,8 @@ const SPREAD: [[[u8; 4]; 256]; 2] = {
 #[derive(Debug, Default)]
 pub struct Query {
     pub len: usize,
-    /// Padded cells, of both strands. The second is empty until it is needed.
+    /// The padded cells of the forward and the reverse strand. The reverse strand is empty until it
+    /// is needed.
     strands: [Vec<u8>; 2],
     pub seeds: Vec<Seed>,
 }
@@ -34,9 +36,9 @@ pub struct Query {
 #[derive(Debug, Clone, Default)]
 pub struct Overlap {
     pub mapping: Mapping,
-    /// The part of the query that the contig has.
+    /// The positions of the query that lie within the contig.
     pub shared: Range<usize>,
-    /// The weight of the mismatches.
+    /// The total weight of the mismatches between query and contig.
     pub conflict: usize,
 }
 
@@ -71,7 +73,7 @@ impl Query {
         cells.extend_from_slice(&[0; PADDING]);
     }
 
-    /// Loads cells of a contig with all their seeds.
+    /// Makes `cells`, from a contig, the query, and collects their seeds.
     #[inline(always)]
     pub fn load_cells(&mut self, cells: &[u8]) {
         self.len = cells.len();
@@ -90,7 +92,7 @@ impl Query {
         );
     }
 
-    /// Its padded cells as they run in a mapping.
+    /// The query's padded cells, reverse complemented if `is_flipped`.
     #[inline(always)]
     pub fn cells(&mut self, is_flipped: bool) -> &[u8] {
         let [forward, reverse] = &mut self.strands;
@@ -105,7 +107,7 @@ impl Query {
         mapping.range(0..self.len as i32)
     }
 
-    /// Compares it with the live contig of `mapping`.
+    /// Compares the query with the live contig into which `mapping` puts it.
     #[inline(always)]
     pub fn overlap(&mut self, contigs: &Contigs, mapping: Mapping) -> Option<Overlap> {
         let (contig, span) = (contigs.live(mapping.contig), self.span(mapping));
@@ -124,7 +126,7 @@ impl Query {
     }
 }
 
-/// The mapping of a seed, from its anchor on, in the sequence where it was found.
+/// The mapping of a seed into the sequence in which it was found. Position 0 is the seed's anchor.
 #[inline(always)]
 pub fn seed_mapping(seed: &Seed) -> Mapping {
     Mapping {
@@ -134,7 +136,8 @@ pub fn seed_mapping(seed: &Seed) -> Mapping {
     }
 }
 
-/// The mapping of a query, going by a hit of one of its seeds.
+/// The mapping of a query into a contig that follows from `hit`, an index entry for the query's
+/// `seed`.
 #[inline(always)]
 pub fn query_mapping(seed: &Seed, hit: u64) -> Mapping {
     seed_mapping(seed)

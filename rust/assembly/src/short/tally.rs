@@ -2,24 +2,29 @@
 
 use crate::{Outlook, is_hopeless};
 
-/// The contigs are complete once fewer than one in this many reads change their shape.
+/// The contigs are complete once fewer than one read in this many starts, extends or joins a
+/// contig.
 const READS_PER_CHANGE: usize = 200;
-/// Junk never stops starting contigs, so a run this many times their length counts as complete too.
+/// The contigs also count as complete once the reads cover them this many times, since erroneous
+/// and foreign reads never stop starting new contigs.
 const DEEP_ENOUGH: usize = 25;
-/// Shorter contigs count as this long, which gives rare sequences time to show up.
+/// For that coverage, the contigs count as at least this long, which gives rare sequences time to
+/// appear.
 const SMALLEST_GENOME: usize = 1 << 22;
 
 #[derive(Debug, Default)]
 pub struct Tally {
     pub contained: usize,
-    /// Those that extended or joined contigs, not counting their own mates'.
+    /// The reads that extended or joined contigs. A read that extends the newest contig, which its
+    /// mate has usually just started, counts as `starting` instead.
     pub extending: usize,
     pub starting: usize,
 }
 
 impl Tally {
-    /// After a block of `read_count` reads, with the contigs' length `before` and `after` it.
-    /// All blocks so far had `seen` residues, and `capacity` bases fit.
+    /// The outlook after a block of `read_count` reads. `before` and `after` are the contigs'
+    /// length around the block, `seen` is the residues of all blocks so far, and `capacity` the
+    /// most bases of contigs that fit the memory.
     pub fn outlook(
         &self,
         read_count: usize,

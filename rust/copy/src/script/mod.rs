@@ -19,7 +19,8 @@ pub use write::encode;
 use crate::matches::Diagonal;
 
 const RECENT_COUNT: usize = 16;
-/// A smaller shift is an indel, which moves its diagonal. A larger one adds a diagonal.
+/// A shift below this counts as an indel, and replaces its diagonal in the list of recent
+/// diagonals. A larger shift adds a new diagonal to the list.
 pub const MAX_INDEL: u64 = 1 << 11;
 
 /// How a match names its source.
@@ -29,7 +30,7 @@ enum Kind {
     Same,
     /// A recent diagonal and a shift.
     Shifted,
-    /// The source goes on where the last match's stopped, as after an insertion.
+    /// The source continues where the last match's source ended, as after an insertion.
     Resumed,
     /// The other strand, at a shift from where a recent diagonal has its source.
     Inverted,
@@ -52,7 +53,8 @@ impl Kind {
     ];
 }
 
-/// A source, as the script spells it. Fields that the kind lacks are zero.
+/// A match's source, as the script codes it. `rank` and `number` are zero if the kind does not use
+/// them.
 #[derive(Debug, Clone, Copy)]
 struct Name {
     kind: Kind,
@@ -72,8 +74,8 @@ impl Name {
     }
 }
 
-// The first context of each field. Contexts that are likely to be alike are neighbours, so that a
-// short script can store one table for them.
+// The number of each field's first context. Contexts with similar statistics have consecutive
+// numbers, so that a short script can store one table for them all.
 const GAP_CONTEXTS: usize = 0;
 const KIND_CONTEXTS: usize = GAP_CONTEXTS + 6;
 const RANK_CONTEXTS: usize = KIND_CONTEXTS + 8;
@@ -81,10 +83,11 @@ const NUMBER_CONTEXTS: usize = RANK_CONTEXTS + 5;
 const LENGTH_CONTEXTS: usize = NUMBER_CONTEXTS + 8;
 pub const CONTEXT_COUNT: usize = LENGTH_CONTEXTS + 18;
 
-/// What encoder and decoder both know before a match. Each segment starts with the default.
+/// The history that both encoder and decoder have before a match. Each segment starts with the
+/// default.
 #[derive(Default)]
 struct State {
-    /// The latest first.
+    /// The diagonals of the last matches, the latest first.
     recent: [Diagonal; RECENT_COUNT],
     was_exact: bool,
     /// Whether the last match was short, middling or long.

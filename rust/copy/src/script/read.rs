@@ -6,9 +6,10 @@ use dnacomp_entropy::stored_rans::{Decoder, Tables};
 use dnacomp_runtime::{Error, Result};
 
 use super::{Kind, Name, RECENT_COUNT, State};
-use crate::matches::Diagonal;
+use crate::matches::{Diagonal, Match};
 
-/// What a segment covers. All count from the start of its superblock.
+/// The number of matches in a segment, and its ranges of bases, literals and residuals, counted
+/// from the start of the superblock.
 #[derive(Debug, Clone, Default)]
 pub struct Segment {
     pub matches: usize,
@@ -17,12 +18,13 @@ pub struct Segment {
     pub residuals: Range<usize>,
 }
 
-/// A match, with its place in its superblock and in that superblock's two streams.
+/// A decoded match, with its position in the superblock and its offsets among the superblock's
+/// literals and residuals.
 #[derive(Debug, Clone, Copy)]
 pub struct Placed {
     pub start: u32,
     pub length: u32,
-    /// The literals of its gap end here.
+    /// The offset at which the literals before this match end.
     pub literals_end: u32,
     residuals_start: u32,
     pub diagonal: Diagonal,
@@ -36,15 +38,25 @@ impl Placed {
         self.start as usize..(self.start + self.length) as usize
     }
 
-    /// Where its residuals begin, unless it is exact.
+    /// The match in positions of the window, given that its superblock begins at `origin`.
+    pub fn in_window(&self, origin: usize) -> Match {
+        let Range { start, end } = self.span();
+        Match {
+            span: origin + start..origin + end,
+            diagonal: self.diagonal,
+            is_exact: self.residuals_start().is_none(),
+        }
+    }
+
+    /// The offset of the match's first residual; `None` for an exact match.
     #[inline(always)]
     pub fn residuals_start(&self) -> Option<usize> {
         (self.residuals_start != EXACT).then_some(self.residuals_start as usize)
     }
 }
 
-/// `origin` is the superblock's position in the window. The matches lie in order within the
-/// segment, and each base's source comes before it.
+/// Decodes a segment's matches, and checks that they lie in order within the segment and that each
+/// base's source comes before that base. `origin` is the superblock's position in the window.
 pub fn decode(
     tables: &Tables,
     bytes: &[u8],

@@ -7,15 +7,17 @@ use dnacomp_runtime::{Monitor, Result, parallel};
 use super::{CONTEXT_COUNT, Kind, NUMBER_CONTEXTS, Name, RANK_CONTEXTS, State};
 use crate::matches::Match;
 
-/// The names of the last round set the prices of the next.
+/// How often a sample is coded to learn prices. The names of sources chosen in one pass set the
+/// prices of the next.
 const PRICING_ROUNDS: usize = 2;
 /// Prices are learned from about this many segments.
 const SAMPLE_SEGMENTS: usize = 64;
 
-/// The bits of each symbol in each context.
+/// The cost in bits of each symbol in each context.
 struct Prices(Vec<[f32; ALPHABET_SIZE]>);
 
-/// Takes each segment's first position and matches. Returns the stored tables and the segments.
+/// Takes the first position and the matches of each segment. Returns the stored frequency tables
+/// and the coded segments.
 pub fn encode(
     segments: &[(usize, &[Match])],
     threads: usize,
@@ -103,7 +105,8 @@ fn cheapest_name(state: &State, found: &Match, gap: usize, prices: &Prices) -> N
     };
     consider(name(by_distance, 0, distance as u64));
     consider(name(by_position, 0, source as u64));
-    // An older diagonal is worth pricing only if it is nearer than all later ones.
+    // An older diagonal is priced only if its shift is smaller than that of every more recent
+    // diagonal.
     let mut nearest = distance.unsigned_abs();
     for (rank, &recent) in state.recent.iter().enumerate() {
         let (kind, shift) = match diagonal.shift_from(recent) {
@@ -120,7 +123,7 @@ fn cheapest_name(state: &State, found: &Match, gap: usize, prices: &Prices) -> N
 }
 
 impl Prices {
-    /// Later ranks and longer shifts are rarer.
+    /// Prices to start from, in which older diagonals cost more than recent ones.
     fn first_guess() -> Self {
         let bits = |context, symbol: usize| match context {
             RANK_CONTEXTS..NUMBER_CONTEXTS => 1.0 + 1.5 * log2(1.0 + symbol as f32),

@@ -6,20 +6,23 @@
 use std::ops::Range;
 
 use dnacomp_runtime::simd;
+use dnacomp_seq::mismatches;
 
 use super::prices::{BIT, LITERAL, magnitude};
 use crate::matches::{Diagonal, Match};
-use crate::window::{WORD_BASES, Window, first_bases, mismatches};
+use crate::window::{WORD_BASES, Window, first_bases};
 
-/// Matches on one diagonal with no more literals than this between them are one alignment.
+/// Matches on one diagonal belong to one alignment if at most this many literals lie between them.
 const MAX_JOINED_GAP: usize = 4;
 
-// The prices of a run of equal bases, beyond the plain bits of its length.
+// The price of a run of matching bases as an exact match and as zero residuals, without the extra
+// bits of the run's length.
 const RUN_AS_MATCH: i64 = 9 * BIT as i64;
 const RUN_AS_RESIDUALS: i64 = 7 * BIT as i64 / 4;
-/// Even the emptiest table charges this much for 1,024 residuals that are zero.
+/// The least that 1,024 zero residuals cost, under the most skewed table.
 const RESIDUAL_KILOBASE: i64 = 15 * BIT as i64;
-/// Going from exact matches to an inexact one, which also switches tables.
+/// The price of starting an inexact match after exact ones, including the switch of residual
+/// tables.
 const INEXACT_START: i64 = 24 * BIT as i64;
 
 /// The same alignments, cut into exact and inexact matches by price.
@@ -46,9 +49,10 @@ pub fn recut(window: Window<'_>, matches: &[Match]) -> Vec<Match> {
 
 #[derive(Default)]
 struct Cutter {
-    /// The runs of equal bases.
+    /// The alignment's runs of bases that equal their sources.
     runs: Vec<Range<usize>>,
-    /// For each run as residuals and as an exact match: whether the run before is best exact.
+    /// The Viterbi backtrace. For each run, coded as residuals (0) or as an exact match (1):
+    /// whether the cheapest path codes the previous run as an exact match.
     follows_exact: Vec<[bool; 2]>,
 }
 
@@ -77,7 +81,8 @@ impl Cutter {
         }
     }
 
-    /// The cheapest of two states for each run (Viterbi's algorithm).
+    /// Chooses for each run between residuals and an exact match, at the least total price
+    /// (Viterbi's algorithm), and appends the resulting matches to `out`.
     #[inline(always)]
     fn cut(&mut self, span: Range<usize>, diagonal: Diagonal, out: &mut Vec<Match>) {
         let (mut inexact, mut exact, mut end) = (INEXACT_START / 2, 0i64, span.start);
@@ -110,7 +115,8 @@ impl Cutter {
             is_exact = follows_exact[usize::from(is_exact)];
         }
         out[first..].reverse();
-        // An inexact match takes in the mismatches beside it, which leaves the commonest gap, 0.
+        // An inexact match is widened over the mismatches beside it. That leaves no literals
+        // between matches, which is the commonest case and the cheapest to code.
         for index in first..out.len() {
             if !out[index].is_exact {
                 out[index].span.start = if index == first {

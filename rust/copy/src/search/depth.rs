@@ -7,25 +7,32 @@
 use crate::matches::Match;
 
 const MAX_DEPTH: u8 = 24;
-/// One depth is kept for this many bases: that of the match which holds their middle.
+/// One depth is stored for each cell of this many bases: the depth of the match that covers the
+/// cell's middle.
 const CELL_BASES: usize = 128;
-/// A nearer source is likely to be in the same slice.
+/// A source within this distance is likely to be in the same slice as its match, and adds no depth.
 const NEARBY_BASES: i64 = 1 << 15;
 
 #[derive(Default)]
 pub struct Depths {
-    /// The cell of the first match. All before it have depth 0, and take no memory.
+    /// The cell in which the first match begins. Earlier cells have depth 0 and are not stored.
     first_cell: Option<usize>,
     cells: Vec<u8>,
 }
 
 impl Depths {
-    /// Takes the next matches, in order.
+    /// Records the next matches, in order, and drops those that would pass [`MAX_DEPTH`].
     pub fn limit(&mut self, matches: &mut Vec<Match>) {
-        matches.retain(|found| self.admit(found));
+        matches.retain(|found| self.admit(found, true));
     }
 
-    fn admit(&mut self, found: &Match) -> bool {
+    /// Records the next match at any depth, since it is already stored.
+    pub fn note(&mut self, found: &Match) {
+        self.admit(found, false);
+    }
+
+    /// Sets the depths of the bases of `found` and returns true, unless the match is dropped.
+    fn admit(&mut self, found: &Match, may_drop: bool) -> bool {
         let Match { span, diagonal, .. } = found;
         let first_cell = *self.first_cell.get_or_insert(span.start / CELL_BASES);
         let cell =
@@ -37,7 +44,7 @@ impl Depths {
         let sources = &earlier[source..own.start.min(source + own.len().max(1))];
         let adds = !found.is_exact && diagonal.distance(span.start) > NEARBY_BASES;
         let deepest = sources.iter().copied().max().unwrap_or(0);
-        if adds && deepest >= MAX_DEPTH {
+        if may_drop && adds && deepest >= MAX_DEPTH {
             return false;
         }
         let own = &mut later[..own.len()];
@@ -49,7 +56,8 @@ impl Depths {
         } else {
             own.fill(deepest);
         }
-        own.iter_mut().for_each(|depth| *depth += u8::from(adds));
+        own.iter_mut()
+            .for_each(|depth| *depth = depth.saturating_add(u8::from(adds)));
         true
     }
 }

@@ -1,4 +1,5 @@
-//! Hands what the exact pass left dear to the approximate pass, and takes back the cheaper result.
+//! Picks the stretches that are still expensive after the exact pass, for the approximate pass to
+//! parse, and keeps the cheaper of the two parses.
 
 use std::ops::Range;
 
@@ -10,15 +11,17 @@ use crate::window::Window;
 
 /// Longer gaps are cut, so that threads can share them.
 const MAX_GAP_BASES: usize = 1 << 18;
-/// In a longer gap the approximate pass is right without a comparison.
+/// In a gap longer than this, the approximate pass's parse is taken without comparing prices.
 const MAX_COMPARED_BASES: usize = 1 << 12;
-/// So long an exact match is kept, and ends a gap.
+/// An exact match of at least this length is always kept, and ends a gap.
 const SETTLED_BASES: usize = 256;
-/// A gap that costs no more than these together has too little to gain.
+/// A gap is not parsed again if it costs less than `CHEAP_BITS` plus one bit for every
+/// `CHEAP_BASES_PER_BIT` bases.
 const CHEAP_BITS: usize = 64;
 const CHEAP_BASES_PER_BIT: usize = 8;
 
-/// A stretch after the exact pass.
+/// The exact pass's matches in one stretch, and the gaps that the approximate pass should parse
+/// again.
 pub struct Stretch {
     matches: Vec<Match>,
     open: Vec<Open>,
@@ -28,7 +31,8 @@ pub struct Stretch {
 /// Bases between two long exact matches, which may have a cheaper parse.
 struct Open {
     span: Range<usize>,
-    /// Which of the stretch's matches lie in it, and what they cost with its literals.
+    /// The indexes of the exact pass's matches within `span`. `price` is the cost of those matches
+    /// and the literals between them.
     matches: Range<usize>,
     price: i64,
     before: Recent<8>,
@@ -74,7 +78,8 @@ impl Stretch {
         if price < (CHEAP_BITS + span.len() / CHEAP_BASES_PER_BIT) as i64 * i64::from(BIT) {
             return;
         }
-        // The matches in it and on either side of it propose their diagonals.
+        // The diagonals of the matches in the gap and on either side of the gap become hits for the
+        // approximate pass.
         let around = matches.start.saturating_sub(1)..self.matches.len().min(matches.end + 1);
         let around = &self.matches[around];
         for part in parts(span.clone(), MAX_GAP_BASES) {
@@ -105,7 +110,9 @@ impl Stretch {
         std::mem::take(&mut self.gaps)
     }
 
-    /// `filled` has the span and the matches of each gap of all stretches, or nothing at all.
+    /// The stretch's matches, with the approximate pass's parse in each gap where that is cheaper.
+    /// `filled` has the span and matches of every gap of all stretches, and is empty if the
+    /// approximate pass did not run.
     pub fn with_gaps_filled(
         self,
         window: Window<'_>,

@@ -33,7 +33,8 @@ use depth::Depths;
 use exact::ChunkIndex;
 pub use exact::Effort as ExactEffort;
 
-/// Stretches of this many bases go through the exact pass apart, so that threads can share it.
+/// The exact pass parses stretches of this many bases independently, so that threads can share the
+/// work.
 const STRETCH_BASES: usize = 1 << 21;
 
 #[derive(Debug, Clone, Copy)]
@@ -42,7 +43,8 @@ pub struct Effort {
     pub approximate: Option<ApproximateEffort>,
 }
 
-/// The indexes of a window. Every call must be given that window, grown by the span that it names.
+/// The search indexes of one window. Every call must be given that window, extended by the call's
+/// `span`.
 pub struct Matcher {
     effort: Effort,
     chunks: ChunkIndex,
@@ -63,7 +65,8 @@ impl Matcher {
         }
     }
 
-    /// Makes `span` a source for later matches. `novel` are its parts that repeat nothing earlier.
+    /// Indexes `span` as a source for later matches. `novel` lists the parts of `span` that repeat
+    /// nothing earlier; only those get seeds.
     pub fn index(
         &mut self,
         window: Window<'_>,
@@ -79,12 +82,20 @@ impl Matcher {
         Ok(())
     }
 
-    /// The share of the chunks of `other` that the window has too.
+    /// Takes the matches of bases that were coded earlier, in order, so that the limit on the depth
+    /// of copies counts them.
+    pub fn note_depths(&mut self, matches: impl IntoIterator<Item = Match>) {
+        matches
+            .into_iter()
+            .for_each(|found| self.depths.note(&found));
+    }
+
+    /// The share of the chunks of `other` that also occur in the window.
     pub fn known_share(&self, other: &Chain) -> f64 {
         self.chunks.known_share(other.window(&[]), 0..other.len())
     }
 
-    /// The matches of `span`, in order, which then is a source for later ones too.
+    /// Finds the matches of `span`, in order, and indexes `span` as a source for later matches.
     pub fn find(
         &mut self,
         window: Window<'_>,
@@ -142,8 +153,9 @@ impl Matcher {
     }
 }
 
-/// The share of `bases` that is in chunks which occur earlier in them. It is near 1 for many
-/// near-identical sequences, near 0 for a single genome, and takes a nanosecond a base to find.
+/// The share of `bases` that lies in chunks which occur earlier in `bases`. It is near 1 for many
+/// near-identical sequences and near 0 for a single genome. Finding it takes about a nanosecond a
+/// base.
 pub fn repeated_share(bases: Bases<'_>, monitor: &Monitor) -> Result<f64> {
     let mut index = ChunkIndex::default();
     let added = index.add(
@@ -160,7 +172,7 @@ pub fn repeated_share(bases: Bases<'_>, monitor: &Monitor) -> Result<f64> {
     Ok(lengths.sum::<usize>() as f64 / bases.len().max(1) as f64)
 }
 
-/// `span` in parts of `size`, but for the last.
+/// Cuts `span` into parts of `size`. The last part may be shorter.
 fn parts(span: Range<usize>, size: usize) -> impl Iterator<Item = Range<usize>> {
     let end = span.end;
     span.step_by(size)

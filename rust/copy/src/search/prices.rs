@@ -1,18 +1,21 @@
 //! What both passes expect each choice to cost, in sixteenths of a bit.
 
+use dnacomp_seq::{LOW_BITS, mismatches};
+
 use crate::matches::{Diagonal, Match};
 use crate::script::MAX_INDEL;
-use crate::window::{LOW_BITS, Window, first_bases};
+use crate::window::{Window, first_bases};
 
 pub const BIT: i32 = 16;
 /// Residuals are priced, and the approximate pass decides, for this many bases at a time.
 pub const STEP_BASES: usize = 16;
-/// A literal of which nothing is known.
+/// The price of a literal without any model.
 pub const LITERAL: i32 = 2 * BIT;
-/// A transversion, which flips a base's low bit, is rarer than a transition.
+/// The extra price of a transversion, which flips a base's low bit and is rarer than a transition.
 const TRANSVERSION: i32 = 3 * BIT / 2;
 
-/// A step of a match, by its mismatches. Each further one costs less: it shows an older repeat.
+/// The price of one step of a match, indexed by its number of mismatches. Each further mismatch
+/// adds less, since many mismatches suggest an older, more diverged repeat.
 const MISMATCHES: [i32; STEP_BASES + 1] = {
     let (mut prices, mut more, mut count) = ([3 * BIT / 2; STEP_BASES + 1], 19 * BIT / 4, 1);
     while count <= STEP_BASES {
@@ -25,15 +28,16 @@ const MISMATCHES: [i32; STEP_BASES + 1] = {
     prices
 };
 
-/// The residuals of one step, in any order.
+/// The price of the 16 residuals of one step. Their order does not matter.
 #[inline(always)]
 pub fn residual_step(residuals: u32) -> i32 {
-    let mismatches = ((residuals | residuals >> 1) & LOW_BITS as u32).count_ones();
+    let count = (mismatches(residuals.into()) as u32).count_ones();
     let transversions = (residuals & LOW_BITS as u32).count_ones();
-    MISMATCHES[mismatches as usize] + transversions as i32 * TRANSVERSION
+    MISMATCHES[count as usize] + transversions as i32 * TRANSVERSION
 }
 
-/// The logarithm of `number` + 1, rounded down: about the plain bits that a script gives it.
+/// The price of ⌊log₂(`number` + 1)⌋ bits, which is about how many uncoded extra bits a script
+/// spends on `number`.
 #[inline(always)]
 pub fn magnitude(number: u64) -> i32 {
     BIT * (number + 1).ilog2() as i32
@@ -50,7 +54,8 @@ impl<const N: usize> Default for Recent<N> {
 }
 
 impl<const N: usize> Recent<N> {
-    /// Naming `diagonal` at `position`, in the cheapest way that a script has.
+    /// The price of coding `diagonal` at `position` in the script's cheapest way: as a distance, a
+    /// position or a shift from a recent diagonal.
     pub fn price(&self, diagonal: Diagonal, position: usize) -> i32 {
         let source = diagonal.source(position);
         let mut least = 6 * BIT + magnitude(diagonal.distance(position).min(source) as u64);
@@ -66,7 +71,7 @@ impl<const N: usize> Recent<N> {
         least
     }
 
-    /// After a match on `diagonal`.
+    /// The list as it stands after a match on `diagonal`.
     pub fn after(mut self, diagonal: Diagonal) -> Self {
         let is_near = |recent: &Diagonal| diagonal.shift_from(*recent).unsigned_abs() < MAX_INDEL;
         let dropped = self.0.iter().position(is_near).unwrap_or(N - 1);
@@ -76,10 +81,11 @@ impl<const N: usize> Recent<N> {
     }
 }
 
-/// A match's gap and length, beyond the plain bits of its length.
+/// The price of a match's gap and length fields, without the extra bits of the length.
 pub const MATCH_FIELDS: i32 = 5 * BIT;
 
-/// The `bases` that hold `matches`, after a match on `before`.
+/// The price of coding a stretch of `bases` bases as `matches` and literals. `before` has the
+/// recent diagonals at its start.
 pub fn of_matches(window: Window<'_>, bases: usize, before: Recent<8>, matches: &[Match]) -> i64 {
     let (mut total, mut recent) = (bases as i64 * i64::from(LITERAL), before);
     for found in matches {

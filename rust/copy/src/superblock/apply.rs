@@ -8,7 +8,7 @@ use crate::matches::Diagonal;
 use crate::script::{Placed, Segment};
 use crate::window::{Appender, RUN_BASES, WORD_BASES, Window};
 
-/// A source is fetched into the cache this many matches before it is used.
+/// A match's source is prefetched this many matches before it is used.
 const PREFETCH_AHEAD: usize = 8;
 
 /// Appends the bases of one segment, of a superblock that begins at `origin` in the window.
@@ -59,7 +59,8 @@ fn copy_exactly(
 ) {
     let (end, period) = (start + length, diagonal.distance(start) as usize);
     if !diagonal.is_reverse() && period < WORD_BASES && length > 2 * WORD_BASES {
-        // Once a short unit has repeated a few times, whole words can come from further back.
+        // Copy the first few units of a short tandem repeat. After that, the source can be moved
+        // back by whole units, far enough to copy whole words.
         let further = WORD_BASES.next_multiple_of(period);
         copy(out, reference, start..start + further, diagonal, |_| 0);
         start += further;
@@ -75,7 +76,8 @@ fn copy_exactly(
     copy(out, reference, start..end, diagonal, |_| 0);
 }
 
-/// Appends the sources of `span`, exclusive-ored with what `residuals` gives for the bases done.
+/// Appends the sources of `span`, exclusive-ored with their residuals. `residuals` takes an offset
+/// in `span`, and returns the 32 residuals from there.
 #[inline(always)]
 fn copy(
     out: &mut Appender<'_>,
@@ -85,7 +87,8 @@ fn copy(
     residuals: impl Fn(usize) -> u64,
 ) {
     let distance = diagonal.distance(span.start) as usize;
-    // A forward match may overlap its source, which one word of it must not.
+    // If a forward match overlaps its source within one word, it is copied `distance` bases at a
+    // time.
     let overlaps = !diagonal.is_reverse() && distance < WORD_BASES;
     let step = if overlaps { distance } else { span.len() };
     let mut first = 0;

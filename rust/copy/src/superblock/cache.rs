@@ -11,19 +11,28 @@ use super::Head;
 use crate::script::{Placed, Segment};
 use crate::tables::{Content, Model};
 
-/// About what a superblock's parsed tables take.
+/// The approximate memory of one superblock's parsed tables.
 const TABLES_BYTES: usize = 320 << 10;
 
 /// The superblocks of a chain, wherever they are kept.
 pub trait Storage {
-    /// Where each begins in the chain, and then where the last ends.
+    /// The position in the chain at which each superblock begins, and then the end of the last.
     fn starts(&self) -> &[usize];
-    /// The checked head of one.
+    /// The head of a superblock. Its checksum has been verified.
     fn head(&self, superblock: usize) -> &[u8];
-    /// Bytes of one's pieces, not yet checked.
+    /// A range of the bytes of a superblock's pieces. Their checksums have not been verified.
     fn read(&self, superblock: usize, bytes: Range<usize>) -> Result<Vec<u8>>;
     /// Fails if the work should stop.
     fn check(&self) -> Result<()>;
+}
+
+/// [`Storage::starts`] for superblocks with these numbers of bases.
+pub fn chain_starts(counts: impl IntoIterator<Item = u32>) -> Vec<usize> {
+    let ends = counts.into_iter().scan(0, |end, count| {
+        *end += count as usize;
+        Some(*end)
+    });
+    std::iter::once(0).chain(ends).collect()
 }
 
 struct Opened {
@@ -31,7 +40,7 @@ struct Opened {
     script_tables: Option<Tables>,
     models: [Option<Model>; 2],
     segments: Vec<Option<Arc<[Placed]>>>,
-    /// By their number among the pieces.
+    /// The decoded slices, indexed by piece number.
     slices: Vec<Option<Arc<[Group]>>>,
 }
 
@@ -50,7 +59,8 @@ impl Cache {
         }
     }
 
-    /// The segment with `position` of a superblock that begins at `origin` in the window.
+    /// The segment that contains `position`, and its matches. `position` counts from the start of
+    /// the superblock, which lies at `origin` in the window.
     pub(super) fn segment(
         &mut self,
         storage: &impl Storage,
@@ -77,7 +87,8 @@ impl Cache {
         Ok((head.segments[number].clone(), matches.clone()))
     }
 
-    /// The slice with literal or residual number `symbol`, and the number of its first.
+    /// Finds the slice that contains literal or residual number `symbol`. Returns the number of the
+    /// slice's first symbol, and its symbols.
     pub(super) fn slice(
         &mut self,
         storage: &impl Storage,
@@ -113,7 +124,8 @@ impl Cache {
     }
 
     fn open(&mut self, storage: &impl Storage, number: usize) -> Result<(&mut Opened, &mut usize)> {
-        // Traces run one way through the chain, so most of what is held is done with by now.
+        // A full cache is emptied. Traces only move backward through the chain, so most cached
+        // pieces will not be needed again.
         if self.held_bytes > self.max_bytes {
             *self = Self::new(self.max_bytes);
         }
@@ -134,7 +146,7 @@ impl Cache {
     }
 }
 
-/// What `slot` holds, which `make` gives the first time.
+/// The value in `slot`. An empty slot is first filled by `make`.
 fn made<T>(slot: &mut Option<T>, make: impl FnOnce() -> Result<T>) -> Result<&mut T> {
     match slot {
         Some(value) => Ok(value),

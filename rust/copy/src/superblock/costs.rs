@@ -45,7 +45,8 @@ pub fn bytes_before(
     Ok(found)
 }
 
-/// The segment's matches, and the superblock's literals and residuals, that begin before `position`.
+/// Counts what begins before `position`: matches within the segment, and literals and residuals
+/// within the superblock.
 fn counts_before(segment: &Segment, matches: &[Placed], position: usize) -> [usize; 3] {
     let begun = matches.partition_point(|placed| placed.span().start < position);
     let (mut copied, mut residuals) = (0, segment.residuals.start);

@@ -15,18 +15,18 @@ use crate::script::{Placed, Segment};
 use crate::tables::Model;
 use crate::window::{Chain, MAX_WINDOW_BASES, Window};
 
-/// A round ends once it has so many symbols for each thread, or so many segments, which bounds the
-/// memory of any script.
+/// A round ends once it has this many symbols for each thread, or `MAX_ROUND_SEGMENTS` segments.
+/// The second limit bounds the memory of decoded matches.
 const ROUND_SYMBOLS_PER_THREAD: usize = 2 << 20;
 const MAX_ROUND_SEGMENTS: usize = 64;
 
-/// What else happens while a superblock is decoded.
+/// What the caller wants to learn while a superblock is decoded.
 pub enum Watcher<'a> {
     Nothing,
-    /// Damaged pieces are no error: the bases that depend on them are noted here.
+    /// A damaged piece is not an error. The bases that depend on it are added to these losses.
     Salvage(&'a mut Losses),
-    /// Collects the positions that are in no exact match, for an encoder that will go on from here.
-    Novel(&'a mut Vec<Range<usize>>),
+    /// Is called with each segment and its matches, in order.
+    Matches(&'a mut (dyn FnMut(&Segment, &[Placed]) + Send)),
 }
 
 type Task<'a> = Box<dyn FnOnce() -> Result<()> + Send + 'a>;
@@ -42,7 +42,8 @@ struct Pieces<'a> {
 }
 
 impl Pieces<'_> {
-    /// What `decode` makes of a piece. In a salvage, damage gives `None` and no error.
+    /// Verifies piece `number` and passes it to `decode`. In a salvage, a damaged piece gives
+    /// `None` instead of an error.
     fn decode<T>(
         self,
         number: usize,
@@ -56,12 +57,12 @@ impl Pieces<'_> {
     }
 }
 
-/// Literals or residuals, as far as they are decoded.
+/// The literals or the residuals that have been decoded so far.
 struct Symbols<'a> {
     stream: &'a Stream,
     model: Option<Model>,
     groups: Vec<Group>,
-    /// For each slice so far, whether damage has spoiled it.
+    /// For each slice that has been planned, whether it is lost to damage.
     are_lost: Vec<bool>,
 }
 
@@ -88,7 +89,8 @@ impl<'a> Symbols<'a> {
         losses
     }
 
-    /// Adds the tasks that decode up to symbol `end`. Returns what was decoded before.
+    /// Adds to `tasks` the decoding of the slices up to symbol `end`. Returns the symbols that
+    /// earlier rounds decoded.
     fn plan<'b>(
         &'b mut self,
         end: usize,
@@ -180,7 +182,7 @@ pub fn decode(
                 }
                 Ok(())
             };
-            // The longest task starts first.
+            // Applying the matches is the longest task, so it starts first.
             tasks.insert(0, Box::new(apply_round));
             parallel::map(threads, tasks, |task| monitor.check().and_then(|()| task()))?;
             (applied, scripts) = (applied + scripts.len(), next_scripts);
@@ -189,7 +191,8 @@ pub fn decode(
     })
 }
 
-/// The segments of the round that begins with `first`; none if that is the end.
+/// The segments of the round that begins with segment `first`. The range is empty after the last
+/// segment.
 fn round_from(first: usize, segments: &[Segment], threads: usize) -> Range<usize> {
     let (mut end, mut symbols) = (first, 0);
     while end < segments.len().min(first + MAX_ROUND_SEGMENTS)
@@ -202,7 +205,8 @@ fn round_from(first: usize, segments: &[Segment], threads: usize) -> Range<usize
 }
 
 impl Watcher<'_> {
-    /// `lost` are the literals and the residuals that damage has spoiled.
+    /// Tells the watcher of a decoded segment. `matches` is `None` if the segment is damaged, and
+    /// `lost` has the damaged literals and residuals.
     fn note(
         &mut self,
         origin: usize,
@@ -217,22 +221,8 @@ impl Watcher<'_> {
             (Self::Salvage(losses), None) => {
                 losses.add(origin + segment.bases.start..origin + segment.bases.end);
             }
-            (Self::Novel(novel), Some(matches)) => note_novel(novel, origin, segment, matches),
+            (Self::Matches(note), Some(matches)) => note(segment, matches),
             _ => {}
         }
-    }
-}
-
-fn note_novel(novel: &mut Vec<Range<usize>>, origin: usize, segment: &Segment, matches: &[Placed]) {
-    let mut start = segment.bases.start;
-    let exact = matches
-        .iter()
-        .filter(|placed| placed.residuals_start().is_none());
-    let after_all = segment.bases.end..segment.bases.end;
-    for span in exact.map(Placed::span).chain([after_all]) {
-        if span.start > start {
-            novel.push(origin + start..origin + span.start);
-        }
-        start = span.end;
     }
 }

@@ -11,12 +11,27 @@ use crate::script::{self, Segment};
 use crate::tables::{self, Content, Model};
 use crate::window::{Appender, SPARE_BYTES, Window};
 
-/// A segment of 2 to this power matches takes about 2 kB, of which 14 bytes are its own entry.
+/// A segment has 2^`SEGMENT_BITS` matches. It then takes about 2 kB, beside 14 bytes for its entry
+/// in the head.
 const SEGMENT_BITS: u8 = 9;
 
 pub struct Coded {
     pub head: Vec<u8>,
     pub pieces: Vec<Vec<u8>>,
+}
+
+impl Coded {
+    pub fn pieces_size(&self) -> usize {
+        self.pieces.iter().map(Vec::len).sum()
+    }
+
+    /// Writes the pieces end to end into `out`, which has [`Self::pieces_size`] bytes.
+    pub fn write_pieces(&self, mut out: &mut [u8]) {
+        for piece in &self.pieces {
+            let place = out.split_off_mut(..piece.len());
+            place.expect("sized by the pieces").copy_from_slice(piece);
+        }
+    }
 }
 
 /// Codes the bases at `span` of `window`. Pieces get checksums if `is_seekable`.
@@ -74,8 +89,9 @@ pub fn encode(
     })
 }
 
-/// A slice costs about 100 bytes beyond its symbols, and a region decodes each one that it meets.
-/// In a small genome it meets few, so they can be larger.
+/// The log₂ of the groups in a slice. Each slice adds about 100 bytes, but a region must decode the
+/// whole of every slice that it touches. In a small genome a region touches few slices, so they can
+/// be larger.
 fn slice_bits(window_bases: usize) -> u8 {
     match window_bases {
         ..10_000_000 => 16,
@@ -110,7 +126,7 @@ fn segments(span: &Range<usize>, matches: &[Match]) -> Vec<Segment> {
     segments
 }
 
-/// The `count` literals or residuals, end to end.
+/// Collects the `count` literals or residuals of `span`, end to end.
 fn gather(
     window: Window<'_>,
     span: &Range<usize>,

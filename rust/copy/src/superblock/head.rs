@@ -11,21 +11,21 @@ use twox_hash::XxHash3_64;
 use crate::script::{self, Placed, Segment};
 use crate::tables::{self, Model};
 
-/// Positions within a superblock fit 32 bits.
+/// The most bases in a superblock, so that its positions fit 32 bits.
 pub const MAX_BASES: usize = 1 << 30;
-/// A segment has at most 2 to this power matches.
+/// A segment has at most 2^`MAX_SEGMENT_BITS` matches.
 const MAX_SEGMENT_BITS: u8 = 14;
-/// A slice has 2 to a power in this range groups of symbols.
+/// The allowed values of log₂ of the number of groups in a slice.
 const SLICE_BITS: Range<u8> = 8..18;
 const CONTRADICTION: Error = Error::Corrupt("a superblock's head contradicts itself");
 
-/// Literals or residuals.
+/// How a superblock's literals, or its residuals, are coded and cut into slices.
 #[derive(Debug, Clone, Default)]
 pub struct Stream {
     pub symbols: usize,
     pub stored_tables: Vec<u8>,
     pub slice_bits: u8,
-    /// Its first slice's number among all the pieces.
+    /// The piece number of the stream's first slice.
     pub first_piece: usize,
 }
 
@@ -42,7 +42,8 @@ impl Stream {
         self.groups().div_ceil(self.slice_groups())
     }
 
-    /// Decodes slice `number` into `out`, which has room for its groups and those that fill it up.
+    /// Decodes slice `number` into `out`, which has room for the slice's groups and for the padding
+    /// of its rANS lanes.
     pub fn decode_slice(
         &self,
         model: &Model,
@@ -61,13 +62,13 @@ pub struct Head {
     pub matches: usize,
     pub script_tables: Vec<u8>,
     pub segment_bits: u8,
-    /// These are the first pieces.
+    /// The segments of the script. Segment `n` is piece `n`.
     pub segments: Vec<Segment>,
     pub literals: Stream,
     pub residuals: Stream,
-    /// Where each piece ends, from the start of the first.
+    /// The byte offset at which each piece ends, from the start of the first piece.
     pub piece_ends: Vec<usize>,
-    /// One for each piece, or none in a superblock that is only ever read whole.
+    /// The checksum of each piece. Empty in a superblock that is only ever read whole.
     pub checksums: Vec<u32>,
 }
 
@@ -81,7 +82,7 @@ impl Head {
         let put = |out: &mut Vec<u8>, number: usize| varint::write(out, number as u64);
         put(&mut out, self.matches);
         if let Some((_, earlier)) = self.segments.split_last() {
-            put(&mut out, self.bases - self.literals.symbols);
+            put(&mut out, self.copied_bases());
             put(&mut out, self.residuals.symbols);
             varint::write_counted(&mut out, &self.script_tables);
             out.push(self.segment_bits);
@@ -102,7 +103,8 @@ impl Head {
         out
     }
 
-    /// What it allocates is in proportion to `bytes`, whatever counts they declare.
+    /// Parses the head of a superblock of `bases` bases. Its memory is in proportion to the length
+    /// of `bytes`, whatever counts they declare.
     pub fn parse(bytes: &[u8], bases: usize) -> Result<Self> {
         let mut input = Reader::new(bytes);
         let mut head = Self {
@@ -176,7 +178,13 @@ impl Head {
         Ok(())
     }
 
-    /// What stands in for the segments of a superblock without matches.
+    /// The number of bases in matches.
+    pub fn copied_bases(&self) -> usize {
+        self.bases - self.literals.symbols
+    }
+
+    /// A segment of all the bases as literals, for a superblock that has no matches and so no
+    /// segments.
     pub fn only_literals(&self) -> Segment {
         Segment {
             bases: 0..self.bases,
@@ -185,7 +193,7 @@ impl Head {
         }
     }
 
-    /// The bytes of all the pieces.
+    /// The total size of the pieces in bytes.
     pub fn pieces_size(&self) -> usize {
         self.piece_ends.last().copied().unwrap_or(0)
     }
@@ -196,7 +204,7 @@ impl Head {
             .map_or(0, |last| self.piece_ends[last])..self.piece_ends[number]
     }
 
-    /// `bytes`, if they are piece `number` as it was written.
+    /// Returns `bytes` if they have the length and the checksum of piece `number`.
     pub fn checked<'a>(&self, number: usize, bytes: Option<&'a [u8]>) -> Result<&'a [u8]> {
         let is_right = |bytes: &&[u8]| {
             let expected = self.checksums.get(number);

@@ -9,7 +9,7 @@ use crate::script::{Placed, Segment};
 pub struct Losses(Vec<Range<usize>>);
 
 impl Losses {
-    /// `range` begins at or after those added before.
+    /// Marks `range` as lost. It must not begin before any range that was added earlier.
     pub fn add(&mut self, range: Range<usize>) {
         match self.0.last_mut() {
             Some(last) if range.start <= last.end => last.end = last.end.max(range.end),
@@ -28,7 +28,7 @@ impl Losses {
         met.map(|lost| clip(lost.start)..clip(lost.end)).collect()
     }
 
-    /// Packed like the bases of `wanted`: 1 for each that is lost. `None` if none is.
+    /// A mask of `wanted` at two bits a base, with 1 for each lost base. `None` if no base is lost.
     pub fn mask(&self, wanted: Range<usize>) -> Option<Vec<u8>> {
         let lost = self.within(wanted.clone());
         let mut mask = (!lost.is_empty()).then(|| vec![0; wanted.len().div_ceil(4)])?;
@@ -38,7 +38,8 @@ impl Losses {
         Some(mask)
     }
 
-    /// Adds the bases of a segment that take lost literals, lost residuals or lost sources.
+    /// Marks as lost the bases of a segment that depend on lost literals, lost residuals or lost
+    /// sources.
     pub(super) fn spread(
         &mut self,
         origin: usize,
@@ -60,7 +61,8 @@ impl Losses {
                 lost.extend(residuals.within(first..first + length));
             }
             lost.sort_by_key(|part| part.start);
-            // A match that overlaps its source hands a loss on through all its length.
+            // A match that overlaps its own source copies a lost base again and again, so the rest
+            // of the match is lost.
             if let Some(first) = lost.first_mut().filter(|_| lowest + length > start) {
                 first.end = length;
             }

@@ -15,11 +15,17 @@ mod apply;
 mod cache;
 pub mod costs;
 pub mod decode;
+mod decoder;
 pub mod encode;
 mod head;
 mod losses;
 pub mod region;
 
-pub use cache::{Cache, Storage};
+use dnacomp_runtime::Error;
+
+pub use cache::{Cache, Storage, chain_starts};
+pub use decoder::Decoder;
 pub use head::{Head, MAX_BASES, Stream};
 pub use losses::Losses;
+
+const NOT_STORED: Error = Error::Corrupt("a block asks for bases that are not stored");

@@ -10,30 +10,32 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use dnacomp_entropy::rans::GROUP_SYMBOLS;
-use dnacomp_runtime::{Error, Result, memory};
+use dnacomp_runtime::{Result, memory};
 use dnacomp_seq::{BaseBuffer, reverse_word};
 
-use super::MAX_BASES;
 use super::cache::{Cache, Storage};
+use super::{MAX_BASES, NOT_STORED};
 use crate::script::Placed;
 use crate::tables::Content;
 use crate::window::{WORD_BASES, Window, first_bases};
 
 /// Beyond this many waiting traces (24 bytes each), decoding everything is the better way.
 const MAX_WAITING: usize = 1 << 21;
-/// A trace may take so many steps, and one more for each [`BASES_PER_STEP`] before the region,
-/// which is about the time that decoding all of those takes.
+/// Tracing gives up after `FREE_STEPS` steps plus one for every [`BASES_PER_STEP`] bases up to the
+/// region's end. By then, decoding all those bases would have been as fast.
 const FREE_STEPS: usize = 1 << 20;
 const BASES_PER_STEP: usize = 64;
 const STEPS_BETWEEN_CHECKS: usize = 1 << 16;
 
-/// The highest comes first, so that a piece is not needed again once the traces have passed it.
+/// A range of the window whose bases are to be exclusive-ored into the output. Traces are ordered
+/// by `start` and the latest is followed first, so a piece that has been passed is not needed
+/// again.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Trace {
     start: usize,
     length: u32,
     output_start: u32,
-    /// The output gets the reverse complement.
+    /// Whether the output takes the reverse complement of the range.
     is_reverse: bool,
 }
 
@@ -42,7 +44,7 @@ impl Trace {
         self.start..self.start + self.length as usize
     }
 
-    /// Takes the first `count` bases off, or all.
+    /// Splits off the first `count` bases as a trace of their own, or all if there are fewer.
     fn take(&mut self, count: usize) -> Self {
         let mut first = *self;
         first.length = count.min(self.length as usize) as u32;
@@ -108,7 +110,8 @@ pub fn read(
 }
 
 impl<S: Storage> Tracer<'_, S> {
-    /// Deals with the start of `trace`, up to the end of one segment at most.
+    /// Follows the first bases of `trace` one match back, up to the end of their segment at most,
+    /// and removes them from `trace`.
     fn follow(&mut self, trace: &mut Trace) -> Result<()> {
         let reference_bases = 4 * self.reference.len();
         let Some(position) = trace.start.checked_sub(reference_bases) else {
@@ -121,7 +124,7 @@ impl<S: Storage> Tracer<'_, S> {
             .partition_point(|&start| start <= position)
             .wrapping_sub(1);
         if number >= starts.len().saturating_sub(1) {
-            return Err(Error::Corrupt("a block asks for bases that are not stored"));
+            return Err(NOT_STORED);
         }
         let origin = reference_bases + starts[number];
         let (segment, matches) =
@@ -151,7 +154,8 @@ impl<S: Storage> Tracer<'_, S> {
         Ok(())
     }
 
-    /// Adds the residuals of `part`, which lies within `placed`, and sends it on to its source.
+    /// Adds the residuals of `part`, which lies within the match `placed`, to the output, and
+    /// queues a trace for its source.
     fn pass_through(
         &mut self,
         mut part: Trace,
@@ -185,7 +189,7 @@ impl<S: Storage> Tracer<'_, S> {
         Ok(())
     }
 
-    /// Adds the literals or residuals from `first` of superblock `number`.
+    /// Adds to the output the literals or residuals of superblock `number`, from offset `first`.
     fn add_symbols(
         &mut self,
         mut part: Trace,
@@ -204,7 +208,8 @@ impl<S: Storage> Tracer<'_, S> {
         Ok(())
     }
 
-    /// Exclusive-ors the symbols from `first` into the output. Only bases have a complement.
+    /// Exclusive-ors the symbols from `first` into the output range of `part`. On the reverse
+    /// strand, bases are complemented but residuals are only reversed.
     fn add(&mut self, part: Trace, symbols: Window<'_>, first: usize, are_bases: bool) {
         let length = part.length as usize;
         let complement = if are_bases { u64::MAX } else { 0 };
@@ -221,7 +226,7 @@ impl<S: Storage> Tracer<'_, S> {
             self.output[position / WORD_BASES] ^= pair as u64;
             self.output[position / WORD_BASES + 1] ^= (pair >> 64) as u64;
         }
-        // Sixteen words take about as long as a step.
+        // For the budget, sixteen words of output count as one step.
         self.steps += 1 + length / (16 * WORD_BASES);
     }
 }

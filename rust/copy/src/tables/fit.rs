@@ -7,10 +7,11 @@ use dnacomp_entropy::adaptive::zigzag;
 use super::model::{Angles, EVEN, FULL_ANGLE, MOST_STEPS, Tier, moved, probability};
 use dnacomp_entropy::cost::log2;
 
-/// For each of a context's three choices, how often it was 0 and 1.
+/// The counts of 0 and 1 for each of the three binary choices that code a symbol in one context.
 type Choices = [[f32; 2]; 3];
 
-/// The best step is √12 standard errors of an angle, each about 80 / √count.
+/// Sets the quantisation step of angles. The best step is √12 standard errors of an angle, and a
+/// standard error is about 80 / √count.
 const STEP_SQUARED_TIMES_COUNT: f32 = 80_000.0;
 
 /// The bits that a 0 costs at each angle.
@@ -20,7 +21,7 @@ static ZERO_BITS: LazyLock<[f32; FULL_ANGLE as usize + 1]> = LazyLock::new(|| {
     })
 });
 
-/// The angle of each probability, in 1024ths.
+/// The angle for each probability, indexed by the probability in 1024ths.
 static ANGLES: LazyLock<[u16; 1025]> = LazyLock::new(|| {
     let mut angle = 0;
     std::array::from_fn(|share| {
@@ -31,8 +32,8 @@ static ANGLES: LazyLock<[u16; 1025]> = LazyLock::new(|| {
     })
 });
 
-/// Takes counts of a context of `order` symbols and then a symbol, the oldest lowest. Returns the
-/// tiers, and the bits that they take to store.
+/// Fits one table. `counts` is indexed by a context of `order` symbols and then the next symbol,
+/// the oldest in the lowest bits. Returns the tiers, and their stored size in bits.
 pub fn fit(counts: &[u32], order: usize) -> (Vec<Tier>, f32) {
     let contexts = 1 << (2 * order);
     let longest = (0..contexts).map(|context| {
@@ -71,14 +72,16 @@ fn merged(children: &[Choices]) -> Choices {
     sum
 }
 
-/// The tier, the bits of the data under it, and its own bits.
+/// Fits the contexts of one length. Returns the tier, the bits that the data takes under it, and
+/// the bits that storing it takes.
 fn fit_tier(choices: &[Choices], parents: &[Angles], step: i32) -> (Tier, f32, f32) {
     let (zero_bits, angles) = (&*ZERO_BITS, &*ANGLES);
     let size = |steps: i32| zigzag(steps).min(15) as usize;
     let mut moves = vec![[0; 3]; choices.len()];
     let mut prices: [f32; 16] = std::array::from_fn(|size| 1.0 + 0.7 * size as f32);
     let (mut data_bits, mut tier_bits) = (0.0, 0.0);
-    // The second pass knows what moves cost, from how often the first made them.
+    // The first pass guesses the price of storing each move. The second uses prices from the first
+    // pass's counts of moves.
     for _ in 0..2 {
         let mut made = [0.25; 16];
         (data_bits, tier_bits) = (0.0, 8.0);

@@ -4,10 +4,11 @@ use dnacomp_entropy::rans::{GROUP_SYMBOLS, Group, group_bits};
 
 use super::Layout;
 
-/// Long enough for a wrong reading frame to meet a stop codon, and shorter than most genes.
+/// The number of groups that are classified together: enough for a wrong reading frame to contain a
+/// stop codon, and shorter than most genes.
 const WINDOW_GROUPS: usize = 24;
 
-/// What the symbols are.
+/// Which kind of two-bit symbols a stream holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Content {
     Bases,
@@ -17,13 +18,16 @@ pub enum Content {
 
 #[derive(Debug, Clone, Copy)]
 struct Window {
-    /// Its C and G, or its mismatches.
+    /// The window's count of C and G or, for residuals, of mismatches.
     richness: u32,
-    /// If it seems to be periodic: its strand, and the codon position of its first symbol.
+    /// If the window seems to lie in a gene: the gene's strand, and the codon position of the
+    /// window's first symbol.
     frame: Option<(usize, usize)>,
 }
 
-/// The first table of each group. Classes of one kind share its windows by rank of richness.
+/// Guesses the table for the first symbol of each group. Windows with a reading frame get periodic
+/// classes and the others flat ones. Within each kind, the windows are sorted by richness and
+/// divided evenly among the classes.
 pub fn guess(groups: &[Group], layout: Layout, content: Content) -> Vec<u8> {
     let survey = |groups| match content {
         Content::Bases => survey_bases(groups),
@@ -59,7 +63,8 @@ fn symbols(groups: &[Group]) -> impl Iterator<Item = usize> {
     groups.iter().flat_map(of_group)
 }
 
-/// A gene has no stop codon, and in most organisms its codons tend to begin with G.
+/// Looks for a reading frame without a stop codon. Of several, it takes the one whose codons most
+/// often begin with G, as those of most organisms do.
 fn survey_bases(groups: &[Group]) -> Window {
     const fn codon(letters: &[u8; 3]) -> u64 {
         let [first, second, third] = *letters;
@@ -72,7 +77,8 @@ fn survey_bases(groups: &[Group]) -> Window {
         codon(b"TAA") | codon(b"TAG") | codon(b"TGA"),
         codon(b"TTA") | codon(b"CTA") | codon(b"TCA"),
     ];
-    // By the position at which the codons end.
+    // Indexed by position modulo 3: the set of codons that end there, and the count of each base
+    // there.
     let (mut met, mut counts, mut last) = ([0u64; 3], [[0; 4]; 3], 0);
     for (index, base) in symbols(groups).enumerate() {
         last = last >> 2 | base << 4;
@@ -91,7 +97,8 @@ fn survey_bases(groups: &[Group]) -> Window {
     }
 }
 
-/// Copies of a gene differ mostly in the third base of a codon.
+/// Looks for a reading frame in residuals: copies of a gene differ mostly in the third base of a
+/// codon.
 fn survey_residuals(groups: &[Group]) -> Window {
     let mut counts = [0; 3];
     for (index, difference) in symbols(groups).enumerate() {

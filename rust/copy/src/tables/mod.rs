@@ -20,10 +20,10 @@ pub use model::Model;
 pub use train::{Effort, train};
 pub(crate) use {guess::Content, train::train_on};
 
-/// Slices are coded apart, so that threads can share the work.
+/// The groups in a slice. Slices are coded independently, so that threads can share the work.
 const SLICE_GROUPS: usize = 1 << 17;
 
-/// The symbols, without the model.
+/// Codes `symbols` with `model`. The result does not include the model's tables.
 pub fn encode(
     model: &Model,
     symbols: Bases<'_>,
@@ -33,7 +33,7 @@ pub fn encode(
     Ok(encode_slices(model, symbols, SLICE_GROUPS, threads, monitor)?.concat())
 }
 
-/// The symbols in slices of `slice_groups`, a multiple of 32, that each decode alone.
+/// Codes `symbols` in slices that each decode alone. `slice_groups` must be a multiple of 32.
 pub(crate) fn encode_slices(
     model: &Model,
     symbols: Bases<'_>,
@@ -82,7 +82,7 @@ pub(crate) fn decode_slice(
 
 fn encode_slice(model: &Model, bytes: &[u8]) -> Result<Vec<u8>> {
     let count = bytes.len().div_ceil(size_of::<Group>());
-    // Each lane costs three bytes, and speed grows with them.
+    // More rANS lanes decode faster, but each lane adds three bytes.
     let lanes: usize = match count {
         0..500 => 1,
         500..8000 => 8,

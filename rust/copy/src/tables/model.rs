@@ -15,7 +15,8 @@ use super::segment::Segmenter;
 
 pub const HIGHEST_ORDER: usize = 6;
 pub const FULL_ANGLE: i32 = 256;
-/// The table of the groups that fill up the last lanes. It all but insists on zeros.
+/// The table for the padding groups that fill up the last rANS lanes. It gives zeros nearly all the
+/// probability.
 pub const PADDING: u8 = TABLE_COUNT as u8 - 1;
 /// The most steps by which an angle can differ from its parent's.
 pub const MOST_STEPS: i32 = 135;
@@ -23,7 +24,8 @@ pub const MOST_STEPS: i32 = 135;
 pub type Angles = [i32; 3];
 pub const EVEN: Angles = [FULL_ANGLE / 2; 3];
 
-/// How many classes of each kind there are. The tables of the periodic ones come first.
+/// The number of periodic classes, which have three tables each, and of flat classes, which have
+/// one. The periodic classes' tables come first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Layout {
     pub periodic: usize,
@@ -35,7 +37,8 @@ impl Layout {
         3 * self.periodic + self.flat
     }
 
-    /// The table that follows `table` after `symbols` symbols.
+    /// The table in use `symbols` symbols after `table`. A periodic class cycles through its three
+    /// tables.
     #[inline(always)]
     pub(super) fn turned(self, table: usize, symbols: usize) -> usize {
         if table < 3 * self.periodic {
@@ -45,7 +48,7 @@ impl Layout {
         }
     }
 
-    /// The layout and the highest order of stored tables.
+    /// Reads the layout and the highest context order from the first two bytes of stored tables.
     pub fn peek(bytes: &[u8]) -> Result<(Self, usize)> {
         if let [classes, order, ..] = *bytes {
             let layout = Self {
@@ -60,11 +63,13 @@ impl Layout {
     }
 }
 
-/// The contexts of one length in one table.
+/// All the contexts of one length in one table. `step` is the unit in which their angles are
+/// stored.
 #[derive(Debug, Clone)]
 pub struct Tier {
     pub step: i32,
-    /// For each context, how many steps its angles are from its parent's.
+    /// For each context, how many steps its angles are from those of its parent, the context that
+    /// is one symbol shorter.
     pub moves: Vec<[i32; 3]>,
 }
 
@@ -84,13 +89,14 @@ pub fn moved(angle: i32, steps: i32, step: i32) -> i32 {
     (angle + steps * step).clamp(0, FULL_ANGLE)
 }
 
-/// The probability of a choice's zero, times 2²⁴.
+/// The probability that a binary choice with this angle is 0, times 2²⁴.
 #[inline]
 pub fn probability(angle: i32) -> u32 {
     (angle * angle * (3 * FULL_ANGLE - 2 * angle)) as u32
 }
 
-/// The choices are the low bit, then the high bit after a low 0, or after a low 1.
+/// The frequencies of the four symbols, from the angles of three choices: the symbol's low bit, its
+/// high bit if the low bit is 0, and its high bit if the low bit is 1.
 fn distribution([low, high_after_0, high_after_1]: Angles) -> Distribution {
     let part = |whole: u32, angle, least| {
         let exact = u64::from(whole) * u64::from(probability(angle));
@@ -108,7 +114,7 @@ fn distribution([low, high_after_0, high_after_1]: Angles) -> Distribution {
 pub struct Model {
     pub(super) layout: Layout,
     pub(super) tables: Tables,
-    /// What the encoder charges itself for a switch of table, in bits.
+    /// The price in bits that the encoder assumes for switching tables between groups.
     switch_bits: u8,
     segmenter: OnceLock<Segmenter>,
 }

@@ -5,7 +5,8 @@ use dnacomp_entropy::range::{Decoder, Encoder};
 use dnacomp_entropy::rans::TABLE_COUNT;
 use dnacomp_runtime::{Error, Result, simd};
 
-/// Fewer groups than this have too few runs to learn frequencies for each table apart.
+/// A slice with fewer groups has too few runs to learn separate frequencies for each table, so all
+/// tables share one context.
 const LEAST_GROUPS_FOR_CONTEXT: usize = 1 << 16;
 
 #[derive(Default)]

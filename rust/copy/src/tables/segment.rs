@@ -9,7 +9,7 @@ use super::Layout;
 use dnacomp_entropy::cost::log2;
 
 const UNITS_PER_BIT: i16 = 128;
-/// The choice is made final after this many groups, so that the trail stays in the cache.
+/// The best path is traced back after this many groups, so that the stored costs stay in the cache.
 const HORIZON: usize = 2048;
 
 static COSTS: LazyLock<[i16; 1024]> = LazyLock::new(|| {
@@ -25,9 +25,11 @@ struct Costs([i16; TABLE_COUNT]);
 #[derive(Debug)]
 pub struct Segmenter {
     order: u32,
-    /// By position in a codon, then by context and symbol.
+    /// The cost of a symbol under each table, indexed by position in the codon and then by context
+    /// and symbol.
     costs: Vec<Costs>,
-    /// Without periodic classes, all positions share their costs.
+    /// The distance in `costs` between codon positions. It is 0 without periodic classes, since all
+    /// positions then have the same costs.
     phase_stride: usize,
     switch: i16,
 }
@@ -59,7 +61,8 @@ impl Segmenter {
         }
     }
 
-    /// The table with which each group begins, and the bits that symbols and switches then take.
+    /// Chooses the table for the first symbol of each group. Also returns the bits that the symbols
+    /// and the switches of table take.
     pub fn segment(&self, groups: &[Group]) -> (Vec<u8>, f32) {
         let mut table_ids = vec![0; groups.len()];
         let mut trail = vec![Costs([0; TABLE_COUNT]); groups.len().min(HORIZON)];
@@ -85,7 +88,8 @@ impl Segmenter {
         (table_ids, total as f32 / f32::from(UNITS_PER_BIT))
     }
 
-    /// Notes how far each table is behind the best after each group, and returns the best's cost.
+    /// The forward pass. Writes to `trail`, for each group, how much more each table has cost than
+    /// the best table, and returns the cost of the best path.
     #[inline(always)]
     fn advance(
         &self,

@@ -10,7 +10,7 @@ use super::guess::{Content, guess};
 use super::model::Draft;
 use dnacomp_entropy::cost::log2;
 
-/// A sample is made of pieces of this size, spread evenly.
+/// A sample consists of pieces of this many groups, spread evenly over the input.
 const PIECE_GROUPS: usize = 480;
 const TRIAL_ORDER: usize = 3;
 /// This many pieces are segmented at a time.
@@ -18,16 +18,17 @@ const TASK_PIECES: usize = 20;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Effort {
-    /// Symbols on which layouts are compared. Later rounds look at more.
+    /// `first_sample` is the number of symbols on which layouts are compared. The best layout is
+    /// then trained on samples that grow to `last_sample`.
     pub first_sample: usize,
     pub last_sample: usize,
-    /// How many rounds each layout gets, and then the best one again.
+    /// The number of training rounds for each layout. The best layout then gets as many again.
     pub rounds: usize,
-    /// The longest context.
+    /// The number of symbols in the longest context.
     pub order: usize,
 }
 
-/// Stored tables for the bases of `parts`.
+/// Trains tables on the bases of `parts`, and returns them in their stored form.
 pub fn train(
     parts: &[Bases<'_>],
     effort: Effort,
@@ -96,7 +97,7 @@ fn layouts(content: Content, symbols: usize) -> Vec<Layout> {
         .collect()
 }
 
-/// About `most` symbols, or all.
+/// An evenly spread sample of about `most` symbols of `parts`, or all of them if there are fewer.
 fn sample(parts: &[Bases<'_>], most: usize) -> Vec<Group> {
     let pieces = || {
         parts
@@ -130,7 +131,8 @@ impl Round {
     ) -> Result<Self> {
         let model = self.draft.model();
         let layout = self.draft.layout;
-        // One task for each thread, since each has its own counts. They only add up.
+        // One task for each thread, since each task needs its own table of counts. The counts are
+        // summed, so the number of threads does not change the result.
         let pieces: Vec<_> = groups.chunks(PIECE_GROUPS * TASK_PIECES).collect();
         let shares = pieces.chunks(pieces.len().div_ceil(threads.max(1)).max(1));
         let tallies = parallel::map(threads, shares, |share| {
@@ -158,7 +160,7 @@ impl Round {
         let tables = tally.counts.chunks(4 << (2 * order));
         let fits = parallel::map(threads, tables, |counts| Ok(fit(counts, order)))?;
         let (trees, bits): (Vec<_>, Vec<f32>) = fits.into_iter().unzip();
-        // A switch costs about the length of a run, and the name of a table.
+        // A switch costs about the bits of a run's length plus those of a table's number.
         let run_length = (groups + 1) as f32 / (runs + 1) as f32;
         let switch_bits = log2(run_length * layout.tables() as f32) + 0.5;
         Ok(Self {
@@ -172,7 +174,7 @@ impl Round {
     }
 }
 
-/// What a segmented sample holds.
+/// The counts from a sample in which each group has been assigned a table.
 struct Tally {
     layout: Layout,
     order: usize,

@@ -29,8 +29,9 @@ impl Code {
         }
     }
 
-    /// One byte with a width in its high nibble and the shortest length in its low one, then for
-    /// each of the 256 bytes its length less the shortest, in that many bits.
+    /// Writes the codewords' lengths. The first byte has a field width in its high nibble and the
+    /// shortest length in its low nibble. Then each of the 256 lengths follows, less the shortest,
+    /// in a field of that width.
     pub fn write(&self, out: &mut Vec<u8>) {
         let shortest = self.lengths.into_iter().fold(u8::MAX, u8::min);
         let longest = self.lengths.into_iter().fold(0, u8::max);

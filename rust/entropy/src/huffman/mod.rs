@@ -17,7 +17,8 @@ const DAMAGED: Error = Error::Corrupt("a Huffman stream does not decode");
 pub fn histogram(bytes: &[u8]) -> [usize; 256] {
     let mut counts = [0; 256];
     for piece in bytes.chunks(1 << 30) {
-        // With one table, equal neighbours would wait for each other.
+        // Four tables are counted in turn. With one, increments for equal neighbouring bytes would
+        // wait for each other.
         let mut tables = [[0u32; 256]; 4];
         let (fours, rest) = piece.as_chunks::<4>();
         for four in fours {
@@ -33,7 +34,8 @@ pub fn histogram(bytes: &[u8]) -> [usize; 256] {
     counts
 }
 
-/// The code, the streams and their sizes. `counts` is the [`histogram`] of `bytes`.
+/// Returns the payload: the code, the sizes of the streams, and the streams. `counts` is the
+/// [`histogram`] of `bytes`.
 pub fn encode(bytes: &[u8], counts: &[usize; 256]) -> Result<Vec<u8>> {
     let code = Code::from_counts(counts);
     let codewords = code.codewords().map(u32::from);
@@ -120,7 +122,8 @@ fn encode_stream(
     size + used.div_ceil(8)
 }
 
-/// The length and the byte of the codeword with which each possible run of bits begins.
+/// For each value of the next [`MAX_CODEWORD_BITS`] bits, the length of the codeword that they
+/// begin with and the byte that it stands for.
 type DecodingTable = [[u8; 2]; 1 << MAX_CODEWORD_BITS];
 
 fn decoding_table(code: &Code) -> DecodingTable {
@@ -155,7 +158,7 @@ fn decode_interleaved(
             return done;
         }
         for _ in 0..rounds {
-            // Four streams' bits fit the registers, and keep the processor busy.
+            // Four streams at a time: their bits fit the registers, and their lookups overlap.
             for (positions, parts) in positions
                 .as_chunks_mut::<4>()
                 .0

@@ -8,10 +8,10 @@ mod tables;
 
 pub use tables::{Histogram, Tables};
 
-/// Symbols are below this. It is also the number of slots, which covers numbers below 2⁴⁸.
+/// The number of symbols. As slots of numbers, they cover all numbers below 2⁴⁸.
 pub const ALPHABET_SIZE: usize = 96;
 const FREQUENCY_BITS: u32 = 11;
-/// Plain bits enter the state in parts of at most this many.
+/// Plain bits, which are stored without modelling, enter the state in parts of at most this many.
 const PLAIN_PART_BITS: u32 = 24;
 const REFILL_BELOW: u64 = 1 << 32;
 
@@ -36,7 +36,8 @@ impl Token {
         }
     }
 
-    /// A number's symbol is its *slot*, which holds its length and its top two bits.
+    /// A token for `number`. Its symbol, the *slot*, gives the number's bit length and top two
+    /// bits; the lower bits are plain.
     #[inline]
     pub fn number(context: usize, number: u64) -> Self {
         let plain_count = (number | 2).ilog2() - 1;
@@ -49,7 +50,7 @@ impl Token {
     }
 }
 
-/// Every token's symbol must have a frequency in its context.
+/// Codes `tokens`. Each token's symbol must have a frequency above zero in its context.
 pub fn encode(tables: &Tables, tokens: &[Token]) -> Vec<u8> {
     let (mut state, mut words) = (0u64, Vec::new());
     let mut put = |start: u64, frequency: u64, bits: u32| {
@@ -59,7 +60,7 @@ pub fn encode(tables: &Tables, tokens: &[Token]) -> Vec<u8> {
         }
         state = ((state / frequency) << bits) + state % frequency + start;
     };
-    // Last in, first out.
+    // rANS decodes in the opposite order to encoding, so the tokens are coded from the last.
     for token in tokens.iter().rev() {
         let count = u32::from(token.plain_count);
         if count > PLAIN_PART_BITS {
@@ -77,7 +78,8 @@ pub fn encode(tables: &Tables, tokens: &[Token]) -> Vec<u8> {
     bytes
 }
 
-/// Turns any bytes into symbols; [`is_finished`](Self::is_finished) tells whether they made sense.
+/// Decodes any bytes without failing. Afterwards, [`is_finished`](Self::is_finished) tells whether
+/// they were a valid stream.
 pub struct Decoder<'a> {
     tables: &'a Tables,
     state: u64,

@@ -12,7 +12,7 @@ use crate::range::{Decoder, Encoder};
 
 const TOTAL: usize = 1 << FREQUENCY_BITS;
 const MAX_WEIGHT: i32 = 255;
-/// A first symbol and a number of symbols are each stored in this many plain bits.
+/// A table begins with its first symbol and its number of symbols, each in this many plain bits.
 const SYMBOL_BITS: u32 = 7;
 
 /// How often each symbol occurs.
@@ -35,9 +35,11 @@ struct Models {
 }
 
 impl Tables {
-    /// Stored tables for one histogram a context. Neighbours that are alike share a table.
+    /// Fits tables to one histogram for each context, and returns their stored form. Consecutive
+    /// contexts with similar histograms share a table.
     pub fn fit(histograms: &[Histogram]) -> Vec<u8> {
-        // Each group's first context, its counts and its bits.
+        // For each group of contexts that share a table: the first context, the summed counts and
+        // the cost in bits.
         let mut groups: Vec<(usize, Histogram, f32)> = Vec::new();
         for (context, histogram) in histograms.iter().enumerate() {
             let alone = best_weights(histogram).1;
@@ -104,7 +106,8 @@ impl Table {
     }
 }
 
-/// Each symbol with a weight gets one, and its share of the rest. At least one has a weight.
+/// Turns weights into frequencies. Each symbol with a weight above zero gets 1, plus a share of the
+/// remainder by its squared weight. There must be such a symbol.
 fn frequencies(weights: &Weights) -> [usize; ALPHABET_SIZE] {
     let squares = weights.map(|weight| (weight * weight) as usize);
     let whole: usize = squares.iter().sum();
@@ -117,13 +120,14 @@ fn frequencies(weights: &Weights) -> [usize; ALPHABET_SIZE] {
     })
 }
 
-/// The symbols from the first with a weight to the last.
+/// The range from the first symbol with a weight above zero to the last.
 fn used(weights: &Weights) -> std::ops::Range<usize> {
     let first = weights.iter().position(|&weight| weight > 0).unwrap_or(0);
     first..weights.iter().rposition(|&weight| weight > 0).unwrap_or(0) + 1
 }
 
-/// The weights that take the fewest bits together with the data, and about how many that is.
+/// The weights for which table and data together take the fewest bits, and an estimate of those
+/// bits.
 fn best_weights(histogram: &Histogram) -> (Weights, f32) {
     let most = histogram.iter().copied().max().unwrap_or(0);
     let roots = histogram.map(|count| (count as f32 / most.max(1) as f32).sqrt());
@@ -143,7 +147,8 @@ fn best_weights(histogram: &Histogram) -> (Weights, f32) {
         }
         (weights, bits)
     };
-    // Weights finer than the counts themselves cannot pay.
+    // The largest weight is tried only up to the square root of the largest count, since more
+    // precision cannot pay.
     let choices = [1, 2, 3, 5, 8, 13, 21, 34, 64, 128].into_iter();
     let choices = choices.take_while(|&largest| largest == 1 || largest * largest <= most as i32);
     let cheapest = choices.map(scaled).min_by(|a, b| a.1.total_cmp(&b.1));

@@ -10,15 +10,16 @@ use crate::params::Params;
 use crate::recent::Recent;
 
 pub struct ContextExperts {
-    /// By the frame model's state and the last `context_order` bases.
+    /// Logits indexed by the frame model's state and the last `context_order` bases.
     by_state: Region,
-    /// By two bases more, without the state.
+    /// Logits indexed by the last `context_order` + 2 bases; only in a rich model.
     long: Region,
-    /// By the last codon, and the bases at the coming codon position in five earlier codons.
+    /// Logits indexed by the last three bases, and by the bases at the next base's codon position
+    /// in five earlier codons.
     by_codons: Region,
-    /// For each count table, by the four counts of a context.
+    /// For each count table, logits indexed by the four counts of the current context.
     by_counts: Region,
-    /// Scales the learning rates of the first three.
+    /// Scales the learning rates of `by_state`, `long` and `by_codons`.
     learning_rate: f32,
 }
 
@@ -34,7 +35,8 @@ impl ContextExperts {
         }
     }
 
-    /// Logits learned for each short context, in the likeliest `states` of the reading frame.
+    /// The sum of the learned logits of the short contexts. `states` has each lane's likeliest
+    /// state of the reading frame.
     #[inline(always)]
     pub fn short<const AVX2: bool>(
         &self,
@@ -78,7 +80,8 @@ impl ContextExperts {
         sum.logits()
     }
 
-    /// Logits learned for each combination of four counts, so the model finds out what counts mean.
+    /// The sum of the logits that were learned for the current context's four counts in each count
+    /// table. So the model learns how far such counts can be trusted.
     #[inline(always)]
     pub fn counted<const AVX2: bool>(
         &self,

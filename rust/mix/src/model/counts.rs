@@ -10,7 +10,7 @@ use crate::scatter::scatter;
 
 pub struct CountTable {
     pub order: usize,
-    /// By context. The count of A is in bits 0–3, then those of C, G and T.
+    /// Four counts for each context: that of A in bits 0–3, then those of C, G and T.
     pub counts: Table<u16>,
 }
 
@@ -29,7 +29,8 @@ impl CountTable {
         recent: &Recent<AVX2>,
     ) -> U32x8<AVX2> {
         let contexts = recent.context(order);
-        // The sixteen contexts that can come two steps from now lie side by side.
+        // The sixteen contexts that are possible two steps from now are adjacent, so one prefetch
+        // covers them.
         for context in *(recent.context(order.max(2) - 2) << 4) {
             prefetch(counts, context as usize);
         }
@@ -54,7 +55,7 @@ impl CountTable {
         }
     }
 
-    /// At most `count` parts, which can be filled at the same time.
+    /// Splits the table into at most `count` parts, which different threads can update.
     pub fn parts(&mut self, count: usize) -> impl Iterator<Item = CountPart<'_>> {
         let size = self.counts.len().div_ceil(count);
         let parts = self.counts.chunks_mut(size).enumerate();
@@ -71,8 +72,8 @@ pub struct CountPart<'a> {
 }
 
 impl CountPart<'_> {
-    /// Counts those words that fall into this part. Before a count would pass 15, all four of
-    /// its context are halved.
+    /// Counts the words of `seen` whose context lies in this part. Before a count would pass 15,
+    /// all four counts of its context are halved.
     pub fn count(&mut self, seen: &[u32]) {
         scatter(
             seen,

@@ -18,13 +18,13 @@ impl<'a, const AVX2: bool> Evidence<'a, AVX2> {
         &self.ranks[0]
     }
 
-    /// The best again, if there is only one.
+    /// The second-best candidate, or the best if the model has only one.
     #[inline(always)]
     pub fn second(self) -> &'a Rank<AVX2> {
         self.ranks.get(1).unwrap_or(self.best())
     }
 
-    /// What the best two predict, in four bits.
+    /// The bases that the best and the second-best candidate predict, in four bits.
     #[inline(always)]
     pub fn best_two(self) -> U32x8<AVX2> {
         self.best().predicted() << 2 | self.second().predicted() & self.second().is_live()

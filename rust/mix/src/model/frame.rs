@@ -13,12 +13,14 @@ use super::logits::{Logits, Probs};
 use crate::params::{MAX_CLASSES, Params};
 use crate::recent::Recent;
 
-/// The state that stands for "no state is likely enough".
+/// The value of `states` in a lane where no state has [`LIKELY_PROBABILITY`].
 const UNSURE: u32 = 7;
 const LIKELY_PROBABILITY: f32 = 0.55;
-/// For this many bases, emissions are refreshed at every step, and then at every eighth.
+/// Until a group has seen this many bases, emission probabilities are recomputed at every step; later,
+/// at every eighth.
 const WARM_UP_BASES: usize = 200_000;
-/// Counts decay by 5% once in this period, all together so that the strands stay comparable.
+/// Once in this many bases, all counts decay by 5%. They decay together, so that the two strands'
+/// counts stay comparable.
 const DECAY_PERIOD_BASES: usize = 1 << 16;
 
 pub struct FrameModel<const AVX2: bool> {
@@ -27,12 +29,13 @@ pub struct FrameModel<const AVX2: bool> {
     lanes: usize,
     /// For each class, context and base, the probability of that base in each state.
     emissions: Vec<F32x8<AVX2>>,
-    /// The same shape: how often each base is thought to have come.
+    /// Indexed like `emissions`: the expected number of times that the base has occurred in each
+    /// state.
     counts: Vec<F32x8<AVX2>>,
     transitions: Vec<Transition<AVX2>>,
     /// If a word ends in state `s`, its reverse complement ends in state `opposite_states[s]`.
     opposite_states: U32x8<AVX2>,
-    /// By class and lane, the probability of each state at the coming base.
+    /// For each class and lane, the probability of each state at the next base.
     beliefs: [[F32x8<AVX2>; LANES]; MAX_CLASSES],
     probs: Probs<AVX2>,
     /// Each lane's likeliest state.
@@ -102,7 +105,8 @@ impl<const AVX2: bool> FrameModel<AVX2> {
         logits
     }
 
-    /// `recent` already ends with the new bases.
+    /// Learns from the newest base of each `active` lane. `recent` must already end with those
+    /// bases.
     #[inline(always)]
     pub fn learn(&mut self, recent: &Recent<AVX2>, active: U32x8<AVX2>) {
         if self.classes == 1 {
@@ -110,7 +114,8 @@ impl<const AVX2: bool> FrameModel<AVX2> {
         } else {
             outlined!(self.forward_step(recent, active, self.classes));
         }
-        // Emissions follow the counts lazily, a context at a time, and less often once they settle.
+        // Emission probabilities are recomputed from the counts for one context at a time, and less
+        // often after the warm-up.
         let step = recent.step as usize;
         if step.is_multiple_of(8) || step * self.lanes < WARM_UP_BASES {
             let context = recent.context(self.order)[0] as usize;
@@ -163,8 +168,8 @@ impl<const AVX2: bool> FrameModel<AVX2> {
         self.states = ((likely.to_float().to_bits() >> 23) - 127).at_most(UNSURE);
     }
 
-    /// For the network: the probability of each codon position, on whichever strand, and that of a
-    /// forward gene less that of a reverse one.
+    /// Four inputs of the network: the probability of each codon position on either strand, and the
+    /// probability of a forward gene minus that of a reverse gene.
     #[inline(always)]
     pub fn summary(&self) -> [F32x8<AVX2>; 4] {
         let (mut low, mut high) = ([F32x4::zero(); LANES], [F32x4::zero(); LANES]);

@@ -69,7 +69,8 @@ impl<const AVX2: bool> Transition<AVX2> {
         };
         let moved = (1.0 - switch) * chance * strength;
         transition.kept[from] -= moved;
-        // What moves is shared among the classes, so each gene chooses its class anew.
+        // The probability that moves is shared equally among the classes, so each gene's class is
+        // inferred afresh.
         transition.gained[to] = moved / classes as f32;
         transition.sources[to] = from as u32;
         transition

@@ -15,7 +15,7 @@ impl<const AVX2: bool> Logits<AVX2> {
         Self([F32x8::zero(); 4])
     }
 
-    /// `value` at each lane's base, and zero at the others.
+    /// In each lane, `value` for that lane's base in `bases`, and zero for the other three bases.
     #[inline(always)]
     pub fn at(bases: U32x8<AVX2>, value: F32x8<AVX2>) -> Self {
         Self([
@@ -26,7 +26,7 @@ impl<const AVX2: bool> Logits<AVX2> {
         ])
     }
 
-    /// Each lane's number for its base.
+    /// Selects, in each lane, the value for that lane's base in `bases`.
     #[inline(always)]
     pub fn of_bases(self, bases: U32x8<AVX2>) -> F32x8<AVX2> {
         let [a, c, g, t] = self.0;

@@ -10,23 +10,28 @@ use super::{Evidence, Logits};
 use crate::params::Params;
 use crate::repeats::candidates::{RATE_ONE, Rank};
 
-/// The best candidates each have a table. The others only add to `expected` and `votes`.
+/// This many of the best candidates have a table each. The others only add to `expected` and
+/// `votes`.
 const RANKS_WITH_TABLES: usize = 3;
 
 pub struct MatchExperts {
-    /// For each of the best candidates, by its recent misses and whether another agrees with it.
+    /// For each of the best candidates, logits indexed by its miss rate, its recent misses, its
+    /// prediction and whether another candidate agrees.
     by_rank: Region,
-    /// By the best candidate and the last two bases. A rich model has the next five in its place.
+    /// Logits indexed by the frame state, the best candidate's miss rate and prediction, and the
+    /// last two bases. A rich model uses the next five tables instead.
     by_context: Region,
-    /// By the miss rates and predictions of the best two.
+    /// Logits indexed by the miss rates and predictions of the two best candidates.
     by_pair: Region,
-    /// By all candidates' votes for each base.
+    /// Logits indexed by all candidates' votes for each base.
     by_votes: Region,
-    /// By how the best candidate's misses fall on codon positions.
+    /// Logits indexed by how the best candidate's misses fall on codon positions.
     by_phase: Region,
-    /// By the codon as it has begun, and as the best candidate would continue it.
+    /// Logits indexed by the last two bases and the best candidate's next two, which together cover
+    /// the current codon.
     by_codon: Region,
-    /// By the best candidate's last eight hits and misses, and its strand.
+    /// Logits indexed by which of the last eight bases the best candidate missed, and by its
+    /// strand.
     by_misses: Region,
 }
 
@@ -39,7 +44,8 @@ pub struct MatchPrediction<const AVX2: bool> {
     pub expected: Logits<AVX2>,
     /// The log of the candidates' votes, each weighted by its accuracy; only in a rich model.
     pub votes: Logits<AVX2>,
-    /// How many candidates there are, from 0 to 3: up to one, two, three to five, or more.
+    /// A class for the number of live candidates: 0 for at most one, 1 for two, 2 for three to
+    /// five, and 3 for more.
     pub occupancy: U32x8<AVX2>,
 }
 
@@ -85,7 +91,8 @@ impl MatchExperts {
         let mut matches = MatchPrediction::of(params, evidence.ranks);
         let mut sum = LogitSum::zero();
         for (place, rank) in (0..RANKS_WITH_TABLES as u32).zip(evidence.ranks) {
-            // The best is compared with the second, and the others with the best.
+            // The best candidate is compared with the second best, and each of the others with the
+            // best.
             let other = if place == 0 { second } else { best };
             let agrees = rank.predicted().equals(other.predicted()) & other.is_live();
             let older_misses = (rank.misses & 0xff8).count_ones().at_most(3);
@@ -173,7 +180,7 @@ impl MatchExperts {
 }
 
 impl<const AVX2: bool> MatchPrediction<AVX2> {
-    /// Everything but `learned`.
+    /// Computes all fields except `learned`, which is left zero.
     #[inline(always)]
     fn of(params: &Params, ranks: &[Rank<AVX2>]) -> Self {
         let zero = Logits::zero();

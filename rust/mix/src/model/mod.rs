@@ -63,13 +63,15 @@ pub struct Model<const AVX2: bool> {
     matches: MatchExperts,
     network: Option<(Network<AVX2>, TandemExpert<AVX2>)>,
     weighted: WeightedExperts<AVX2>,
-    /// A table of their four weights, in the order of the fields and less their starting values.
-    /// The best candidate's miss rate and the number of candidates select the entry.
+    /// A table of mixing weights for the four `weighted` experts, in the order of their fields,
+    /// stored as differences from their starting values. The best candidate's miss rate and the
+    /// number of candidates select the entry.
     weights: Region,
     weight_indexes: U32x8<AVX2>,
-    /// Each lane's recent errors, which follow the local base composition.
+    /// A moving average of each lane's prediction errors, which adapts the logits to the local base
+    /// composition.
     drift: Logits<AVX2>,
-    /// The prediction before the network, and after it.
+    /// The probabilities before the network's correction (`summed`) and after it (`refined`).
     summed: Probs<AVX2>,
     refined: Probs<AVX2>,
 }
@@ -138,7 +140,8 @@ impl<const AVX2: bool> Model<AVX2> {
         self.refined
     }
 
-    /// `recent` already ends with the new bases.
+    /// Learns from the newest base of each `active` lane. `recent` must already end with those
+    /// bases.
     #[inline(always)]
     pub fn learn(
         &mut self,
@@ -156,9 +159,11 @@ impl<const AVX2: bool> Model<AVX2> {
         // The constant keeps an idle lane from decaying into subnormal numbers, which are slow.
         self.drift = self.drift * DRIFT_DECAY + error * DRIFT_RATE + 1e-12;
         let seen = recent.step as usize * params.lanes;
-        // One step in five meets every codon position, and every step of the search's period.
+        // Five is coprime to 3 and 4, so learning at every fifth step samples each codon position
+        // and each step of the search's period.
         if params.sparse_updates == 0 || seen < SETTLED_BASES || recent.step.is_multiple_of(5) {
-            // The weights start far off, so they learn sixteen times as fast at first.
+            // The starting weights are rough, so the learning rate begins sixteen times as high and
+            // then decays.
             let step = error * (WEIGHT_RATE * (1.0 + 300_000.0 / (20_000.0 + seen as f32)));
             let WeightedExperts {
                 frame,

@@ -12,7 +12,8 @@ const INPUTS: usize = 56;
 /// Besides its inputs, the hidden layer adds one learned row from each of these tables.
 const EMBEDDINGS: usize = 4;
 const EMBEDDING_ROWS: usize = 1024;
-/// The learning rate falls from this to a quarter of it, and is halfway there at `SETTLED_BASES`.
+/// The learning rate starts at this value and falls toward a quarter of it. Half of that fall has
+/// happened after `SETTLED_BASES`.
 const LEARNING_RATE: f32 = 0.005;
 const SETTLED_BASES: f32 = 1e6;
 

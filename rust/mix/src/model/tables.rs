@@ -54,7 +54,8 @@ impl Layout {
 }
 
 const MAX_LOOKUPS: usize = 16;
-/// An adaptive rate is the table's × `ADAPTIVE_GAIN` / √(`INITIAL_SQUARED_ERROR` + those seen).
+/// An entry's adaptive learning rate is its table's rate × `ADAPTIVE_GAIN` /
+/// √(`INITIAL_SQUARED_ERROR` + the entry's sum of squared errors).
 const ADAPTIVE_GAIN: f32 = 17.0;
 const INITIAL_SQUARED_ERROR: f32 = 20.0;
 
@@ -105,7 +106,8 @@ impl<'a, const AVX2: bool> Tables<'a, AVX2> {
         ]
     }
 
-    /// One lane after the other, since lanes may share an entry.
+    /// Adds `steps` to the entries at `indexes`, one lane at a time, since lanes may share an
+    /// entry.
     #[inline(always)]
     fn add_pairs(&mut self, indexes: U32x8<AVX2>, steps: [F32x8<AVX2>; 4]) {
         let mut entries = gather_mut(self.entries, indexes);
@@ -117,7 +119,8 @@ impl<'a, const AVX2: bool> Tables<'a, AVX2> {
         }
     }
 
-    /// Adds one table's entries to `sum`. They will learn at `rate`.
+    /// Adds the entries at `indexes` to `sum`, and remembers them so that [`learn`](Self::learn)
+    /// can update them at `rate`.
     #[inline(always)]
     pub fn look_up(&mut self, indexes: U32x8<AVX2>, rate: f32, sum: &mut LogitSum<AVX2>) {
         self.indexes[self.count % MAX_LOOKUPS] = indexes;
@@ -128,7 +131,8 @@ impl<'a, const AVX2: bool> Tables<'a, AVX2> {
         }
     }
 
-    /// Moves every entry of this step along `error`, at its fixed rate or at an adaptive one.
+    /// Takes a gradient step along `error` for every entry that this step looked up, at the table's
+    /// fixed rate or at the entry's adaptive rate.
     #[inline(always)]
     pub fn learn(&mut self, error: Logits<AVX2>, adaptive: bool) {
         let count = self.count.min(MAX_LOOKUPS);

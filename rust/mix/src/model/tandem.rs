@@ -23,7 +23,8 @@ impl<const AVX2: bool> TandemExpert<AVX2> {
         }
     }
 
-    /// Scores the newest base, and returns the log of the votes by each average.
+    /// Updates each lag's accuracy with the newest base. Returns the logarithm of the lags' votes
+    /// for the next base, weighted by the fast average and by the slow one.
     #[inline(always)]
     pub fn predict(&mut self, recent: &Recent<AVX2>) -> [Logits<AVX2>; 2] {
         let mut votes = [Logits::zero(); 2];

@@ -4,7 +4,8 @@
 
 use std::hint::select_unpredictable;
 
-use dnacomp_runtime::vector::{LANES, U32x8, nonzero_bases};
+use dnacomp_runtime::vector::{LANES, U32x8, even_bits};
+use dnacomp_seq::mismatches;
 use dnacomp_seq::reverse_complement_word;
 
 use crate::history::View;
@@ -15,7 +16,7 @@ use crate::recent::Recent;
 pub const REFILL_STEPS: u32 = 8;
 /// A miss rate of one.
 pub const RATE_ONE: u32 = 1 << 16;
-/// The miss rate that marks an empty place.
+/// The miss rate that marks a rank as having no candidate.
 const EMPTY_RATE: u32 = RATE_ONE;
 /// A candidate is dropped above this miss rate; chance gives 75%.
 const DROP_RATE: u32 = RATE_ONE * 55 / 100;
@@ -24,13 +25,15 @@ const GOOD_RATE: u32 = RATE_ONE * 8 / 100;
 /// `slow_rate` averages over about 2ⁿ bases.
 const SLOW_RATE_BITS: u32 = 7;
 
-/// A hit is refused with more *near* misses than this: mismatches in the last 32 bases.
+/// A hit is rejected if it has more *near* misses than this: mismatches in the last 32 bases.
 const MAX_NEAR_MISSES: u32 = 13;
-/// *Far* misses, in the 32 bases before those, count up to this: the repeat may have begun later.
+/// *Far* misses are mismatches in the 32 bases before the last 32. At most this many count, since
+/// the repeat may have begun after those bases.
 const MAX_FAR_MISSES: u32 = 17;
 const RATE_PER_NEAR_MISS: u32 = 1472;
 const RATE_PER_FAR_MISS: u32 = RATE_ONE / 32 - RATE_PER_NEAR_MISS;
-/// The rate of a hit without misses. It is not zero, because the bases of its seed match by design.
+/// The starting miss rate of a hit without mismatches. It is not zero, because the hit was chosen
+/// for its matching seed.
 const NEW_CANDIDATE_RATE: u32 = RATE_ONE / 64;
 
 /// An ungapped alignment of a lane with the history. At step `t` it predicts the base at
@@ -49,7 +52,7 @@ impl Diagonal {
             .wrapping_add((step ^ self.reverse).wrapping_sub(self.reverse))
     }
 
-    /// The lowest position of the 32 bases that it predicted last.
+    /// The lowest position of the 32 bases that the diagonal predicted before `step`.
     #[inline(always)]
     pub fn behind(self, step: u32) -> u32 {
         self.position(step)
@@ -57,7 +60,7 @@ impl Diagonal {
             .wrapping_add(self.reverse & 33)
     }
 
-    /// The 32 bases that it predicts from `step` on, the first lowest.
+    /// The 32 bases that the diagonal predicts from `step` on, the first lowest.
     #[inline(always)]
     pub fn ahead(self, lane: usize, step: u32, view: View<'_>) -> u64 {
         let word = view.word(lane, self.position(step).wrapping_sub(self.reverse & 31));
@@ -70,13 +73,13 @@ impl Diagonal {
 pub struct Rank<const AVX2: bool> {
     pub anchor: U32x8<AVX2>,
     pub reverse: U32x8<AVX2>,
-    /// One bit for each of the last 32 predictions that failed, the newest lowest.
+    /// The last 32 predictions, the newest in the lowest bit, with 1 for a miss.
     pub misses: U32x8<AVX2>,
     /// A moving average of the misses, by which ranks are sorted.
     pub rate: U32x8<AVX2>,
-    /// A slower average.
+    /// The miss rate averaged over more bases; only a rich model updates it.
     pub slow_rate: U32x8<AVX2>,
-    /// The next predictions, the first lowest.
+    /// The next bases that the candidate predicts, the first lowest.
     pub upcoming: U32x8<AVX2>,
 }
 
@@ -134,7 +137,8 @@ impl<const AVX2: bool> Candidates<AVX2> {
         }
     }
 
-    /// Scores each prediction against the base that came.
+    /// Updates each candidate's misses and miss rates with the actual `bases`, and drops candidates
+    /// that miss too often.
     #[inline(always)]
     pub fn advance(&mut self, params: &Params, bases: U32x8<AVX2>) {
         let (fast, slow) = (params.rate_bits as u32, SLOW_RATE_BITS);
@@ -151,7 +155,8 @@ impl<const AVX2: bool> Candidates<AVX2> {
         }
     }
 
-    /// One pass of bubble sort, which is enough as rates drift slowly.
+    /// Sorts the candidates by miss rate with one pass of bubble sort, which is enough as rates
+    /// change slowly.
     #[inline(always)]
     pub fn sort(&mut self) {
         for upper in 1..self.ranks.len() {
@@ -197,7 +202,7 @@ impl<const AVX2: bool> Candidates<AVX2> {
             .bits()
     }
 
-    /// The mask of the lanes that have a candidate with their element of `anchors`.
+    /// A mask of the lanes in which some live candidate has that lane's anchor in `anchors`.
     #[inline(always)]
     pub fn has_anchors(&self, anchors: U32x8<AVX2>) -> U32x8<AVX2> {
         let mut followed = U32x8::zero();
@@ -236,7 +241,9 @@ impl<const AVX2: bool> Candidates<AVX2> {
             recent.reverse_complement_word(lane),
             recent.word(lane),
         );
-        let differing = nonzero_bases::<AVX2>(own ^ view.word(lane, diagonal.behind(recent.step)));
+        let differing = even_bits::<AVX2>(mismatches(
+            own ^ view.word(lane, diagonal.behind(recent.step)),
+        ));
         let worst = self.ranks[self.ranks.len() - 1].rate[lane];
         let age = recent.age[lane];
         if age >= 32
@@ -254,7 +261,7 @@ impl<const AVX2: bool> Candidates<AVX2> {
             near
         } else {
             let earlier = diagonal.ahead(lane, recent.step.wrapping_sub(64), view);
-            let far = nonzero_bases::<AVX2>(earlier ^ view.word(lane, position - 64)).count_ones();
+            let far = mismatches(earlier ^ view.word(lane, position - 64)).count_ones();
             if age < 64 {
                 far.min(near + 4)
             } else {
@@ -267,7 +274,7 @@ impl<const AVX2: bool> Candidates<AVX2> {
         }
     }
 
-    /// Puts a candidate in its place by `rate`, and drops the worst.
+    /// Inserts a candidate into a lane's ranks in order of `rate`, and drops the lane's worst.
     #[inline(always)]
     pub fn insert(
         &mut self,

@@ -24,7 +24,7 @@ pub struct Insertion {
     pub entry: u32,
 }
 
-/// The insertion that each lane would make, and whether its k-mer is one of the sampled.
+/// For each lane, the insertion for its newest k-mer, and whether that k-mer is sampled as a seed.
 pub struct Seeds<const AVX2: bool> {
     pub sampled: U32x8<AVX2>,
     pub halves: U32x8<AVX2>,
@@ -90,7 +90,7 @@ impl Index {
         })
     }
 
-    /// At most `count` parts, which can be filled at the same time.
+    /// Splits the index into at most `count` parts, which different threads can update.
     pub fn parts(&mut self, count: usize) -> impl Iterator<Item = IndexPart<'_>> {
         let ways = self.scheme.shape.ways;
         let size = self
@@ -114,7 +114,7 @@ pub struct IndexPart<'a> {
 }
 
 impl IndexPart<'_> {
-    /// Makes those insertions that fall into this part.
+    /// Makes the insertions whose bucket lies in this part.
     pub fn insert(&mut self, insertions: &[Insertion]) {
         match self.ways {
             0 => self.insert_with::<1>(insertions),

@@ -11,8 +11,9 @@ const STEP_MASK: u32 = 0xffff;
 const STRAND_SHIFT: u32 = 16;
 const CHECK_SHIFT: u32 = 17;
 
-/// A candidate reads eight bases ahead, so its source must lie at least eight back. A tandem repeat
-/// with a shorter period `p` is followed at the first multiple of `p` from 8 on: nibble `p - 1`.
+/// A candidate reads eight bases ahead, so its source must lie at least eight back. For a tandem
+/// repeat with a shorter period `p`, nibble `p - 1` holds the distance to use: the least multiple
+/// of `p` that is at least 8.
 const MULTIPLES: u32 = 0x0eca_8988;
 
 pub struct LocalIndex {
@@ -20,7 +21,8 @@ pub struct LocalIndex {
     bits: u32,
 }
 
-/// What a batch of seeds found.
+/// For each seed of a batch, the diagonal to its last occurrence, and a mask of the seeds that had
+/// one.
 pub struct Found<const AVX2: bool> {
     pub anchors: U32x8<AVX2>,
     pub reverse: U32x8<AVX2>,
@@ -35,8 +37,8 @@ impl LocalIndex {
         }
     }
 
-    /// Stores the seeds, and returns where each last occurred in its lane.
-    /// `starts` are their lanes' positions at step 0.
+    /// Stores the seeds, and returns where each last occurred in its own lane. `starts` has the
+    /// position at step 0 of each seed's lane.
     #[inline(always)]
     pub fn exchange<const AVX2: bool>(
         &mut self,
@@ -45,7 +47,7 @@ impl LocalIndex {
         starts: U32x8<AVX2>,
     ) -> Found<AVX2> {
         let hash = (batch.halves >> 1 ^ batch.entries & !scheme.position_mask) * 0x9e37_79b1;
-        // Unused places of the batch go to the spare entry at the end.
+        // Unused elements of the batch write to the spare entry at the end.
         let slots =
             batch.lanes << self.bits | (batch.halves >> 1) & ((1 << self.bits) - 1) | !batch.used;
         let fresh = hash >> CHECK_SHIFT << CHECK_SHIFT

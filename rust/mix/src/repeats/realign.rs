@@ -1,6 +1,7 @@
 //! After a burst of misses, looks nearby for where a repeat goes on past an insertion or deletion.
 
-use dnacomp_runtime::vector::{LANES, SetBits, U32x8, nonzero_bases};
+use dnacomp_runtime::vector::{LANES, SetBits, U32x8, even_bits};
+use dnacomp_seq::mismatches;
 
 use super::candidates::{Candidates, Diagonal, RATE_ONE, REFILL_STEPS};
 use super::lanes::Lanes;
@@ -11,13 +12,16 @@ use crate::recent::Recent;
 const MAX_INDEL_BASES: u32 = 8;
 /// How many of the newest bases must match on the new diagonal.
 const MIN_MATCH_BASES: u32 = 5;
-/// A shift scores two for each matching base, less about half its size in bases. It must beat this.
+/// The score that a shift must exceed. A shift scores two for each matching base, less about half
+/// its size in bases.
 const SCORE_TO_BEAT: u32 = 8;
-/// What the miss rate falls by for each miss that would have been a match on the new diagonal.
+/// After a realignment, the miss rate falls by this for each recent miss that is a match on the new
+/// diagonal.
 const RATE_PER_FORGIVEN_MISS: u32 = RATE_ONE / 25;
 
 impl<const AVX2: bool> Candidates<AVX2> {
-    /// Unless `thorough`, only candidates that were doing well before the burst are tried.
+    /// Tries to realign each of the best `ranks` candidates that has just had a burst of misses.
+    /// Unless `thorough`, only candidates that were accurate before the burst are tried.
     #[inline(always)]
     pub fn realign(&mut self, ranks: usize, period: u32, thorough: bool, lanes: &Lanes<'_, AVX2>) {
         let since_last_look = (1 << period) - 1;
@@ -63,7 +67,7 @@ impl<const AVX2: bool> Candidates<AVX2> {
         let mut best = (SCORE_TO_BEAT, 0, 0);
         for shift in SetBits(agreeing) {
             let shift = shift as u32;
-            let length = nonzero_bases::<AVX2>(source << (2 * shift) ^ own)
+            let length = even_bits::<AVX2>(mismatches(source << (2 * shift) ^ own))
                 .leading_zeros()
                 .min(16);
             let score = 2 * length - (MAX_INDEL_BASES.abs_diff(shift) + 3) / 2;

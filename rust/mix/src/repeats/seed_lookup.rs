@@ -33,7 +33,8 @@ pub struct SeedLookup<const AVX2: bool> {
     entries: [U32x8<AVX2>; MAX_PERIOD_STEPS],
     /// One bit for each origin that is sampled.
     sampled: u32,
-    /// The last period's seeds that await their buckets, without gaps: halves, entries and origins.
+    /// The last period's seeds whose buckets are being prefetched, packed to the front of three
+    /// lists: their halves, entries and origins.
     waiting: [[U32x8<AVX2>; MAX_PERIOD_STEPS]; 3],
     waiting_count: usize,
     first_step: u32,
@@ -67,8 +68,8 @@ impl<const AVX2: bool> SeedLookup<AVX2> {
         self.entries[phase as usize % MAX_PERIOD_STEPS] = entries;
     }
 
-    /// Ends the period that began at `first_step`. Its seeds all go to `updates`, and those of
-    /// `needy_lanes` are looked up.
+    /// Ends the period that began at `first_step`. All its seeds are added to `updates`, and the
+    /// buckets of those in `needy_lanes` are prefetched.
     #[inline(always)]
     pub fn request_buckets(
         &mut self,
@@ -104,7 +105,8 @@ impl<const AVX2: bool> SeedLookup<AVX2> {
         (self.waiting_count, self.first_step) = (wanted.count_ones() as usize, first_step);
     }
 
-    /// Adds to `hits` the entries that pass their check bits and are not followed already.
+    /// Reads the buckets of the waiting seeds. Adds to `hits` the entries whose check bits match
+    /// and that are not already candidates.
     #[inline(always)]
     pub fn read_buckets(
         &mut self,
@@ -118,7 +120,8 @@ impl<const AVX2: bool> SeedLookup<AVX2> {
             position_mask,
         } = self.scheme;
         let count = std::mem::take(&mut self.waiting_count);
-        // Most hits that are candidates already are among the best two. `offer` checks the rest.
+        // A hit that is already a candidate is usually one of the best two, so only those are
+        // checked here. `offer` checks the others.
         let (best, second) = (
             &candidates.ranks[0],
             &candidates.ranks[1.min(candidates.ranks.len() - 1)],

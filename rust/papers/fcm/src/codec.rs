@@ -14,7 +14,7 @@ pub const MAX_BLOCK: usize = 1 << 16;
 struct Competitor {
     parameters: Parameters,
     model: Box<dyn Model>,
-    /// Its predictions for the bases last scored.
+    /// The counts from which this model predicted each base of the blocks that were last scored.
     rows: Vec<Row>,
 }
 
@@ -40,8 +40,8 @@ fn competitors(models: &[Parameters], block: usize, bases: usize) -> Result<Vec<
     models.iter().map(competitor).collect()
 }
 
-/// Calls of [`score`](Self::score) and [`code`](Self::code) alternate. The predictions are kept
-/// from one to the other, so that each table is read once.
+/// An encoder whose caller alternates between [`score`](Self::score) and [`code`](Self::code). The
+/// predictions are kept from scoring to coding, so that each table is read only once.
 pub struct Encoder {
     competitors: Vec<Competitor>,
     block: usize,
@@ -51,7 +51,7 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    /// For a sequence of `length` bases, in blocks of `block`.
+    /// An encoder for a sequence of `length` bases, in blocks of `block` bases.
     pub fn new(models: &[Parameters], block: usize, length: usize) -> Result<Self> {
         Ok(Self {
             competitors: competitors(models, block, length)?,
@@ -62,7 +62,8 @@ impl Encoder {
         })
     }
 
-    /// For each model in turn, the cost of each of the sequence's next `blocks` blocks.
+    /// Scores the sequence's next `blocks` blocks. Returns the costs of all those blocks under the
+    /// first model, then under the second, and so on.
     pub fn score(&mut self, sequence: Bases<'_>, blocks: usize) -> Result<Vec<Cost>> {
         if sequence.len() != self.length {
             return Err(Error::Invalid("the sequence has changed".into()));

@@ -9,6 +9,8 @@
 //! A model counts which base follows each context in a table from `counts`, and [`lidstone`] turns
 //! those counts into probabilities. [`sample`] estimates costs for the search for the best orders.
 
+#![forbid(unsafe_code)]
+
 pub mod codec;
 pub mod cost;
 mod counts;

@@ -6,7 +6,8 @@ use dnacomp_entropy::range::{Decoder, Encoder};
 pub type Row = [u32; 4];
 
 const FREQUENCY_BITS: u32 = 24;
-/// Four units are held back, so that rounding leaves every base at least one.
+/// The part of the total frequency that is shared by probability. Four units are held back, so that
+/// every base gets at least one.
 const SHARED_UNITS: f64 = ((1 << FREQUENCY_BITS) - 4) as f64;
 
 #[derive(Debug, Clone, Copy)]
@@ -38,7 +39,8 @@ impl Lidstone {
         ) as u8
     }
 
-    /// Gives the lower end of each base's interval, and for 4 the upper end of the last.
+    /// Returns a function from a base to the lower end of its interval. For 4, it gives the upper
+    /// end of the last interval.
     #[inline(always)]
     fn bounds(self, &[a, c, g, t]: &Row) -> impl Fn(usize) -> u32 {
         let below = [0, a, a + c, a + c + g, a + c + g + t];

@@ -12,10 +12,10 @@ use crate::lidstone::{Lidstone, Row};
 use crate::word::{Stretch, Word};
 
 pub const MAX_ORDER: u32 = 18;
-/// Counted on both strands, this many bases still fit the 32 bits of a row's total.
+/// The longest sequence. Even counted on both strands, its bases fit the 32 bits of a row's total.
 const MAX_BASES: usize = 1 << 30;
 const DELTAS: Range<f64> = 1e-9..1e9;
-/// The cache misses of this many bases overlap.
+/// The counters of this many bases are prefetched together.
 const BATCH_BASES: usize = 64;
 
 #[derive(Debug, Clone, Copy)]
@@ -73,7 +73,8 @@ impl Parameters {
         Lidstone { delta: self.delta }
     }
 
-    /// The cost of the last bases of `words`, each estimated from its row.
+    /// The total cost of the last base of each of `words`, estimated from the counts in the
+    /// matching one of `rows`.
     pub(crate) fn cost(self, words: &[Word], rows: &[Row]) -> Cost {
         let estimator = self.estimator();
         let steps = words.iter().zip(rows);
@@ -99,14 +100,16 @@ impl Layout {
     }
 }
 
-/// Each call takes the bases that follow those of the call before, and counts them.
+/// A model that adapts to one sequence. Each call takes the bases that follow those of the previous
+/// call, and counts them.
 pub trait Model: Send + Sync {
     fn learn(&mut self, stretch: &Stretch);
 
-    /// Also gives the counts from which each base is estimated.
+    /// As [`learn`](Self::learn), but also fills `rows` with the counts from which each base is
+    /// predicted.
     fn predict(&mut self, stretch: &Stretch, rows: &mut Vec<Row>);
 
-    /// Replaces `stretch` with the `count` bases that follow it.
+    /// Decodes the `count` bases that follow `stretch`, and puts them in its place.
     fn decode(&mut self, decoder: &mut Decoder<'_>, stretch: &mut Stretch, count: usize);
 }
 
@@ -116,7 +119,8 @@ struct FiniteContext<C> {
 }
 
 impl<C: Counts> FiniteContext<C> {
-    /// Counts each base. If there are `rows`, they get the counts from just before.
+    /// Counts each word. Unless `rows` is empty, it receives each word's row of counts from just
+    /// before that word was counted.
     #[inline(always)]
     fn walk(&mut self, words: &[Word], rows: &mut [Row]) {
         let (mut places, mut rows) = ([C::Place::default(); BATCH_BASES], rows.iter_mut());

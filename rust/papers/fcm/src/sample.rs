@@ -15,7 +15,8 @@ use crate::counts::{MAX_DIRECT_ORDER, Sampled};
 use crate::model::{Model, Parameters};
 use crate::word::Stretch;
 
-/// A full table is faster, unless it has this many contexts for each that the sample can use.
+/// A full table is faster, so the sampled one is used only if the order has at least this many
+/// contexts for each sampled base.
 const MIN_CONTEXTS_PER_SAMPLED: u64 = 32;
 const BASES_PER_STRETCH: usize = 1 << 10;
 

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use dnacomp_seq::{Bases, complement, reverse_complement_word};
 
-/// The last 32 bases of a sequence, which is taken to follow a run of A.
+/// The last 32 bases of a sequence. Before its start, the sequence is taken to be all A.
 #[derive(Debug, Clone, Copy)]
 pub struct Word {
-    /// The latest base lowest.
+    /// The bases, with the latest in the lowest bits.
     forward: u64,
-    /// The complement of the latest base highest.
+    /// The reverse complement, with the complement of the latest base in the highest bits.
     inverted: u64,
     /// The latest base's position in the sequence, modulo 3.
     pub codon_position: u8,
@@ -60,7 +60,7 @@ impl Word {
         (self.forward >> (2 * distance)) as u8 & 3
     }
 
-    /// The last base, lowest, and the `order` bases of its context.
+    /// The last `order` + 1 bases: the latest in the lowest bits, and its context above.
     #[inline(always)]
     pub fn forward(self, order: u32) -> u64 {
         self.forward & ((4 << (2 * order)) - 1)

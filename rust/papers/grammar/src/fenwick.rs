@@ -1,7 +1,7 @@
 //! A Fenwick tree.
 
-/// Numbers with their running sums, each operation in logarithmic time. Sums wrap, so a negative
-/// number may be among them as long as no one searches.
+/// A list of numbers with prefix sums, each operation in logarithmic time. Sums wrap, so negative
+/// numbers are allowed as long as [`search`](Self::search) is not used.
 #[derive(Debug, Clone, Default)]
 pub struct Fenwick {
     /// Entry `i` sums the numbers from `i & (i + 1)` to `i`.

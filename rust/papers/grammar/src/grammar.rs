@@ -22,13 +22,14 @@ struct Visit<'a> {
     rule: usize,
     complement: bool,
     rest: &'a [Symbol],
-    /// Where its renamed symbols begin, among those of all the rules being visited.
+    /// The offset at which this rule's renamed symbols begin, in the list shared by all the rules
+    /// being visited.
     begin: usize,
 }
 
 impl Grammar {
-    /// Puts right-hand sides, the start rule's first, in canonical form and drops unused ones.
-    /// They must not form a cycle.
+    /// Makes a grammar in canonical form from right-hand sides, the start rule's first, and drops
+    /// unused rules. The rules must not form a cycle.
     pub(crate) fn from_rules(rules: &[Vec<Symbol>], monitor: &Monitor) -> Result<Self> {
         let mut renamed: Vec<Option<Symbol>> = vec![None; rules.len()];
         let (mut open, mut symbols, mut bounds) = (Vec::new(), Vec::new(), vec![0]);
@@ -113,7 +114,8 @@ impl Grammar {
         lengths
     }
 
-    /// Passes on, in order, the bases that a rule or its reverse complement derives.
+    /// Calls `emit` with each base that `rule` derives, in order, or with those of its reverse
+    /// complement.
     pub fn derive(
         &self,
         rule: usize,

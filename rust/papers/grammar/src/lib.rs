@@ -11,6 +11,8 @@
 //! the longest repeats first from a suffix tree, after Lanctot, Li and Yang, "Estimating DNA
 //! Sequence Entropy".
 
+#![forbid(unsafe_code)]
+
 pub mod coding;
 mod fenwick;
 mod grammar;

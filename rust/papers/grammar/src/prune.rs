@@ -19,7 +19,8 @@ pub fn prune(grammar: &Grammar, stream: Stream, offset: f64, monitor: &Monitor) 
     let mut removed = vec![false; sides.len()];
     let mut kept: Vec<usize> = (1..sides.len()).collect();
     for _ in 0..MAX_PASSES {
-        // A rule uses only lower ones, so this goes from the bottom up.
+        // A rule uses only lower-numbered rules, so each rule is judged after all the rules inside
+        // it.
         for &rule in &kept {
             monitor.check()?;
             spell_out_removed(&mut sides, rule, &removed);
@@ -74,7 +75,8 @@ struct Pointer {
     bits: u32,
 }
 
-/// How often things occur, kept current as rules go.
+/// The counts of symbols, rules and escapes from which costs are estimated, updated as rules are
+/// removed.
 struct Costs {
     stream: Stream,
     /// The uses of each symbol in the grammar.
@@ -83,8 +85,8 @@ struct Costs {
     rules: u32,
     escapes: [u32; 3],
     pointers: Vec<Option<Pointer>>,
-    /// log₂ of the small counts, of T and of the bases' counts. `libm` gives the same bits on every
-    /// platform.
+    /// Cached values of log₂: of small counts, of the number of tokens (the paper's T) and of each
+    /// base's count. `libm` gives the same bits on every platform.
     logarithms: Vec<f64>,
     log_tokens: f64,
     log_bases: [f64; 4],
@@ -137,7 +139,7 @@ impl Costs {
         self.log_bases = std::array::from_fn(|base| self.logarithm(self.counts[base]));
     }
 
-    /// A count of 0 is taken as 1.
+    /// log₂ of `count`, with a count of 0 taken as 1.
     #[inline]
     fn logarithm(&self, count: u32) -> f64 {
         let tabulated = self.logarithms.get(count as usize).copied();
@@ -150,8 +152,8 @@ impl Costs {
         self.log_tokens - self.logarithm(count)
     }
 
-    /// How often `symbol` is in the stream. Where there are tuples, a rule's first two uses are
-    /// not.
+    /// How often `symbol` appears as a token in the stream. In a stream with tuples, a rule's first
+    /// two uses do not: one is spelled out, and the other is a tuple.
     fn times_named(&self, symbol: Symbol) -> u32 {
         let pointer = symbol.rule().and_then(|rule| self.pointers[rule]);
         let unnamed = pointer.map_or(0, |pointer| {

@@ -37,7 +37,7 @@ impl Symbol {
         (self.0 >= 4).then(|| self.index() / 2 - 1)
     }
 
-    /// Whether it stands for a rule read as its reverse complement.
+    /// Whether the symbol stands for the reverse complement of a rule.
     #[inline]
     pub fn is_complement(self) -> bool {
         self.0 >= 4 && self.0 & 1 == 1

@@ -31,17 +31,18 @@ pub struct Coded {
     pub copied: usize,
 }
 
-/// What encoder and decoder both know.
+/// The model and the current window, which encoder and decoder update alike.
 struct State {
     parser: Parser,
     statistics: Statistics,
     markov: Markov,
     is_ptr_window: Flag,
     is_pointer: Flag,
-    /// The bases of the current window, and the history before each and after the last.
+    /// `window` has the bases of the current window. `histories` has the history before each of
+    /// those bases, and after the last.
     window: Vec<u8>,
     histories: Vec<History>,
-    /// The histories that end in a base which is not part of a copy.
+    /// The history after each base of the window that was coded as a literal, not by a pointer.
     literals: Vec<History>,
 }
 
@@ -85,7 +86,8 @@ impl State {
         self.window.push(base);
     }
 
-    /// Ends a window. `pointers` is `None` for a noPtr window, whose `literals` are all its bases.
+    /// Updates the statistics with the current window, and empties it. `pointers` is its number of
+    /// pointers, or `None` for a noPtr window.
     fn update(&mut self, pointers: Option<usize>) {
         self.is_ptr_window.count(pointers.is_some());
         if self.statistics != Statistics::Uniform {
@@ -153,7 +155,7 @@ impl State {
         }
     }
 
-    /// Returns the number of pointers.
+    /// Codes the parser's tokens as a Ptr window, and returns the number of pointers.
     fn encode_ptr(&mut self, encoder: &mut Encoder) -> usize {
         let (row, mut pointers) = (self.markov.of_order(self.statistics.orders().1), 0);
         for (position, token) in self.parser.tokens() {

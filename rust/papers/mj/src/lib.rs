@@ -12,6 +12,8 @@
 //! [`scan`] reports the windows that compress significantly. `pointer` and `model` give the costs
 //! of pointers and of bases. The code lengths and the estimator are those of the `fcm` crate.
 
+#![forbid(unsafe_code)]
+
 pub mod codec;
 mod matches;
 mod model;

@@ -1,13 +1,14 @@
 //! The longest earlier run at each position of a window, in linear time, from a suffix automaton.
 
-/// A run that begins earlier in the window, and may overlap its copy.
+/// An earlier occurrence, in the same window, of the bases from some position. It may overlap those
+/// bases.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Match {
     pub source: usize,
     pub length: usize,
 }
 
-/// The substrings that end at the same positions.
+/// A state of the suffix automaton: a set of substrings that all end at the same positions.
 #[derive(Debug, Clone, Copy, Default)]
 struct State {
     next: [u32; 4],
@@ -32,7 +33,8 @@ impl Matcher {
         self.states.clear();
         self.states.push(State::default());
         self.matches.clear();
-        // The longest suffix of what has been read that also ends earlier.
+        // `whole` is the state of all the bases read so far, and `repeated` that of their longest
+        // suffix that also occurs earlier.
         let (mut whole, mut repeated) = (ROOT, State::default());
         for (end, &base) in window.iter().enumerate() {
             whole = self.append(whole, usize::from(base & 3));
@@ -44,7 +46,8 @@ impl Matcher {
         &self.matches
     }
 
-    /// The matches that start before `start` stop at `end`, as suffixes of `repeated`.
+    /// Records the longest match of each remaining position before `start`. Each such match ends at
+    /// `end`, and is a suffix of `repeated`.
     #[inline(always)]
     fn close_matches(&mut self, start: usize, end: usize, repeated: State) {
         for position in self.matches.len()..start {
@@ -89,8 +92,8 @@ impl Matcher {
         new
     }
 
-    /// Follows the links from `suffix` while `base` leads to `from`, and makes it lead to `to`.
-    /// Returns the first state in which it leads elsewhere.
+    /// Follows the suffix links from `suffix`, and changes each transition on `base` that leads to
+    /// `from` so that it leads to `to`. Returns the first state whose transition leads elsewhere.
     #[inline(always)]
     fn redirect(&mut self, mut suffix: u32, base: usize, from: u32, to: u32) -> Option<u32> {
         loop {

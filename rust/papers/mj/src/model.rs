@@ -7,7 +7,8 @@ use dnacomp_runtime::{Error, Result, memory};
 
 pub const MAX_ORDER: u32 = 10;
 
-/// The bases before a position, the latest lowest. The sequence is taken to follow a run of A.
+/// The bases before a position, the latest in the lowest bits. Before its start, the sequence is
+/// taken to be all A.
 pub type History = u32;
 
 #[inline(always)]
@@ -15,13 +16,16 @@ pub fn followed_by(history: History, base: u8) -> History {
     history << 2 | History::from(base)
 }
 
-/// Where the probabilities of A, C, G, T and P come from.
+/// How the probabilities of A, C, G, T and P, the codeword that introduces a pointer, are
+/// estimated.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Statistics {
-    /// The first compressor: 1/5 each in a Ptr window, and two bits a base in a noPtr window.
+    /// The paper's first compressor: 1/5 each in a Ptr window, and two bits a base in a noPtr
+    /// window.
     Uniform,
-    /// The second, with both orders 0, and the third: from counts. A noPtr window picks its Markov
-    /// order, up to `max_order`, and a Ptr window has `pointer_order`.
+    /// The paper's second compressor (both orders 0) and its third: probabilities from counts. A
+    /// noPtr window picks its Markov order, up to `max_order`, and a Ptr window uses
+    /// `pointer_order`.
     Adaptive { max_order: u32, pointer_order: u32 },
 }
 
@@ -46,7 +50,7 @@ pub struct Flag {
 }
 
 impl Flag {
-    /// Counts that give P a fifth, and so leave each of four equal bases a fifth.
+    /// Counts that give P a probability of a fifth, and so leave a fifth for each base.
     pub const ONE_IN_FIVE: Self = Self { yes: 0, all: 3 };
 
     #[inline(always)]
@@ -105,7 +109,7 @@ impl Markov {
         })
     }
 
-    /// Looks up the counts of one order.
+    /// A function from a history to its counts in the model of `order`.
     #[inline(always)]
     pub fn of_order<'a>(&'a self, order: u32) -> impl Fn(History) -> &'a Row {
         let table = &self.tables[order as usize][..];

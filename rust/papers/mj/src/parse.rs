@@ -14,7 +14,7 @@ pub const MAX_WINDOW: usize = 1 << 16;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Scoring {
-    /// Milosavljevic and Jurka's own, with pointers of one size (section 3.1).
+    /// Milosavljevic and Jurka's original scoring, with pointers of one size (section 3.1).
     Fixed,
     /// The same parse, with its pointers replaced by efficient ones (section 3.2).
     Recosted,
@@ -44,11 +44,13 @@ impl Token {
 pub struct Parser {
     scoring: Scoring,
     code: PointerCode,
-    /// The costs by which pointers are chosen, and those that are then paid.
+    /// `choosing` has the pointer costs by which the parse is chosen, and `paying` those that are
+    /// charged for it. They differ only with [`Scoring::Recosted`].
     choosing: PointerCosts,
     paying: PointerCosts,
     matcher: Matcher,
-    /// For each position, the cost of the rest of the window, and the token that begins it.
+    /// For each position, `rest` has the least cost of the window from there, and `best` the first
+    /// token of that parse.
     rest: Vec<Cost>,
     best: Vec<Token>,
 }
@@ -81,8 +83,8 @@ impl Parser {
         self.code
     }
 
-    /// Returns the window's cost, given that of the base at each position and that of the
-    /// codeword P, which introduces a pointer.
+    /// Parses `window` and returns its cost. `base_cost` gives the cost of the base at a position,
+    /// and `p_cost` is the cost of the codeword P, which introduces a pointer.
     pub fn parse(
         &mut self,
         window: &[u8],

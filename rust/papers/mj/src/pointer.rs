@@ -8,7 +8,7 @@ use dnacomp_runtime::{Error, Result};
 
 use crate::matches::Match;
 
-/// The geometric parameter is a whole number of 2⁻¹⁶.
+/// The probability that a geometric run stops is a multiple of 2⁻¹⁶.
 pub const STOP_BITS: u32 = 16;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -21,7 +21,8 @@ pub enum PointerCode {
     Geometric { stop: u16 },
 }
 
-/// A pointer's cost is linear in its length.
+/// The costs of pointers in one window: a part that depends on the position, and a part for each
+/// base after the first.
 #[derive(Debug, Clone, Default)]
 pub struct PointerCosts {
     at_position: Vec<Cost>,

@@ -12,7 +12,8 @@ pub struct Scan {
     /// How far each window starts after the one before.
     pub step: usize,
     pub scoring: Scoring,
-    /// A significant window saves more than this many bits on two bits a base.
+    /// A window is significant if its parse costs more than this many bits less than two bits a
+    /// base.
     pub threshold: f64,
 }
 
@@ -26,7 +27,8 @@ pub struct Significant {
 }
 
 impl Scan {
-    /// Windows never span a letter other than A, C, G or T: they start anew after it.
+    /// Finds the significant windows. No window contains a letter other than A, C, G or T; the
+    /// windows start again after such a letter.
     pub fn run(self, residues: &[u8], monitor: &Monitor) -> Result<Vec<Significant>> {
         if !(1..=self.window).contains(&self.step) {
             return Err(Error::Invalid("step must be from 1 to window".into()));

@@ -11,13 +11,15 @@ const BASES_BETWEEN_REPORTS: usize = 1 << 18;
 /// The bits of this many packed bytes are written at once.
 const GROUP_BYTES: usize = 3;
 
-/// The bytes of whole groups, in pieces between which to call the monitor.
+/// The packed bytes in whole groups of [`GROUP_BYTES`], cut into pieces between which progress is
+/// reported.
 fn whole_groups(bases: Bases<'_>) -> std::slice::Chunks<'_, [u8; GROUP_BYTES]> {
     let groups = bases.as_bytes()[..bases.len() / 4].as_chunks().0;
     groups.chunks(BASES_BETWEEN_REPORTS / (4 * GROUP_BYTES))
 }
 
-/// The bits that follow those of the whole groups, which ended with `last`.
+/// The code of the bases after the last whole group, including the final codeword. `last` is the
+/// table's entry for the last byte of that group.
 fn last_bits(bases: Bases<'_>, code: Code, last: Entry) -> Bits {
     let rest = bases.len() - bases.len() % (4 * GROUP_BYTES)..bases.len();
     let (bits, pending) = code.steps(Table::of(code).pending(last), rest.map(|at| bases.get(at)));
@@ -114,7 +116,7 @@ impl BitWriter<'_> {
         last
     }
 
-    /// Takes up to 56 bits.
+    /// Writes `bits`, of which there may be up to 56.
     #[inline(always)]
     fn write(&mut self, bits: Bits) {
         self.recent = self.recent << bits.count | bits.value;

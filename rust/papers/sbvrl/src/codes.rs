@@ -16,7 +16,7 @@ pub enum Code {
 
 const LONGEST_M1_RUN: u8 = 9;
 
-/// Bits in the order written: the first is the highest.
+/// A string of `count` bits, with the first in the highest place.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Bits {
     pub value: u64,
@@ -43,7 +43,7 @@ fn bits(value: u8, count: u32) -> Bits {
 /// The bases whose codeword is not complete yet.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Pending {
-    /// The base of the run; in M4, the bases themselves, the first highest.
+    /// The base that the run repeats or, in M4, up to two waiting bases, the first highest.
     bases: u8,
     count: u8,
 }
@@ -82,7 +82,7 @@ impl Code {
         }
     }
 
-    /// The bits that are owed when a run, or the sequence, ends.
+    /// The bits that complete the pending codeword when its run, or the sequence, ends.
     pub(crate) fn close(self, Pending { bases, count }: Pending) -> Bits {
         match self {
             _ if count == 0 => Bits::default(),
@@ -94,8 +94,8 @@ impl Code {
         }
     }
 
-    /// Reads one codeword from `read`, which gives that many bits, with `left` bases to come.
-    /// Returns a base and how many times it stands, through `run`.
+    /// Decodes one codeword. `read` returns the next so many bits, and `left` is the number of
+    /// bases still to decode. Calls `run` with each decoded base and its number of repetitions.
     #[inline(always)]
     pub(crate) fn read_codeword(
         self,

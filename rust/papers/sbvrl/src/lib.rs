@@ -7,6 +7,8 @@
 //!
 //! `codes` defines the four codes a base at a time, and `table` tabulates them for a byte of bases.
 
+#![forbid(unsafe_code)]
+
 mod codec;
 mod codes;
 pub mod lz77;

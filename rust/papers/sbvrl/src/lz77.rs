@@ -32,7 +32,7 @@ pub fn compress(mut bytes: &[u8], monitor: &Monitor) -> Result<Vec<u8>> {
     }
 }
 
-/// Fails if `stream` holds over `limit` bytes.
+/// Inflates `stream`, and fails if the result exceeds `limit` bytes.
 pub fn decompress(mut stream: &[u8], limit: usize, monitor: &Monitor) -> Result<Vec<u8>> {
     let mut state = InflateState::new_boxed(DataFormat::Raw);
     let (mut bytes, mut piece) = (Vec::new(), vec![0; PIECE_BYTES]);

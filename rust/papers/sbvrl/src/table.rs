@@ -4,12 +4,13 @@ use std::sync::LazyLock;
 
 use crate::codes::{Bits, Code, Pending};
 
-/// M1 has the most, 37. A power of two spares the bounds check.
+/// The limit on a code's number of states; M1 has the most, 37. A power of two spares the bounds
+/// check.
 const STATES: usize = 64;
 const STATE_MASK: u32 = (STATES as u32 - 1) << 8;
 
-/// The effect of four bases. Bits 0–7 say how many code bits they complete, at most 15. Bits 8–13
-/// hold the next state, and bits 16–31 the code bits.
+/// The result of coding four bases in some state. Bits 0–7 have the number of code bits, at most
+/// 15; bits 8–13 the next state; and bits 16–31 the code bits.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Entry(u32);
 

@@ -161,13 +161,12 @@ pub fn call_outlined<const AVX2: bool, T>(work: impl FnOnce() -> T) -> T {
     portably(work)
 }
 
-/// Bit `i` of the result says whether the `i`th pair of bits in `word` is not zero. Given the XOR
-/// of two words of packed bases, it marks the mismatches.
+/// Packs the even bits of `word`: bit `i` of the result is bit `2 * i`.
 #[inline(always)]
-pub fn nonzero_bases<const AVX2: bool>(word: u64) -> u32 {
-    const LOW_BITS: u64 = 0x5555_5555_5555_5555;
-    by_path!(_pext_u64(word | word >> 1, LOW_BITS) as u32, {
-        let bits = (word | word >> 1) & LOW_BITS;
+pub fn even_bits<const AVX2: bool>(word: u64) -> u32 {
+    const EVEN: u64 = 0x5555_5555_5555_5555;
+    by_path!(_pext_u64(word, EVEN) as u32, {
+        let bits = word & EVEN;
         let bits = (bits | bits >> 1) & 0x3333_3333_3333_3333;
         let bits = (bits | bits >> 2) & 0x0f0f_0f0f_0f0f_0f0f;
         let bits = (bits | bits >> 4) & 0x00ff_00ff_00ff_00ff;

@@ -11,11 +11,12 @@ use crate::residues::Exceptions;
 use crate::{BaseBuffer, Bases};
 
 const MIN_ROWS: usize = 4;
-/// Stands for a residue that is no base.
+/// The cell value of a residue that is not a base.
 const GAP: u8 = 4;
 
-/// One base for each residue, and the number of columns. A filler is the commonest base of its
-/// column. `None` unless most rows are equally long, with one gap each on average.
+/// Returns one base for each residue, and the number of columns. Each gap is filled with the
+/// commonest base of its column. `None` unless most rows are equally long and have at least one gap
+/// each on average.
 pub fn fill(bases: Bases<'_>, streams: &Streams<&[u8]>) -> Result<Option<(BaseBuffer, usize)>> {
     if streams.residues.gaps.len() < MIN_ROWS {
         return Ok(None);
@@ -42,7 +43,7 @@ pub fn fill(bases: Bases<'_>, streams: &Streams<&[u8]>) -> Result<Option<(BaseBu
     }
     let commonest = commonest_bases(&rows, width)?;
     for (number, row) in rows.iter_mut().enumerate() {
-        // A block may begin within a row.
+        // A block may begin within a row, so a short first row is taken to be the end of one.
         let first_column = if number == 0 {
             width.saturating_sub(row.len())
         } else {
@@ -58,7 +59,7 @@ pub fn fill(bases: Bases<'_>, streams: &Streams<&[u8]>) -> Result<Option<(BaseBu
     Ok(Some((filled, width)))
 }
 
-/// The bases of `filled` that stand under no exception.
+/// Removes the fillers from `filled`: the bases at the positions of exceptions.
 pub fn remove(filled: Bases<'_>, streams: &Streams<&[u8]>) -> Result<BaseBuffer> {
     let mut bases = BaseBuffer::with_capacity(filled.len())?;
     let (mut exceptions, mut start) = (Exceptions::new(&streams.residues), 0);

@@ -18,10 +18,11 @@ use crate::fasta::Streams;
 use crate::fasta::layout::{self, Step};
 use model::{Model, Row};
 
-/// With fewer edges in the average row, naming a parent does not pay.
+/// If the average row has fewer edges, coding a parent for each row costs more than it saves.
 const MIN_EDGES_PER_ROW: usize = 16;
 
-/// One payload for `gaps` and `runs`. `None` unless the block looks like an alignment.
+/// Codes the `gaps` and `runs` streams as one payload. `None` unless the block looks like an
+/// alignment.
 pub fn encode(streams: &Streams<&[u8]>, monitor: &Monitor) -> Result<Option<Vec<u8>>> {
     let lengths = row_lengths(streams)?;
     let equal_rows = lengths.windows(2).filter(|pair| pair[0] == pair[1]).count();
@@ -44,7 +45,7 @@ pub fn encode(streams: &Streams<&[u8]>, monitor: &Monitor) -> Result<Option<Vec<
     Ok(Some(payload))
 }
 
-/// The `gaps` and `runs` of a block of `block_size` bytes.
+/// Decodes the `gaps` and `runs` streams of a block of `block_size` bytes.
 pub fn decode(payload: &[u8], block_size: usize, monitor: &Monitor) -> Result<[Vec<u8>; 2]> {
     let mut input = Reader::new(payload);
     let exceptions = input.length()?;
@@ -61,7 +62,8 @@ pub fn decode(payload: &[u8], block_size: usize, monitor: &Monitor) -> Result<[V
     Ok(streams)
 }
 
-/// The residues of each record that has any, and of what comes before the first.
+/// The number of residues in each row: in the text before the first record, and in each record.
+/// Empty rows are left out.
 fn row_lengths(streams: &Streams<&[u8]>) -> Result<Vec<u32>> {
     let mut lengths = vec![0];
     for step in layout::steps(streams.steps, streams.lengths) {

@@ -10,11 +10,12 @@ use dnacomp_entropy::counters::Counters;
 use dnacomp_runtime::{Error, Monitor, Result, memory};
 
 const DAMAGED: Error = Error::Corrupt("the gaps of an alignment do not decode");
-/// Columns share their entries modulo this many.
+/// The size of the table of columns. Columns this far apart share an entry.
 const COLUMNS: usize = 1 << 16;
 const RECENT_VALUES: usize = 3;
 
-// The first counter of each kind of decision. A number takes up to 2¹⁸.
+// The table has 2^`SLOT_BITS` counters. The constants below give the first counter of each kind of
+// decision; coding a number uses up to 2¹⁸ counters.
 const SLOT_BITS: u32 = 20;
 const GUESS_SLOTS: usize = 0;
 const SAME_LENGTH_SLOT: usize = 1 << 14;
@@ -24,36 +25,40 @@ const VALUE_SLOTS: [usize; 2] = [2 << 18, 3 << 18];
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Row {
     pub length: u32,
-    /// How many rows back its parent is; 0 if it has none.
+    /// How many rows back this row's parent is; 0 if the row has no parent.
     pub rows_back: u32,
 }
 
-/// What followed the edges of one kind in one column.
+/// The history of the values that followed edges of one kind (starts or ends of exceptions) in one
+/// column.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Column {
-    /// Each plus one, so that 0 is none. The latest is first.
+    /// The last few distinct values, the latest first. Each is stored plus one, so that 0 means
+    /// none.
     recent: [u32; RECENT_VALUES],
-    /// One bit for each of the last 32 visits, the latest lowest: whether the parent was wrong.
+    /// One bit for each of the column's last 32 values, the latest lowest: 1 if the parent's guess
+    /// was wrong.
     misses: u32,
 }
 
 pub struct Model<C> {
     counters: Counters<C>,
     max_position: usize,
-    /// By column, then by kind of edge.
+    /// Indexed by twice the column, plus 1 for the ends of exceptions.
     columns: Vec<Column>,
-    /// Exceptions begin at the even ones and end at the odd ones.
+    /// The positions of all edges so far. Exceptions begin at even indexes and end at odd ones.
     edges: Vec<u32>,
     position: usize,
     row_starts: Vec<u32>,
     row_start: usize,
     row_length: usize,
-    /// From the parent's start to this row's; 0 without a parent.
+    /// The distance in residues from the start of the parent row to the start of this row; 0
+    /// without a parent.
     offset: usize,
-    /// No edge before this one lies beyond `position` in the parent.
+    /// An index into `edges`, from which the search for the parent's next edge resumes.
     cursor: usize,
-    /// As in [`Column`], for the last values of any column.
+    /// As [`Column::misses`], but for the last 32 values in any column.
     misses: u32,
 }
 
@@ -78,7 +83,8 @@ impl<C: Coder> Model<C> {
         self.counters.coder
     }
 
-    /// Codes the next value, after any rows that begin by then. A decoder needs neither argument.
+    /// Codes the lengths and parents of any rows that begin by now, and then the next value, which
+    /// it returns. A decoder ignores `value` and `rows`.
     #[inline(always)]
     pub fn code(
         &mut self,
@@ -121,8 +127,9 @@ impl<C: Coder> Model<C> {
         self.counters.coder.checkpoint(self.row_starts.len())
     }
 
-    /// The value that leads to the parent's next edge of this kind, plus one, or 0 if there is
-    /// none; and whether the parent also has an edge in this column.
+    /// Returns the parent's guess: the value that would reach the parent's next edge of this kind,
+    /// plus one, or 0 if there is no such edge. Also returns whether the parent has an edge in the
+    /// current column.
     #[inline(always)]
     fn parents_guess(&mut self, is_run: usize) -> (u32, bool) {
         let here = (self.position - self.offset) as u32;
@@ -146,8 +153,9 @@ impl<C: Coder> Model<C> {
         let (guess, is_in_step) = self.parents_guess(is_run);
         let column = &mut self.columns[(self.position - self.row_start) % COLUMNS * 2 + is_run];
         let usual = (column.recent.iter()).position(|&recent| recent == guess);
-        // Bits, from the lowest: the kind of edge; in step; 2 for the guess's rank in the column;
-        // 3 for how often the parent was wrong there; 3 for whether it was wrong just now.
+        // The context, from the lowest bit: the kind of edge; whether the parent has an edge here;
+        // two bits for the guess's rank among the column's recent values; three for how often
+        // guesses were wrong in this column; three for whether the latest guesses were wrong.
         let context = is_run
             | usize::from(is_in_step) << 1
             | usual.unwrap_or(RECENT_VALUES) << 2

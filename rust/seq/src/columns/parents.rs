@@ -7,9 +7,11 @@ use super::Row;
 const MAX_ROWS_BACK: usize = 1024;
 const MAX_SIGNATURE_WORDS: usize = 1024;
 
-/// `values` are the numbers of the `gaps` and `runs` streams in turn.
+/// Chooses a parent for each row. `lengths` has the rows' lengths, and `values` the numbers of the
+/// `gaps` and `runs` streams in turn.
 pub fn choose(lengths: &[u32], values: &[u32], monitor: &Monitor) -> Result<Vec<Row>> {
-    // A signature has a bit for each edge's column, and about as many bits as a row has edges.
+    // A row's signature has one hashed bit for each column in which the row has an edge. Its size
+    // is about the number of edges in a row.
     let words = (values.len() / lengths.len() / 64).clamp(4, MAX_SIGNATURE_WORDS);
     let words = words.next_power_of_two();
     let mut signatures: Vec<u64> = memory::zeroed_vec(words * lengths.len())?;
@@ -40,7 +42,8 @@ fn nearest(own: &[u64], earlier: &[u64]) -> u32 {
     for (rows_back, other) in (1u32..).zip(earlier.rchunks_exact(own.len()).take(MAX_ROWS_BACK)) {
         let pairs = own.iter().zip(other);
         let differences: u32 = pairs.map(|(a, b)| (a ^ b).count_ones()).sum();
-        // In bits: about six for an edge that differs, and those that name the row.
+        // The cost in bits: about six for each edge that differs, plus the bits of the distance to
+        // the parent.
         best = best.min((6 * differences + rows_back.ilog2(), rows_back));
     }
     best.1

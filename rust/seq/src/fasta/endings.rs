@@ -89,7 +89,7 @@ impl<'a> EndingReader<'a> {
         (self.current, self.lines_left)
     }
 
-    /// Moves past some of the lines of [`run`](Self::run).
+    /// Skips `lines` lines, at most as many as [`run`](Self::run) gave.
     pub fn skip(&mut self, lines: usize) {
         self.lines_left -= lines;
     }

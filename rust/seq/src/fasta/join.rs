@@ -79,7 +79,8 @@ struct LineWriter<'a> {
     endings: EndingReader<'a>,
     stage: Vec<u8>,
     staged: std::ops::Range<usize>,
-    /// A line has reached the end of the block without an ending, so it was the last.
+    /// Whether a line has reached the end of the block without a line ending. Only the last line
+    /// may do so.
     ended: bool,
 }
 
@@ -117,7 +118,8 @@ impl LineWriter<'_> {
         Ok(())
     }
 
-    /// Writes the full lines that are staged, of `most` residues at most, and counts those.
+    /// Writes full lines straight from the staging buffer, up to `most` residues, and returns the
+    /// number of residues written.
     #[inline]
     fn write_staged_lines(&mut self, most: usize, width: usize) -> usize {
         let (ending, run) = self.endings.run();

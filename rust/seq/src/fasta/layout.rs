@@ -3,7 +3,8 @@
 use dnacomp_entropy::varint::{self, Reader};
 use dnacomp_runtime::{Error, Result};
 
-/// This many equal lines in a row set a narrower width. Fewer are coded as short lines.
+/// A narrower line width is set after this many lines of that width in a row. Fewer are coded as
+/// single short lines.
 const MIN_LINES_FOR_NEW_WIDTH: usize = 3;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -35,7 +36,7 @@ pub fn steps<'a>(kinds: &'a [u8], lengths: &'a [u8]) -> impl Iterator<Item = Res
         })
 }
 
-/// Lines that one step describes.
+/// The lines that one [`Step::Record`] or [`Step::Wrap`] describes.
 #[derive(Debug, Clone, Copy)]
 struct LineGroup {
     named: bool,
@@ -47,7 +48,8 @@ pub(super) struct LayoutWriter {
     kinds: Vec<u8>,
     lengths: Vec<u8>,
     width: usize,
-    /// The group that further full lines would continue.
+    /// The group of lines that has not been written yet, since further full lines would continue
+    /// it.
     open: Option<LineGroup>,
     /// The current run of equally long lines, which has not been written yet.
     run_width: usize,
@@ -105,7 +107,8 @@ impl LayoutWriter {
             return self.write(Step::Blank(lines));
         }
         let starts_record = self.open.is_some_and(|open| open.residues == 0);
-        // The last line of a record never repeats, so two equal first lines are enough there.
+        // A record has only one short last line, so two equal lines at its start already show its
+        // width.
         let enough = if starts_record {
             2
         } else {

@@ -43,15 +43,15 @@ pub fn split(text: &[u8], monitor: &Monitor) -> Result<(BaseBuffer, Streams<Vec<
     match &text[start..] {
         [] => {}
         [b'>', name @ ..] => splitter.name(name),
-        // A block that is one unended line of residues needs no layout.
+        // A block that is a single line of residues, without a line ending, needs no layout.
         residues if start == 0 => splitter.stage_residues(residues)?,
         residues => splitter.residue_line(residues)?,
     }
     Ok(splitter.finish())
 }
 
-/// In a double-spaced file, the line breaks between the first lines. Taking them as one line ending
-/// keeps the layout regular.
+/// If the file is double-spaced, returns the run of line breaks between its first lines. Treating
+/// that run as one line ending keeps the layout regular.
 fn blank_line_separator(text: &[u8]) -> Option<&[u8]> {
     let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
     let start = text[..text.len().min(1024)].trim_ascii_start();
@@ -73,11 +73,12 @@ struct Splitter<'a> {
 }
 
 impl<'a> Splitter<'a> {
-    /// Takes a whole line, whose terminator begins at `length`.
+    /// Splits one line, whose LF, CRLF or CR begins at `length`.
     #[inline]
     fn line(&mut self, line: &'a [u8], mut length: usize) -> Result<()> {
         if line[0] == b'>' {
-            // A name keeps its trailing blanks unless the lines around it have the same.
+            // Trailing blanks are part of a name, unless they are also part of the current line
+            // ending.
             if line.ends_with(self.endings.current()) {
                 length = length.min(line.len() - self.endings.current().len());
             }
@@ -104,8 +105,8 @@ impl<'a> Splitter<'a> {
         self.stage_residues(residues)
     }
 
-    /// Takes the lines of exactly `width` letters and the current ending with which `text`
-    /// begins, and returns their size.
+    /// The fast path: consumes lines from the start of `text` while they have exactly `width`
+    /// letters and the current line ending. Returns the bytes consumed.
     fn regular_lines(&mut self, text: &[u8], width: usize) -> Result<usize> {
         let ending = self.endings.current();
         // A lone CR could be the first half of a CRLF.

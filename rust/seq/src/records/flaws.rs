@@ -21,15 +21,15 @@ pub enum FlawKind {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Flaw {
-    /// Which of the block's records it is in, as an index into `Outline::lengths`.
+    /// The record that has the flaw, as an index into `Outline::lengths`.
     pub record: usize,
-    /// How many characters of the block's sequence come before it.
+    /// How many characters of the block's sequence come before the flaw.
     pub position: usize,
     pub kind: FlawKind,
 }
 
-/// The first comment and the first other flaw of `lines`, each with the number of characters of
-/// sequence before it. `lines` are one record's, without its name line.
+/// Finds the first comment and the first other flaw in `lines`, each with the number of sequence
+/// characters before it. `lines` is the text of one record, without its name line.
 pub(super) fn find(lines: &[u8], begins_line: bool) -> Vec<(usize, FlawKind)> {
     let mut found = Vec::new();
     if is_plain(lines) {
@@ -58,7 +58,8 @@ pub(super) fn find(lines: &[u8], begins_line: bool) -> Vec<(usize, FlawKind)> {
         let Some(kind) = kind else { continue };
         in_comment = kind == FlawKind::Comment;
         if !in_comment || found.is_empty() {
-            // A number is found by its last digit if only a blank follows it.
+            // A number may have been recognised at its last digit, so its position is moved back to
+            // its first digit.
             let before = &lines[..at];
             let digits = before.iter().rev().take_while(|byte| byte.is_ascii_digit());
             let back = if kind == FlawKind::Number {
@@ -75,7 +76,8 @@ pub(super) fn find(lines: &[u8], begins_line: bool) -> Vec<(usize, FlawKind)> {
     found
 }
 
-/// A quick test that nearly all sequence passes. The fold has no branch, so it vectorises.
+/// Whether `lines` has no byte that could be a flaw, as is true of nearly all sequence. The fold
+/// has no branch, so it vectorises.
 fn is_plain(lines: &[u8]) -> bool {
     let is_suspect = |byte: u8| (byte < b'A') & (byte != b'\n') & (byte != b'\r') & (byte != b'-');
     lines
@@ -84,7 +86,8 @@ fn is_plain(lines: &[u8]) -> bool {
         == 0
 }
 
-/// Bytes outside ASCII count, since web pages put no-break spaces between the columns.
+/// Whether `byte` is a blank. Bytes outside ASCII count as blanks, since web pages put no-break
+/// spaces between columns.
 fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t' | 0x80..)
 }

@@ -28,7 +28,7 @@ impl LineState {
         states.get(usize::from(number)).copied()
     }
 
-    /// Where the block after `text` begins, if `text` begins here.
+    /// The state at the end of `text`, given that `text` begins in this state.
     pub fn after(self, text: &[u8]) -> Self {
         let (state, line) = match memrchr2(b'\n', b'\r', text) {
             Some(end) => (Self::LineStart, &text[end + 1..]),
@@ -45,7 +45,7 @@ impl LineState {
 /// The records of a block.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Outline {
-    /// The characters of sequence before the first `>` line, then after each.
+    /// The number of sequence characters before the first `>` line, and then in each record.
     pub lengths: Vec<usize>,
     /// Each name line up to the end of its first word, then a line feed. A block that begins
     /// inside a name line has the rest of that line first, and so one name more.
@@ -86,7 +86,8 @@ pub fn outline(text: &[u8], state: LineState) -> Outline {
 /// Finds characters of sequence in a block by their number, counted across its records.
 #[derive(Debug)]
 pub struct Locator {
-    /// Short pieces of the text that hold no name, and how many characters lie up to their ends.
+    /// Short byte ranges of the text between name lines, each with the number of sequence
+    /// characters up to its end.
     pieces: Vec<(Range<usize>, usize)>,
 }
 
@@ -109,7 +110,7 @@ impl Locator {
         self.pieces.last().map_or(0, |&(_, total)| total)
     }
 
-    /// The characters in `wanted` that the text has.
+    /// The sequence characters with the numbers in `wanted`, as far as the text has them.
     pub fn extract(&self, text: &[u8], wanted: Range<usize>) -> Vec<u8> {
         let first = self.pieces.partition_point(|&(_, end)| end <= wanted.start);
         let before = first.checked_sub(1).map_or(0, |last| self.pieces[last].1);
@@ -126,7 +127,8 @@ impl Locator {
     }
 }
 
-/// `sequence` in lines of `width` with line feeds, continuing a line of `used` characters.
+/// Wraps `sequence` into lines of `width` with line feeds. The first line already has `used`
+/// characters.
 pub fn wrap(mut sequence: &[u8], width: usize, used: usize) -> Vec<u8> {
     let mut lines = Vec::with_capacity(sequence.len() + sequence.len() / width + 1);
     let mut room = width - used % width;
@@ -139,7 +141,8 @@ pub fn wrap(mut sequence: &[u8], width: usize, used: usize) -> Vec<u8> {
     lines
 }
 
-/// Each name line, without `>` and line ending, and the text up to the next.
+/// The byte ranges of each record: its name line, without `>` and line ending, and its text up to
+/// the next name line. The first record has no name unless the block begins inside one.
 fn records(
     text: &[u8],
     state: LineState,

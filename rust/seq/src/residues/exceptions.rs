@@ -5,13 +5,13 @@ use dnacomp_runtime::{Error, Result};
 
 use super::ResidueStreams;
 
-/// Residues that are not bases.
+/// A run of residues that are not bases.
 #[derive(Debug, Clone, Copy)]
 pub struct Exception<'a> {
-    /// How many bases come before it.
+    /// How many of the block's bases come before the exception.
     pub position: usize,
     pub length: usize,
-    /// All its bytes, or the one byte that it repeats.
+    /// The exception's bytes or, if it repeats one byte, just that byte.
     pub symbols: &'a [u8],
 }
 
@@ -53,7 +53,8 @@ impl<'a> Exceptions<'a> {
     }
 }
 
-/// Translates rising residue positions into base positions.
+/// Translates residue positions into base positions. The positions must be asked for in rising
+/// order.
 #[derive(Debug, Clone)]
 pub struct BaseCounter<'a> {
     exceptions: Exceptions<'a>,

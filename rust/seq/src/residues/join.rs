@@ -7,7 +7,7 @@ use super::{Exception, Exceptions, ResidueStreams};
 use crate::Bases;
 use crate::letters::{Alphabet, unpack};
 
-/// A property of the spelling that flips at listed positions.
+/// A flag, for lower case or for U instead of T, that flips at listed positions.
 struct Toggle<'a> {
     distances: Reader<'a>,
     next: usize,
@@ -16,8 +16,8 @@ struct Toggle<'a> {
 
 impl<'a> Toggle<'a> {
     fn new(distances: &'a [u8]) -> Self {
-        // It starts on, with a flip due at position 0: that turns it off and reads the first
-        // distance.
+        // The flag starts on, with a flip due at position 0. That flip turns it off and reads the
+        // first distance.
         Self {
             distances: Reader::new(distances),
             next: 0,
@@ -61,7 +61,8 @@ impl<'a> ResidueJoiner<'a> {
         })
     }
 
-    /// Writes the next residues to `out` and says how many: fewer than fit only at the end.
+    /// Writes the next residues to `out`, and returns their number. `out` is filled unless the
+    /// residues run out.
     pub fn fill(&mut self, out: &mut [u8]) -> Result<usize> {
         let mut filled = 0;
         while filled < out.len() {

@@ -9,12 +9,13 @@ use super::{Exceptions, ResidueStreams};
 use crate::Bases;
 use crate::letters::{Alphabet, unpack};
 
-/// An exception, by the number of residues and of bases before it.
+/// An exception, with its range among the residues and the number of bases before it.
 #[derive(Debug)]
 struct Located {
     residues: Range<usize>,
     bases_before: usize,
-    /// Where its bytes, or the one byte that it repeats, are among the symbols.
+    /// The exception's range in [`ResidueMap::symbols`]: all its bytes, or the one byte that it
+    /// repeats.
     symbols: Range<usize>,
 }
 
@@ -23,7 +24,7 @@ pub struct ResidueMap {
     bases: usize,
     exceptions: Vec<Located>,
     symbols: Vec<u8>,
-    /// The bases at which the case changes, and at which T and U change places.
+    /// Two lists of base positions: where the case changes, and where T changes to U or back.
     changes: [Vec<usize>; 2],
 }
 
@@ -56,7 +57,7 @@ impl ResidueMap {
         self.bases + skipped.unwrap_or(0)
     }
 
-    /// About the memory that it takes.
+    /// The approximate memory that the map takes.
     pub fn size_in_bytes(&self) -> usize {
         size_of_val(&self.exceptions[..]) + self.symbols.len() + size_of_val(&self.changes[0][..])
     }
@@ -72,8 +73,8 @@ impl ResidueMap {
         }
     }
 
-    /// Fills `out` with the residues from `start`. `bases` are the bases among just those, or with
-    /// fillers, one for each of them.
+    /// Fills `out` with the residues from `start`. `bases` has either just the bases among those
+    /// residues or, with fillers, one base for each residue.
     pub fn spell(&self, start: usize, bases: Bases<'_>, mut out: &mut [u8]) {
         let first_base = self.bases_before(start);
         let has_fillers = bases.len() == out.len();

@@ -11,10 +11,10 @@ pub use join::ResidueJoiner;
 pub use map::ResidueMap;
 pub use split::ResidueSplitter;
 
-/// What turns bases back into residues. All distances count bases.
+/// The side streams that turn bases back into residues. All distances count bases.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct ResidueStreams<T> {
-    /// Distances between changes of case, from upper case.
+    /// Distances between changes of case, starting in upper case.
     pub case: T,
     /// Distances between changes from T to U and back.
     pub uracil: T,

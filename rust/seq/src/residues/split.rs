@@ -7,7 +7,8 @@ use super::ResidueStreams;
 use crate::BaseBuffer;
 use crate::letters::{Alphabet, base_of, pack_prefix};
 
-/// Literal text ends before this many bases in a row. Fewer may be letters of an ordinary word.
+/// A literal exception ends where this many bases follow in a row. Fewer may be letters of an
+/// ordinary word.
 const BASES_ENDING_A_LITERAL: usize = 8;
 
 /// An exception that the next bytes may still lengthen.
@@ -38,7 +39,7 @@ impl ResidueSplitter {
         })
     }
 
-    /// Takes the next residues. Pieces of some kilobytes keep the vector kernel busy.
+    /// Splits the next residues. Pieces of a few kilobytes or more are fastest.
     pub fn push(&mut self, mut text: &[u8]) {
         while let Some(&first) = text.first() {
             let used = if let Some(base) = base_of(first) {
@@ -118,7 +119,7 @@ fn write_distance(distances: &mut Vec<u8>, last: &mut usize, position: usize) {
     *last = position;
 }
 
-/// IUPAC codes, masks and gaps: what stands among bases, often in runs.
+/// Whether `byte` is an IUPAC code, a mask or a gap. These occur among bases, often in runs.
 fn is_sequence_code(byte: u8) -> bool {
     b"NRYKMSWBDHVX-.*?".contains(&byte.to_ascii_uppercase())
 }

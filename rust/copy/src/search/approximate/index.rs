@@ -16,18 +16,19 @@ use crate::search::parts;
 use crate::window::{WORD_BASES, Window};
 
 const SLOTS: usize = 8;
-/// So many slots of one bucket resemble a seed of a large family of repeats.
+/// A seed belongs to a large family of repeats if this many slots of its bucket resemble it.
 const LARGE_FAMILY: usize = 6;
 const MIN_BUCKETS: usize = 64;
 const PREFETCH_AHEAD: usize = 24;
 const MAX_SHARDS: usize = 16;
 
-/// One cache line; the latest seed first.
+/// The seeds with one hash, the latest first. A bucket fills one cache line.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 struct Bucket {
     checks: [u32; SLOTS],
-    /// Modulo 2³². One that is further back proposes a wrong place, which the parse rejects.
+    /// The seeds' positions modulo 2³². A seed more than 2³² bases back proposes a wrong source,
+    /// which the parse rejects.
     positions: [u32; SLOTS],
 }
 
@@ -35,10 +36,10 @@ pub struct SeedIndex {
     effort: Effort,
     max_buckets: usize,
     buckets: Option<Table<Bucket>>,
-    /// All that it should hold, of which the first `held` are in the buckets.
+    /// All the spans whose seeds belong in the index. The first `held` spans have been inserted.
     spans: Vec<Range<usize>>,
     held: usize,
-    /// How many bits of a check may differ.
+    /// Two seeds resemble each other if their checks differ in at most this many bits.
     tolerance: u32,
 }
 
@@ -58,14 +59,15 @@ impl SeedIndex {
         self.effort
     }
 
-    /// Their seeds are added when the table's size is next chosen.
+    /// Queues `spans`, whose seeds are inserted by the next call of [`prepare`](Self::prepare).
     pub fn add_later(&mut self, spans: &[Range<usize>]) {
         let long_enough = spans.iter().filter(|span| span.len() >= WORD_BASES);
         self.spans
             .extend(long_enough.flat_map(|span| parts(span.clone(), 2 * TASK_BASES)));
     }
 
-    /// Makes room for `upcoming`, all of which must then be given to [`add`](Self::add).
+    /// Sizes the table for the queued and the `upcoming` spans, and inserts the queued ones. The
+    /// caller must then pass all of `upcoming` to [`add`](Self::add).
     pub fn prepare(
         &mut self,
         window: Window<'_>,
@@ -79,14 +81,15 @@ impl SeedIndex {
         let size = self.buckets.as_ref().map_or(0, |buckets| buckets.len());
         if size == 0 || (wanted > size + size / 4 && size < self.max_buckets) {
             let size = wanted.max(4 * size).clamp(MIN_BUCKETS, self.max_buckets);
-            // The old table goes first, so that both are never held.
+            // The old table is freed first, so that the two are never in memory together.
             (self.buckets, self.held) = (None, 0);
             self.buckets = Some(Table::zeroed(size)?);
         }
         self.tolerance = tolerance(window, upcoming);
         let mut waiting = std::mem::take(&mut self.spans);
         let missing = &waiting[self.held..];
-        // Of a reference far larger than the table, little would be left but its end.
+        // Spans far larger than the table are not indexed, since their last seeds would evict all
+        // the others.
         if bases(missing) <= 2 * self.max_buckets * bases_per_bucket {
             for round in tasks(missing).chunks(tasks_at_a_time(threads)) {
                 let spans: Vec<_> = round.iter().map(|task| &missing[task.clone()]).collect();
@@ -100,7 +103,8 @@ impl SeedIndex {
         Ok(())
     }
 
-    /// Adds the seeds of each task's spans. Returns each task's hits, as lists that are each in order.
+    /// Inserts the seeds of each task's spans. Returns the hits by task and then by shard, each
+    /// list in order of position.
     pub fn add(
         &mut self,
         window: Window<'_>,
@@ -111,7 +115,8 @@ impl SeedIndex {
     ) -> Result<Vec<Vec<Vec<Hit>>>> {
         let buckets = self.buckets.as_mut().expect("`prepare` comes first");
         let scanner = Scanner::new(buckets.len(), self.effort.sparseness);
-        // Each thread keeps to one shard of the buckets, so each bucket sees its seeds in order.
+        // Each thread works on one shard (a range) of the buckets, so every bucket receives its
+        // seeds in order of position.
         let shard_size = buckets.len().div_ceil(threads.clamp(1, MAX_SHARDS));
         let shards = buckets.len().div_ceil(shard_size);
         let seeds = parallel::map(threads, tasks, |spans| {
@@ -143,7 +148,8 @@ impl SeedIndex {
     }
 }
 
-/// Each seed's bucket counts from the start of its shard.
+/// The seeds of `spans`, in one list for each shard. A seed's bucket number counts from the start
+/// of its shard.
 fn seeds_by_shard(
     window: Window<'_>,
     scanner: Scanner,
@@ -153,7 +159,7 @@ fn seeds_by_shard(
 ) -> Vec<Vec<Seed>> {
     let expected = spans.iter().map(Range::len).sum::<usize>() / 3 / shards;
     let mut seeds: Vec<_> = (0..shards).map(|_| Vec::with_capacity(expected)).collect();
-    // Dividing by multiplying: this is exact for any 32-bit bucket.
+    // Multiplying by this reciprocal divides any 32-bit bucket number exactly by `shard_size`.
     let reciprocal = u128::from(u64::MAX / shard_size as u64 + 1);
     simd::dispatch(
         #[inline(always)]
@@ -200,7 +206,8 @@ impl Visitor {
 
     #[inline(always)]
     fn visit(self, seed: &Seed, bucket: &mut Bucket, hits: &mut Vec<Hit>) {
-        // The number of differing bits, with the slot below it so that the least names its slot.
+        // A rank has the number of differing check bits above the slot's number, so the least rank
+        // also tells the best slot.
         let mut ranks: [u32; SLOTS] = std::array::from_fn(|slot| {
             ((bucket.checks[slot] ^ seed.check) >> 1).count_ones() * SLOTS as u32 + slot as u32
         });
@@ -218,8 +225,9 @@ impl Visitor {
                 ranks = ranks.map(|rank| if rank == best { u32::MAX } else { rank });
                 best = least(&ranks);
             }
-            // A large family keeps its first members and its latest. If each member copied a recent
-            // one, a region would have to go back through all of them.
+            // In a large family, the new seed replaces only the latest one, so the first members
+            // stay in the bucket. If each member copied a recent member, reading a region would
+            // have to go back through all of them.
             if relatives >= LARGE_FAMILY {
                 (bucket.checks[0], bucket.positions[0]) = (seed.check, seed.position as u32);
                 return;

@@ -12,7 +12,8 @@ const SAMPLE_WORDS: usize = 1 << 15;
 
 pub struct LiteralPrices {
     order: u32,
-    /// By context and then base, the oldest lowest.
+    /// The price of each base in each context, indexed by the context's bases and then the base
+    /// itself, the oldest base in the lowest bits.
     prices: Vec<u8>,
 }
 
@@ -37,7 +38,7 @@ impl LiteralPrices {
         }
     }
 
-    /// The last 16 bases of `word`.
+    /// The price as literals of the last 16 bases of `word`. The first 16 supply the context.
     #[inline(always)]
     pub fn step(&self, word: u64) -> i32 {
         let (word, mask) = (

@@ -21,23 +21,24 @@ pub use index::SeedIndex;
 use literals::LiteralPrices;
 use parse::Parser;
 
-/// A thread takes gaps of about this many bases in all at a time.
+/// One task is a run of gaps with about this many bases in total.
 const TASK_BASES: usize = 1 << 17;
-/// Hits are held for this many tasks a thread, up to a limit. More would leave the cache.
+/// The number of tasks for each thread whose hits are in memory at once, up to `MAX_TASKS` in all.
+/// More hits would not fit the cache.
 const TASKS_PER_THREAD: usize = 8;
 const MAX_TASKS: usize = 128;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Effort {
-    /// One position in 2 to this power, 2 or 3, is a seed.
+    /// One position in 2^`sparseness` is a seed. The value is 2 or 3.
     pub sparseness: u32,
     /// How many earlier places each seed may propose.
     pub proposals: usize,
     /// How many diagonals are followed at a time.
     pub tracks: usize,
-    /// Whether to keep to a good match without trying others, and follow only the best one across
-    /// an insertion or deletion. It saves time, and costs about 1% of a genome's size and a few
-    /// percent of a collection's.
+    /// Whether to stay on a good match without trying others, and to follow only the best match
+    /// across an insertion or deletion. This saves time, and costs about 1% of a genome's size and
+    /// a few percent of a collection's.
     pub is_greedy: bool,
 }
 
@@ -50,12 +51,12 @@ pub struct Hit {
 
 pub struct Gap {
     pub span: Range<usize>,
-    /// What the exact pass proposes, in order.
+    /// The diagonals of the exact pass's matches in and beside the gap, in order of position.
     pub hits: Vec<Hit>,
     pub before: Recent<4>,
 }
 
-/// The matches in each of `gaps`, whose seeds join the index.
+/// Finds the matches in each of `gaps`, and adds the gaps' seeds to `index`.
 pub fn parse(
     window: Window<'_>,
     index: &mut SeedIndex,
@@ -94,7 +95,7 @@ pub fn parse(
     Ok(filled)
 }
 
-/// Runs of `spans` that each make a task.
+/// Groups consecutive `spans` into tasks of about [`TASK_BASES`], as ranges of indexes.
 fn tasks(spans: &[Range<usize>]) -> Vec<Range<usize>> {
     let (mut tasks, mut first, mut bases) = (Vec::new(), 0, 0);
     for (index, span) in spans.iter().enumerate() {

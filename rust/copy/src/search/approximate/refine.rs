@@ -6,13 +6,14 @@ use crate::matches::Match;
 use crate::search::prices::STEP_BASES;
 use crate::window::Window;
 
-/// What copying a base saves, in quarters of a bit, by its residual.
+/// The saving from copying a base instead of coding a literal, in quarters of a bit, indexed by the
+/// base's residual.
 const GAINS: [i32; 4] = [6, -14, -8, -14];
-/// What a few literals between two matches cost beyond themselves.
+/// The overhead of having any literals between two matches, in quarters of a bit.
 const GAP: i32 = 8;
 
 pub fn refined(window: Window<'_>, mut matches: Vec<Match>, gap: Range<usize>) -> Vec<Match> {
-    // How early the next match may start, unless its start has been settled already.
+    // The earliest start of the next match; `None` if `move_joint` has already set that start.
     let mut floor = Some(gap.start);
     for index in 0..matches.len() {
         let (found, later) = matches[index..].split_first_mut().expect("within the list");
@@ -34,7 +35,8 @@ pub fn refined(window: Window<'_>, mut matches: Vec<Match>, gap: Range<usize>) -
     matches
 }
 
-/// For each place in `span` and its end, what copying up to there saves. `span` has 32 bases at most.
+/// Running totals: entry `i` is the saving from copying the first `i` bases of `span`, which has at
+/// most 32.
 fn gains(window: Window<'_>, found: &Match, span: &Range<usize>) -> [i32; 2 * STEP_BASES + 1] {
     let residuals = window.residuals(span.start, found.diagonal);
     let mut sums = [0; 2 * STEP_BASES + 1];
@@ -76,7 +78,8 @@ fn move_joint(window: Window<'_>, first: &mut Match, second: &mut Match) {
         .min(first.diagonal.reach().end);
     let span = earliest..latest;
     let (ending, starting) = (gains(window, first, &span), gains(window, second, &span));
-    // Inserted bases have no source, and as literals they say how far the source moves.
+    // Inserted bases have no source. Coded as literals, their count also tells the shift of the
+    // diagonal, which makes the second match cheaper.
     let inserted = usize::try_from(first.diagonal.shift_from(second.diagonal)).unwrap_or(0);
     let (mut best, mut best_end) = ((i32::MIN, 0, 0), 0);
     for start in 0..=span.len() {

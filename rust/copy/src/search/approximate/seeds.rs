@@ -8,18 +8,21 @@
 
 use std::ops::Range;
 
+use dnacomp_seq::LOW_BITS;
 use dnacomp_seq::reverse_complement_word;
 
-use crate::window::{LOW_BITS, WORD_BASES, Window};
+use crate::window::{WORD_BASES, Window};
 
-/// The positions at which one word shows the whole motif.
+/// The number of positions scanned with each word: those at which the whole motif fits into the
+/// word.
 const SCAN_BASES: usize = 28;
 
 /// The 32 bases from a position, read on the strand that has the motif.
 #[derive(Clone, Copy, Default)]
 pub struct Seed {
     pub position: usize,
-    /// The high bits of the bases. The lowest bit is given up to say whether the strand is reverse.
+    /// The high bit of each base, for comparing seeds with the same hash. Bit 0 instead says
+    /// whether the seed is on the reverse strand.
     pub check: u32,
     pub bucket: u32,
 }
@@ -33,7 +36,8 @@ pub struct Scanner {
 
 impl Scanner {
     pub fn new(buckets: usize, sparseness: u32) -> Self {
-        // The motif fixes some of a seed's bases. The rest tell a few seeds a bucket apart.
+        // Hash just enough bases that only a few seeds share a bucket. The bases of the motif are
+        // fixed, so they do not help.
         let length = (buckets.ilog2() + sparseness + 3).clamp(16, 32) as usize;
         let unused = WORD_BASES - length;
         Self {
@@ -64,7 +68,8 @@ impl Scanner {
         }
     }
 
-    /// The positions with purines and then one pyrimidine in their word's middle, on each strand.
+    /// Masks of the seed positions from `start`, for the forward and the reverse strand. The motif,
+    /// in the middle of a seed, is two or three purines and then a pyrimidine.
     #[inline(always)]
     fn motifs(self, window: Window<'_>, start: usize) -> (u64, u64) {
         let word = window.word((start + WORD_BASES / 2 - 2) as i64);
@@ -94,8 +99,8 @@ impl Scanner {
     }
 }
 
-/// How many bits of two checks may differ: 2.4 standard deviations below the number for unrelated
-/// ones, which is smaller the further the share of G and C is from a half.
+/// How many bits may differ between the checks of two related seeds: 2.4 standard deviations below
+/// the mean for unrelated seeds. That mean falls as the share of G and C moves away from a half.
 pub fn tolerance(window: Window<'_>, spans: &[Range<usize>]) -> u32 {
     let (mut strong, mut words) = (0, 0);
     for word in sample(window, spans, 4096) {

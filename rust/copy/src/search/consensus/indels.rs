@@ -7,20 +7,23 @@ use crate::matches::Match;
 use crate::window::{WORD_BASES, Window};
 
 const MAX_INDEL_BASES: u64 = 24;
-/// The same indel may be placed anywhere within this many bases.
+/// Alignments may place one indel at different positions. Indels of one size within this many bases
+/// count as the same.
 const SPREAD_BASES: usize = 12;
 
 #[derive(Clone, Copy)]
 pub struct Indel {
-    /// In the source.
+    /// The position in the source.
     position: usize,
-    /// How many bases the copy lacks from there, or has more if negative.
+    /// The number of source bases that the copy lacks from `position`. A negative number counts
+    /// inserted bases.
     shift: i64,
-    /// What the copy has there, on the source's strand.
+    /// The copy's bases at the indel, on the source's strand. An insertion takes its bases from
+    /// here.
     word: u64,
 }
 
-/// In the order of their positions.
+/// The indels that most copies of their source have, in order of position.
 pub fn agreed(window: Window<'_>, matches: &[Match], votes: &Votes<'_>) -> Vec<Indel> {
     let pairs = matches.windows(2);
     let mut all: Vec<_> = (pairs.filter_map(|pair| between(window, &pair[0], &pair[1]))).collect();
@@ -61,7 +64,8 @@ fn between(window: Window<'_>, first: &Match, second: &Match) -> Option<Indel> {
     })
 }
 
-/// Appends `bases`, which stand at `start`, with the `indels` that fall among them.
+/// Appends `bases` to `out`, with those `indels` applied that fall among them. `start` is the
+/// position of the first base.
 pub fn apply(indels: &[Indel], start: usize, bases: &[u8], out: &mut BaseBuffer) {
     let first = indels.partition_point(|indel| indel.position < start);
     let mut done = 0;

@@ -15,16 +15,19 @@ use super::{Effort, Matcher};
 use crate::window::Chain;
 use votes::Votes;
 
-/// In fewer bases, families are too small to pay for a consensus.
+/// An input with fewer bases gets no consensus, since its families are too small to repay one.
 pub const MIN_BASES: usize = 1 << 20;
-/// A sample is made of pieces that are longer than most repeats.
+/// The size of each piece of a sample, in packed bytes. A piece is longer than most repeats.
 const PIECE_BYTES: usize = 8 << 10;
 const MAX_SEED_BYTES: usize = 64 << 20;
-/// A tandem repeat is nearer to its neighbour than to any consensus.
+/// Matches with a nearer source do not vote: a tandem repeat resembles its neighbouring unit more
+/// than any consensus.
 const MIN_DISTANCE_BASES: i64 = 1000;
-/// With more copies, these are versions of one gene or genome, each nearest to some other.
+/// If matches cover more of the sample, it holds versions of one gene or genome. Each version then
+/// resembles another more than any consensus.
 const MAX_COPIED_PERCENT: usize = 85;
-/// If the vote changes less, the source serves as well as its consensus.
+/// A consensus is kept only if it changes at least one base in this many. Otherwise the uncorrected
+/// source serves as well.
 const MAX_BASES_PER_CHANGE: usize = 100;
 
 /// About `count` bases, spread evenly over `parts`, or all of them.
@@ -73,7 +76,8 @@ pub fn build(
             indels::apply(&indels, span.start, &bases, &mut consensus);
         }
     }
-    // Readers that limit their output rely on this bound. Only odd input comes near it.
+    // The consensus must be shorter than the sample, since decoders that limit their output rely on
+    // that. Only unusual input comes near this bound.
     Ok(if consensus.len() < sample.len() {
         consensus
     } else {

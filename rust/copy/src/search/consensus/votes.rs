@@ -7,9 +7,11 @@ use dnacomp_runtime::{Result, memory};
 use crate::matches::Match;
 use crate::window::{WORD_BASES, Window};
 
-/// A copy with this many votes of its own keeps them, and so gets a consensus of its own.
+/// A copy that has received this many votes does not pass them on to its source, and so gets a
+/// consensus of its own.
 const SUBFAMILY_VOTES: u32 = 4;
-/// A stretch needs some bases with strong support, and goes on for as long as there is weak.
+/// A stretch gets a consensus if `MIN_STRONG_BASES` of its bases have `STRONG_VOTES`. It extends
+/// over the bases with `WEAK_VOTES`, across gaps of up to `MAX_BRIDGED_BASES`.
 const STRONG_VOTES: u32 = 3;
 const WEAK_VOTES: u32 = 2;
 const MIN_STRONG_BASES: usize = 64;
@@ -17,9 +19,10 @@ const MAX_BRIDGED_BASES: usize = 64;
 
 pub struct Votes<'a> {
     window: Window<'a>,
-    /// By position and base. A position's own base is not counted. All four are halved to stay below 64.
+    /// The votes for A, C, G and T at each position, without the position's own base. When one
+    /// count reaches 64, all four are halved.
     counts: Vec<[u8; 4]>,
-    /// By position: how many matches have it as their source.
+    /// For each position, the number of matches that copy it.
     copies: Vec<u8>,
 }
 
@@ -30,7 +33,8 @@ impl<'a> Votes<'a> {
             counts: memory::zeroed_vec(length)?,
             copies: memory::zeroed_vec(length)?,
         };
-        // Later matches first, so that a copy has its own copies' votes to hand on.
+        // Later matches vote first, so that a copy can pass the votes of its own copies on to its
+        // source.
         matches.iter().rev().for_each(|found| votes.add(found));
         Ok(votes)
     }
@@ -71,7 +75,8 @@ impl<'a> Votes<'a> {
         self.copies.get(position).map_or(0, |&count| count.into())
     }
 
-    /// The commonest base. A position's own counts too, and wins a tie.
+    /// The base with the most votes at `position`. The position's own base has one vote too, and
+    /// wins a tie.
     pub fn winner(&self, position: usize) -> u8 {
         let own = self.window.base(position);
         let score = |&base: &u8| {

@@ -1,24 +1,27 @@
 //! The earlier places that agree with a run of chunks for longest.
 //!
-//! In a collection a chunk stands in most members, and the best source is the one that also shares
-//! the rare chunks after it. Places are compared by their hashes, without a look at the bases.
+//! In a collection a chunk occurs in most members, and the best source is the occurrence that also
+//! shares the rare chunks after it. Occurrences, called *places* here, are compared by the hashes
+//! of their chunks, without reading the bases.
 
 use dnacomp_runtime::simd;
 
 use super::index::{Added, ChunkIndex};
 use crate::matches::Diagonal;
 
-/// The longest agreement is sought among the places of this many different chunks at most.
+/// The search goes through the earlier occurrences of at most this many chunks.
 const MAX_ROUNDS: usize = 3;
-/// Agreement is not counted further, which bounds the time of comparing identical members.
+/// At most this many chunks are compared with a source, which bounds the time spent on identical
+/// members.
 const MAX_AGREEMENT: usize = 1 << 10;
 
-/// A place for a run of chunks.
+/// A candidate source for a run of chunks.
 #[derive(Debug, Clone, Copy)]
 struct Place {
-    /// The chunk that meets the run's first.
+    /// The earlier chunk that is aligned with the first chunk of the run.
     source: usize,
-    /// How many chunks agree before the first that differs, and before the second.
+    /// `agreement` counts the chunks before the first chunk that differs from the source, and
+    /// `outlook` those before the second.
     agreement: usize,
     outlook: usize,
 }
@@ -26,19 +29,21 @@ struct Place {
 pub struct Finder<'a> {
     pub index: &'a ChunkIndex,
     pub added: &'a Added,
-    /// How many of a chunk's latest places are compared.
+    /// How many of a chunk's latest occurrences are compared.
     pub max_places: usize,
     pub max_kept: usize,
 }
 
 impl Finder<'_> {
-    /// The best few diagonals for the chunks from `first`, which has occurred before.
+    /// The diagonals of the sources that agree longest with the chunks from `first`. That chunk
+    /// must have an earlier occurrence.
     #[inline(always)]
     pub fn longest(&self, first: usize) -> Vec<Diagonal> {
         let mut best: Vec<Place> = Vec::new();
         let mut compared = [usize::MAX; MAX_ROUNDS];
         for round in 0..MAX_ROUNDS {
-            // A longer agreement must have all these chunks, so the rarest has the fewest places.
+            // A better source must contain every chunk that the best one matches, and the next
+            // chunk too. So only the occurrences of the rarest of those chunks need comparing.
             let needed = best.first().map_or(0, |place| place.agreement);
             let repeats = (0..=needed).take_while(|&step| self.added.earlier(first + step) > 0);
             let step = repeats.min_by_key(|&step| self.added.earlier(first + step));
@@ -47,7 +52,8 @@ impl Finder<'_> {
             };
             compared[round] = step;
             let places = self.earlier_places(first + step);
-            // The first round only has to show which chunks follow.
+            // The first pass only has to show how long an agreement to expect, so a few occurrences
+            // are enough.
             let most = if round == 0 && places.len() > self.max_places {
                 8
             } else {
@@ -72,7 +78,7 @@ impl Finder<'_> {
             .collect()
     }
 
-    /// The diagonal of the place of `chunk` that is nearest to `position`.
+    /// The diagonal to the earlier occurrence of `chunk` that lies nearest to `position`.
     pub fn nearest(&self, chunk: usize, position: i64) -> Diagonal {
         let (places, wanted) = (self.earlier_places(chunk), self.index.chunk_near(position));
         let after = places.partition_point(|&place| place < wanted);
@@ -86,7 +92,8 @@ impl Finder<'_> {
         &self.index.occurrences(chunk)[..self.added.earlier(chunk)]
     }
 
-    /// Keeps the place at which chunk `first + step` meets `place`, if it is among the best.
+    /// Compares the source that aligns chunk `first + step` with the earlier chunk `place`, and
+    /// inserts it into `best` if it ranks high enough.
     #[inline(always)]
     fn compare(&self, first: usize, step: usize, place: usize, best: &mut Vec<Place>) {
         let hashes = self.index.hashes();
@@ -100,7 +107,8 @@ impl Finder<'_> {
             return;
         }
         let own = &hashes[first..self.added.chunks.end.min(first + MAX_AGREEMENT)];
-        // Most places fail where the worst that is kept still agrees.
+        // A quick test that rejects most sources: to enter `best`, a source must match the last
+        // chunk that the worst source in `best` matches.
         let to_match = best
             .get(self.max_kept - 1)
             .map_or(1, |place| place.agreement);
@@ -133,8 +141,8 @@ impl Finder<'_> {
     }
 }
 
-/// The first step from `start` at which `own` differs from the hashes that begin at `source`, and
-/// that run backward if `is_reverse`.
+/// The first index from `start` at which `own` differs from the hashes that begin at `source`.
+/// Those hashes are read backward if `is_reverse`.
 #[inline(always)]
 fn agreement_from(
     start: usize,

@@ -5,16 +5,19 @@
 use std::ops::Range;
 
 use dnacomp_runtime::simd;
+use dnacomp_seq::LOW_BITS;
 use dnacomp_seq::reverse_complement_word;
 
 use crate::matches::Diagonal;
-use crate::window::{LOW_BITS, RUN_BASES, Run, WORD_BASES, Window};
+use crate::window::{RUN_BASES, Run, WORD_BASES, Window};
 
-/// A chunk runs from one *anchor* to the next, and on for this many bases, so it fills a word.
+/// A chunk runs from one *anchor* (a position with the motif) to this many bases past the next
+/// anchor, so that every chunk fills at least one word.
 pub const OVERLAP_BASES: usize = 24;
-/// The anchor's motif stands in the middle of the overlap.
+/// The motif begins this many bases after its anchor, which puts it in the middle of the overlap.
 const MOTIF_OFFSET: usize = 8;
-/// Any numbers with well-mixed bits will do: these are powers of 2⁶⁴ over the golden ratio.
+/// The keys of the hash function. Any numbers with well-mixed bits will do: these are powers of 2⁶⁴
+/// over the golden ratio.
 const KEYS: Run = {
     let (mut keys, mut word): (Run, _) = ([0x9e37_79b9_7f4a_7c15; _], 1);
     while word < keys.len() {
@@ -82,7 +85,8 @@ fn hash(window: Window<'_>, chunk: Range<usize>) -> u32 {
         reverse_complement_word(window.word(last)),
     ];
     let is_reverse = ends[1] < ends[0];
-    // Each run begins where the last ends, seen from the start of the strand that is hashed.
+    // This diagonal maps offsets from 0 to the chunk's bases, in the order of the strand that is
+    // hashed.
     let strand = Diagonal::through(
         0,
         if is_reverse {

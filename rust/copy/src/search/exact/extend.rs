@@ -6,28 +6,31 @@ use crate::matches::Diagonal;
 use crate::search::prices::{BIT, LITERAL, magnitude};
 use crate::window::Window;
 
-/// An extension gives up once it is this far below its best (the X-drop rule of BLAST).
+/// An extension stops when its gain falls this far below the best gain so far (the X-drop rule of
+/// BLAST).
 const MAX_DROP: i64 = 32 * BIT as i64;
-/// A run of equal bases this long ends a forward extension: the parse decides what follows it.
+/// A forward extension ends after a run of this many matching bases, and leaves the choice of what
+/// follows to the parse.
 const FINAL_RUN_BASES: usize = 64;
 const KEPT_RUNS: usize = 64;
 
 pub struct Extension {
     pub span: Range<usize>,
-    /// The bases from here to its end are equal to their sources.
+    /// From this position to the end of `span`, the bases equal their sources.
     pub exact_from: usize,
-    /// What its mismatches cost.
+    /// The price of the mismatches in `span`.
     pub price: i64,
 }
 
 pub struct Extender<'a> {
     window: Window<'a>,
     end: usize,
-    /// Long runs that were compared already, since many paths try the same diagonal.
+    /// A cache of long runs without a mismatch, as diagonal, start and end, since many paths try
+    /// the same diagonal.
     runs: [(Diagonal, usize, usize); KEPT_RUNS],
 }
 
-/// A mismatch, and the run of `length` that it ends.
+/// The price of a mismatch, including that of the `length` matching bases before it.
 #[inline(always)]
 fn mismatch_price(length: usize) -> i64 {
     i64::from(5 * BIT + magnitude(length as u64))

@@ -10,7 +10,7 @@ use crate::matches::Diagonal;
 use crate::search::parts;
 use crate::window::Window;
 
-/// Threads take this many bases at a time.
+/// The number of bases that one task cuts into chunks and hashes.
 const TASK_BASES: usize = 1 << 20;
 const LANDMARK_BASES: usize = 1 << 13;
 const PREFETCH_AHEAD: usize = 16;
@@ -20,25 +20,30 @@ const LIST: u32 = 1 << 31;
 #[derive(Default)]
 pub struct ChunkIndex {
     hashes: Growing<u32>,
-    /// A chunk ends where the next begins. The last anchor of a span begins an empty chunk.
+    /// The position of each chunk. A chunk ends where the next begins, and the last anchor of a
+    /// span begins an empty chunk.
     starts: Growing<usize>,
-    /// The first chunk from each multiple of [`LANDMARK_BASES`].
+    /// For each multiple of [`LANDMARK_BASES`], the number of the first chunk at or after that
+    /// position.
     landmarks: Vec<u32>,
-    /// Open addressing. Each is a hash with its low bit set, or 0 if free, and then a value.
+    /// A hash table with open addressing. A slot holds a chunk's hash with the low bit set (0 if
+    /// the slot is free), and then either the chunk's number or [`LIST`] plus an offset into
+    /// `lists`.
     slots: Growing<[u32; 2]>,
     distinct: usize,
-    /// Each list is its length and then its chunks in order, in room for a power of two numbers.
+    /// The occurrences of repeated chunks. Each list is a count and then the chunks' numbers in
+    /// order, and its capacity is a power of two.
     lists: Growing<u32>,
 }
 
-/// The chunks of the latest span.
+/// The chunks that one call of [`ChunkIndex::add`] has added.
 pub struct Added {
     pub chunks: Range<usize>,
     earlier: Vec<u32>,
 }
 
 impl Added {
-    /// How many times `chunk` occurs before itself.
+    /// The number of earlier chunks with the same hash as `chunk`.
     #[inline(always)]
     pub fn earlier(&self, chunk: usize) -> usize {
         self.earlier
@@ -57,7 +62,8 @@ impl ChunkIndex {
     ) -> Result<Added> {
         let first = self.starts.len();
         let possible = span.start..(span.end + 1).saturating_sub(OVERLAP_BASES);
-        // The bases are hashed while they are still in the cache, but for each task's last chunk.
+        // Each task hashes its chunks while their bases are still in the cache. The chunk that
+        // spans two tasks is hashed afterwards.
         let found = parallel::map(threads, parts(possible, TASK_BASES), |part| {
             monitor.check()?;
             let anchors = chunks::anchors(window, part);
@@ -99,7 +105,8 @@ impl ChunkIndex {
         Ok(Added { chunks, earlier })
     }
 
-    /// The share of the chunks in `span` of any window that are in the index.
+    /// The share of the chunks in `span` that are in the index. `window` need not be the indexed
+    /// window.
     pub fn known_share(&self, window: Window<'_>, span: Range<usize>) -> f64 {
         if self.slots.is_empty() {
             return 0.0;
@@ -140,7 +147,7 @@ impl ChunkIndex {
         }
     }
 
-    /// The diagonal on which `chunk` meets `source`, which has the same hash.
+    /// The diagonal that aligns `chunk` with the chunk `source`, which has the same hash.
     pub fn diagonal(&self, chunk: usize, source: usize) -> Diagonal {
         let is_reverse = self.hashes[chunk] != self.hashes[source];
         let first = if is_reverse {
@@ -170,7 +177,8 @@ impl ChunkIndex {
         slot
     }
 
-    /// Keeps the slots at most two thirds full.
+    /// Grows the hash table, if need be, so that it is at most two thirds full after `more`
+    /// insertions.
     fn make_room(&mut self, more: usize) -> Result<()> {
         let needed = self.distinct + more;
         if 3 * needed > 2 * self.slots.len() {
@@ -184,7 +192,7 @@ impl ChunkIndex {
         Ok(())
     }
 
-    /// Returns how many earlier chunks have its hash.
+    /// Adds `chunk` to the hash table, and returns how many earlier chunks have the same hash.
     #[inline(always)]
     fn insert(&mut self, chunk: u32) -> Result<u32> {
         let hash = self.hashes[chunk as usize];

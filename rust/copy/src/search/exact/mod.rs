@@ -15,30 +15,33 @@ mod tandem;
 use std::ops::Range;
 
 use dnacomp_runtime::simd;
+use dnacomp_seq::mismatches;
 
 use super::prices::{BIT, LITERAL, MATCH_FIELDS, Recent, magnitude};
 use crate::matches::{Diagonal, Match};
-use crate::window::{WORD_BASES, Window, mismatches};
+use crate::window::{WORD_BASES, Window};
 use candidates::Finder;
 use extend::Extender;
 pub use index::{Added, ChunkIndex};
 
-/// A word with more mismatches than this does not show that a diagonal goes on.
+/// A word resembles its source if it has at most this many mismatches.
 const MAX_WORD_MISMATCHES: u32 = 8;
 const NO_LINK: u32 = u32::MAX;
 const RECENT: usize = 8;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Effort {
-    /// How many of a chunk's latest places are compared, and how many of the best are tried.
+    /// `places` is how many of a chunk's latest occurrences are compared, and `candidates` how many
+    /// of the best of those are tried as sources.
     pub places: usize,
     pub candidates: usize,
-    /// How many recent diagonals are tried, and how many paths are kept.
+    /// `recent` is how many recent diagonals are tried, and `paths` how many competing parses are
+    /// kept.
     pub recent: usize,
     pub paths: usize,
 }
 
-/// A match on some path.
+/// A match on some path. `before` is the index of the path's previous link.
 struct Link {
     span: Range<usize>,
     exact_from: usize,
@@ -46,7 +49,7 @@ struct Link {
     before: u32,
 }
 
-/// A way to code the stretch up to `end`.
+/// A parse of the stretch up to `end`. `last` is the index of its last link.
 #[derive(Clone, Copy)]
 struct Path {
     end: usize,
@@ -64,13 +67,13 @@ struct Parser<'a> {
     links: Vec<Link>,
     /// The paths that are still to be extended, the shortest last.
     paths: Vec<Path>,
-    /// The diagonals that the path at hand has tried.
+    /// The diagonals on which the path that is being extended has already found a match.
     tried: Vec<Diagonal>,
-    /// The last few chunks that were looked up, with their diagonals.
+    /// A small cache of the results of [`Finder::longest`], by chunk.
     looked_up: Vec<(usize, Vec<Diagonal>)>,
 }
 
-/// The matches of `stretch`, in order. Its chunks are among those `added`.
+/// Finds the matches of `stretch`, in order. `added` must include the stretch's chunks.
 pub fn parse(
     window: Window<'_>,
     index: &ChunkIndex,
@@ -134,7 +137,8 @@ pub fn parse(
 }
 
 impl Parser<'_> {
-    /// Tries each next match of `path`. `chunk` is the first that begins at its end or later.
+    /// Tries each match that could follow `path`. `chunk` is the first chunk that begins at or
+    /// after the path's end.
     #[inline(always)]
     fn extend(&mut self, path: &Path, chunk: usize) {
         self.tried.clear();
@@ -145,7 +149,8 @@ impl Parser<'_> {
                     self.resume(path, diagonal) || (rank < 2 && self.realign(path, diagonal));
             }
         }
-        // The chunk with the mismatch finds the relatives that share it, and the next all others.
+        // Looking up the chunk that holds the mismatch finds sources with the same variant. Looking
+        // up the next chunk finds all other sources.
         let added = self.finder.added;
         let starts = &self.finder.index.starts()[..added.chunks.end];
         let first = chunk.saturating_sub(1).max(added.chunks.start);
@@ -157,7 +162,8 @@ impl Parser<'_> {
         }
     }
 
-    /// Goes on along `diagonal`, if one of the next few words resembles its source.
+    /// Tries a match on `diagonal`, if one of the next three words resembles its source. Returns
+    /// whether a match was found.
     #[inline(always)]
     fn resume(&mut self, path: &Path, diagonal: Diagonal) -> bool {
         let mut words = (path.end..).step_by(WORD_BASES).take(3);
@@ -165,7 +171,8 @@ impl Parser<'_> {
         anchor.is_some_and(|anchor| self.try_match(path, diagonal, anchor + WORD_BASES / 2))
     }
 
-    /// Goes on beside `diagonal`, beyond a short insertion or deletion.
+    /// Tries a match on a slightly shifted `diagonal`, as after a short insertion or deletion.
+    /// Returns whether a match was found.
     #[inline(always)]
     fn realign(&mut self, path: &Path, diagonal: Diagonal) -> bool {
         let position = path.end + WORD_BASES / 2;
@@ -178,7 +185,8 @@ impl Parser<'_> {
         mismatches(self.window.residuals(position, diagonal)).count_ones() <= MAX_WORD_MISMATCHES
     }
 
-    /// Tries the places of `chunk` that agree for longest, and those that are cheapest to name.
+    /// Tries as sources the occurrences of `chunk` that agree longest, and those nearest to the
+    /// recent diagonals, which are cheapest to code.
     #[inline(always)]
     fn jump(&mut self, path: &Path, chunk: usize) -> bool {
         let slot = chunk % self.looked_up.len();
@@ -199,7 +207,8 @@ impl Parser<'_> {
         is_found
     }
 
-    /// Whether a match on `diagonal` around `anchor` is cheaper than its bases as literals.
+    /// Extends `path` with a match on `diagonal` around `anchor`, if that match is cheaper than
+    /// literals. Returns whether it is.
     #[inline(always)]
     fn try_match(&mut self, path: &Path, diagonal: Diagonal, anchor: usize) -> bool {
         if self.tried.contains(&diagonal) {
@@ -232,10 +241,12 @@ impl Parser<'_> {
         true
     }
 
-    /// Keeps `path` unless another gets as far for less.
+    /// Adds `path` to the competing paths and returns true, unless another path gets as far at a
+    /// lower price.
     #[inline(always)]
     fn admit(&mut self, path: Path) -> bool {
-        // A path on another diagonal may be the better one to go on from, so it gets some slack.
+        // A path that ends on another diagonal may continue better, so it is beaten only by a
+        // margin of eight bits.
         let beats = |a: &Path, b: &Path| {
             let slack = if a.recent.0[0] == b.recent.0[0] {
                 0
@@ -253,7 +264,8 @@ impl Parser<'_> {
             .partition_point(|other| (other.end, other.price) > (path.end, path.price));
         self.paths.insert(rank, path);
         if self.paths.len() > self.effort.paths {
-            // Drop the one that saves least over a path that gets as far.
+            // Drop the path with the smallest saving over the cheapest path that reaches at least
+            // as far.
             let (mut least, mut worst) = (self.paths[0].price, (i64::MAX, 0));
             for (index, path) in self.paths.iter().enumerate().skip(1) {
                 worst = worst.min((least - path.price, index));

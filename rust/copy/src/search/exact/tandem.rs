@@ -5,10 +5,11 @@ use std::ops::Range;
 use crate::matches::{Diagonal, Match};
 use crate::window::{WORD_BASES, Window};
 
-/// One position in this many is probed, and a repeat must be as long to be taken.
+/// One position in this many is tested for a tandem repeat. It is also the least length of a repeat
+/// that is taken.
 const PROBE_BASES: usize = 1024;
 
-/// Adds those that lie between `matches`.
+/// `matches`, with the long tandem repeats between them added as exact matches.
 pub fn with_tandem_repeats(
     window: Window<'_>,
     stretch: Range<usize>,

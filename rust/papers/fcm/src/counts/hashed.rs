@@ -19,7 +19,7 @@ pub struct Hashed {
     slots: Table<Slot>,
 }
 
-/// More slots than bases, so that every probe ends at a free one.
+/// The table has more slots than bases, so that every probe ends at a free slot.
 fn slots_for(bases: usize) -> usize {
     2 * bases + 1
 }
@@ -46,7 +46,7 @@ fn next(index: usize, slots: &[Slot]) -> usize {
 }
 
 impl Counts for Hashed {
-    /// The slot at which probing starts, and what it looks for.
+    /// The slot at which probing starts, and the numbers of the counters to look for.
     type Place = (usize, Counters);
 
     #[inline(always)]
@@ -61,8 +61,8 @@ impl Counts for Hashed {
     #[inline(always)]
     fn row(&mut self, (mut index, counters): Self::Place) -> Row {
         let (shape, slots) = (self.shape, &*self.slots);
-        // A word of this row differs from the one asked for in its last base; inverted, in its
-        // first.
+        // The other words of this row differ only in their last base, which is the first base of
+        // their reverse complements.
         let (last, first) = (3, 3 << (2 * shape.order));
         let forward = counters.forward | last;
         let inverted = counters.inverted | first;

@@ -25,7 +25,8 @@ use crate::lidstone::Row;
 use crate::word::Word;
 
 pub const MAX_DIRECT_ORDER: u32 = 8;
-/// Counts of higher orders stop at this many bits, to fit beside a key when they are hashed.
+/// Above [`MAX_DIRECT_ORDER`], counts saturate at this many bits, so that a count and its key fit
+/// one slot of the hashed table.
 const COUNT_BITS: u32 = 24;
 const MAX_COUNT: u32 = (1 << COUNT_BITS) - 1;
 
@@ -35,10 +36,11 @@ pub trait Counts {
 
     fn place(&self, word: Word) -> Self::Place;
 
-    /// The counts in the word's context, whatever its last base.
+    /// The counts of the four bases in the word's context. The word's own last base does not
+    /// matter.
     fn row(&mut self, place: Self::Place) -> Row;
 
-    /// Counts the word's last base in its context, and the inverted repeat if the model does.
+    /// Counts the word and, if the model has inverted repeats, its reverse complement.
     fn update(&mut self, place: Self::Place);
 
     /// Starts to load what [`row`](Self::row) and [`update`](Self::update) will need.
@@ -46,7 +48,8 @@ pub trait Counts {
     fn prefetch(&self, _place: Self::Place) {}
 }
 
-/// The numbers of a word's counter and of its reverse complement's. A row's four are consecutive.
+/// The numbers of the counters of a word and of its reverse complement. The four counters of one
+/// context have consecutive numbers.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Counters {
     forward: u64,
@@ -62,13 +65,13 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// Of all states together.
+    /// The number of contexts, over all three codon positions if the model has codon tables.
     pub fn contexts(self) -> u64 {
         (if self.codon { 3 } else { 1 }) << (2 * self.order)
     }
 
-    /// Puts the word's state, its codon position if the model has codon tables, in the bits above
-    /// a string of `length` bases.
+    /// If the model has codon tables, puts the word's codon position in the bits above `bases`,
+    /// which has `length` bases. Otherwise returns `bases`.
     #[inline(always)]
     fn in_state(self, word: Word, bases: u64, length: u32) -> u64 {
         if self.codon {
@@ -86,8 +89,8 @@ impl Shape {
         }
     }
 
-    /// The numbers of the word's middle and of its inverted repeat's. Without inverted repeats,
-    /// both are the first.
+    /// The word's middle and that of its reverse complement, as numbers. Without inverted repeats,
+    /// both are the word's own middle.
     #[inline(always)]
     fn middles(self, word: Word) -> (u64, u64) {
         let length = self.order - 1;

@@ -26,7 +26,8 @@ pub struct Place {
     first: u8,
     last: u8,
     by_columns: bool,
-    /// The middle is its own reverse complement, so the inverted repeat has another counter.
+    /// Whether the middle is its own reverse complement. The word's reverse complement then has a
+    /// counter in the same square, which is incremented too.
     palindrome: bool,
 }
 
@@ -36,8 +37,8 @@ fn cell(first: u8, last: u8, by_columns: bool) -> usize {
     usize::from(select_unpredictable(by_columns, !(last << 2 | first), first << 2 | last) & 15)
 }
 
-/// If the middle has a central base, one strand has A or C there and the other T or G. Keeping
-/// only the first halves the table.
+/// Whether only half of the squares are stored. If the middle has a central base, one strand has A
+/// or C there and the other T or G, so squares are needed only for A and C.
 fn is_halved(shape: Shape) -> bool {
     shape.inverted_repeats && shape.order.is_multiple_of(2)
 }

@@ -14,10 +14,12 @@ const BATCH_COUNTERS: usize = 64;
 pub struct Sampled {
     shape: Shape,
     filter: Vec<u64>,
-    /// For each context, the number of its counter for T, by linear probing. Zero is a free slot.
+    /// A hash table with linear probing. A context's key is the number of its counter for T, and
+    /// zero marks a free slot.
     keys: Table<u64>,
     rows: Table<Row>,
-    /// Counters that passed the filter. They wait, so that their cache misses can overlap.
+    /// Counters that passed the filter and have yet to be incremented. They are done in batches, so
+    /// that their cache misses overlap.
     pending: [u64; BATCH_COUNTERS],
     pending_count: usize,
 }

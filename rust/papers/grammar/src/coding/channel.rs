@@ -10,10 +10,11 @@ use super::frequencies::Frequencies;
 const MAX_BITS_AT_ONCE: u32 = 16;
 
 pub trait Channel {
-    /// The low `count` bits of `value`, with `count` from 1 to [`MAX_BITS_AT_ONCE`].
+    /// Sends the low `count` bits of `value`, and returns the bits sent or read. `count` is from 1
+    /// to [`MAX_BITS_AT_ONCE`].
     fn few_bits(&mut self, value: u32, count: u32) -> u32;
 
-    /// The low `count` bits of `value`, highest first.
+    /// As [`few_bits`](Self::few_bits) for any `count`. The highest bits go first.
     fn bits(&mut self, value: u32, mut count: u32) -> u32 {
         let mut sent = 0;
         while count > 0 {
@@ -40,7 +41,8 @@ pub trait Channel {
         Ok((1 << zeros | self.bits(number, zeros)) - 1)
     }
 
-    /// One of `choices` values in truncated binary: the lowest ones take a bit less.
+    /// Sends one of `choices` values in truncated binary, in which the lowest values take one bit
+    /// less than the others.
     fn bounded(&mut self, value: u32, choices: u32) -> Result<u32> {
         let count = (choices.checked_ilog2()).ok_or(Error::Corrupt("a pointer has no target"))?;
         let short = (2 << count) - choices;

@@ -39,7 +39,8 @@ impl Frequencies {
         self.total
     }
 
-    /// The entry that owns `target`, which is below the total, and the sum before it.
+    /// The entry whose interval contains `target`, and the start of that interval. `target` must be
+    /// below the total.
     #[inline]
     pub fn search(&self, target: u32) -> (usize, u32) {
         self.sums.search(target)

@@ -9,7 +9,8 @@ use super::tuples::{Escape, TupleCoder};
 use crate::Symbol;
 use crate::stream::{Stream, Token, Tuple};
 
-/// The table holds the three escapes, the mark, and then the symbols.
+/// The mark's entry in the table of frequencies, which holds the three escapes, the mark, and then
+/// the symbols.
 const MARK: usize = Escape::ALL.len();
 const FIRST_SYMBOL: usize = MARK + 1;
 

@@ -5,7 +5,8 @@ use dnacomp_runtime::Result;
 use super::channel::Channel;
 use crate::stream::{Stream, Token, Tuple};
 
-/// The symbol that announces a tuple. Nine in ten are two symbols of the start rule.
+/// The escape symbol that announces a tuple. Nine tuples in ten point at two symbols of the start
+/// rule, so those have escapes of their own.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Escape {
     /// The paper's `[`.
@@ -28,11 +29,12 @@ impl Escape {
     }
 }
 
-/// Knows how large each field of the next tuple can be.
+/// Codes the fields of tuples, and tracks how large each field of the next tuple can be.
 pub struct TupleCoder {
     stream: Stream,
     complements: bool,
-    /// What an offset counts in each rule: its symbols, or the marker stream's unused marks.
+    /// For each rule, the number of places that an offset can name: the rule's symbols or, in the
+    /// marker stream, the unused marks.
     extents: Vec<u32>,
 }
 
@@ -68,7 +70,7 @@ impl TupleCoder {
         })
     }
 
-    /// Takes note of a token that has been coded.
+    /// Updates the limits of the fields after `token` has been coded.
     #[inline]
     pub fn follow(&mut self, token: Token) {
         match (self.stream, token) {

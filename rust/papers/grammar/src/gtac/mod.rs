@@ -67,7 +67,7 @@ fn build_tree(bases: Bases<'_>, both_strands: bool, monitor: &Monitor) -> Result
     SuffixTree::new(&[bases, reverse.as_bases()], monitor)
 }
 
-/// The nodes from the shallowest to the deepest.
+/// The tree's inner nodes, sorted from the shallowest to the deepest.
 fn nodes_by_depth(tree: &SuffixTree, monitor: &Monitor) -> Result<Vec<NodeId>> {
     let nodes = 0..tree.node_count() as NodeId;
     let deepest = nodes
@@ -88,7 +88,7 @@ fn nodes_by_depth(tree: &SuffixTree, monitor: &Monitor) -> Result<Vec<NodeId>> {
     Ok(sorted)
 }
 
-/// Every replacement, and the number of rules.
+/// Replaces repeats from the longest down. Returns every replacement, and the number of rules.
 fn replace_repeats(
     tree: &SuffixTree,
     bases: usize,
@@ -169,7 +169,8 @@ fn choose_occurrences(
     chosen.dedup_by(|later, kept| later.0 < kept.0 + strands.length());
 }
 
-/// Reads the right-hand sides off the sequence, in which the replacements nest.
+/// Builds the grammar's right-hand sides in one pass over the sequence. A later rule's replacements
+/// may lie inside an earlier rule's first occurrence.
 fn assemble(
     bases: Bases<'_>,
     mut replacements: Vec<Replacement>,

@@ -9,11 +9,11 @@ use crate::suffix_tree::NodeId;
 #[derive(Clone, Copy)]
 pub enum Pattern {
     Absent,
-    /// It occurs only at this position.
+    /// The pattern occurs only at this position.
     Once(u32),
-    /// An index into the lists of occurrences.
+    /// The pattern has several occurrences, in the list with this index.
     Listed(u32),
-    /// It has become part of this ancestor's pattern.
+    /// The pattern has been merged into the pattern of this ancestor.
     Merged(NodeId),
 }
 
@@ -51,7 +51,8 @@ impl NodePatterns {
         prefetch(&self.0, node as usize);
     }
 
-    /// The ancestor of `node` that now stands for it. Each search halves the path.
+    /// The ancestor into whose pattern that of `node` has been merged, or `node` itself. Each
+    /// search halves the path.
     #[inline]
     pub fn find_root(&mut self, mut node: NodeId) -> NodeId {
         while let Pattern::Merged(parent) = self.get(node) {

@@ -2,12 +2,14 @@
 
 use super::strands::Strands;
 
-/// Positions at which one pattern occurs. Some may have been cut since, or be listed twice.
+/// The positions at which one pattern occurs. Some may since have been cut by a replacement, or be
+/// listed twice.
 #[derive(Default)]
 pub struct Occurrences {
     positions: Vec<u32>,
-    /// The lowest and highest position on each strand. They alone tell how far apart two
-    /// occurrences can be, so a long run's many overlapping ones are not looked at again and again.
+    /// The lowest and the highest position on each strand. These are enough to tell how far apart
+    /// two occurrences can be, so the many overlapping occurrences in a long run need not be
+    /// checked repeatedly.
     extremes: [Option<[u32; 2]>; 2],
 }
 
@@ -22,7 +24,7 @@ impl Occurrences {
         self.widen(position, strands);
     }
 
-    /// Takes in all of `other`, which is left empty.
+    /// Moves all the positions of `other` into this list.
     pub fn absorb(&mut self, other: &mut Self, strands: &Strands) {
         if other.positions.len() > self.positions.len() {
             std::mem::swap(self, other);
@@ -38,7 +40,7 @@ impl Occurrences {
         self.extremes = [None; 2];
     }
 
-    /// Makes sure that the extremes still hold the pattern.
+    /// If a replacement has cut one of the extreme positions, drops all the cut positions.
     #[inline]
     pub fn refresh(&mut self, strands: &Strands) {
         if !self.outermost().all(|position| strands.holds(position)) {
@@ -55,7 +57,7 @@ impl Occurrences {
         }
     }
 
-    /// The greatest length at which some two of them share no base.
+    /// The greatest pattern length at which two of the occurrences do not overlap.
     pub fn longest_apart(&self, strands: &Strands) -> u32 {
         let apart = |one, other| strands.longest_apart(one, other);
         match self.extremes {

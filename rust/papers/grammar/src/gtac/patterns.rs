@@ -15,11 +15,13 @@ use crate::suffix_tree::{Child, NodeId, SuffixTree};
 pub struct Patterns<'a> {
     tree: &'a SuffixTree,
     by_node: NodePatterns,
-    /// For each position, one more than its leaf's parent once that is reached, and 0 before.
+    /// For each position, the parent of its leaf plus one; 0 until the search has reached that
+    /// parent's depth.
     parents: Table<u32>,
     lists: Vec<Occurrences>,
     spare_lists: Vec<u32>,
-    /// Nodes whose occurrences all overlap, by the length at which two no longer will.
+    /// Nodes whose occurrences all overlap at the current length, queued for the length at which
+    /// two will not overlap.
     overlapping: Queues,
     /// Nodes whose pattern repeats without overlap at the current length.
     repeats: Vec<NodeId>,
@@ -59,14 +61,16 @@ impl<'a> Patterns<'a> {
         self.store(node, gathered, strands);
     }
 
-    /// Starts to fetch what `reach` will need for `node`, whose own record should be in the cache.
+    /// Prefetches what `reach` will need for `node`. The node itself should already be in the
+    /// cache.
     #[inline]
     pub fn prefetch(&self, node: NodeId) {
         self.tree.prefetch_leaves(node);
         self.by_node.prefetch(node);
     }
 
-    /// Takes back the positions that had been too short until this length.
+    /// Adds back the positions whose piece was too short for longer patterns, but is long enough
+    /// for the current length.
     pub fn restore(&mut self, strands: &Strands, monitor: &Monitor) -> Result<()> {
         let parents = &*self.parents;
         let mut restored: Vec<(NodeId, u32)> = (strands.restored().iter())
@@ -97,7 +101,8 @@ impl<'a> Patterns<'a> {
         std::mem::take(&mut self.repeats)
     }
 
-    /// Where the pattern of one of the repeats is, or was before a cut.
+    /// The positions of the pattern of `node`, one of the repeats. Some may since have been cut by
+    /// a replacement.
     pub fn positions(&self, node: NodeId) -> &[u32] {
         match self.by_node.get(node) {
             Pattern::Listed(list) => self.lists[list as usize].positions(),
@@ -105,7 +110,8 @@ impl<'a> Patterns<'a> {
         }
     }
 
-    /// Drops what is left of one of the repeats, once it has had its turn.
+    /// Drops the cut positions of `node`, one of the repeats, after its occurrences have been
+    /// replaced.
     pub fn purge(&mut self, node: NodeId, strands: &Strands) {
         if let Pattern::Listed(list) = self.by_node.get(node) {
             self.lists[list as usize].purge(strands);
@@ -114,7 +120,8 @@ impl<'a> Patterns<'a> {
         }
     }
 
-    /// Stores a fresh pattern, and queues it for the length at which it repeats without overlap.
+    /// Stores the pattern of `node`, and queues the node for the greatest length at which the
+    /// pattern repeats without overlap.
     #[inline]
     fn store(&mut self, node: NodeId, pattern: Pattern, strands: &Strands) {
         self.by_node.set(node, pattern);
@@ -138,7 +145,7 @@ impl<'a> Patterns<'a> {
         }
     }
 
-    /// Gives up a list that has fewer than two positions.
+    /// The pattern for `list`. A list with fewer than two positions is freed for reuse.
     fn simplified(&mut self, list: u32) -> Pattern {
         let pattern = match *self.lists[list as usize].positions() {
             [] => Pattern::Absent,

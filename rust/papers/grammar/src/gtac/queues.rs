@@ -2,10 +2,10 @@
 
 use dnacomp_runtime::{Result, memory};
 
-/// A bag of numbers for each length. Lengths go up to that of the sequence and most stay empty, so
-/// all are linked lists in one array.
+/// An unordered list of numbers for each pattern length. There can be as many lengths as bases and
+/// most lists stay empty, so all are linked lists in one array.
 pub struct Queues {
-    /// Links count from 1; 0 is none.
+    /// For each length, the index of its first entry plus one, or 0 if it has none.
     heads: Vec<u32>,
     entries: Vec<Entry>,
 }

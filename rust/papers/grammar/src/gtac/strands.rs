@@ -9,19 +9,21 @@ use dnacomp_runtime::memory::{self, Table};
 
 use super::queues::Queues;
 
-/// Positions are those of the suffix tree: the sequence, an end, its reverse complement, an end.
+/// The pieces into which replacements have cut the text. Positions are those of the suffix tree:
+/// the sequence, an end mark, its reverse complement, and another end mark.
 pub struct Strands {
     bases: u32,
     both: bool,
-    /// The length of the patterns at hand.
+    /// The current pattern length, which falls as the search goes on.
     length: u32,
-    /// The bases from each position to the end of its piece. Lengths only fall, so a value at or
-    /// above the current length is left alone even when it is too high.
+    /// The number of bases from each position to the end of its piece. The pattern length only
+    /// falls, so a value at or above that length is not updated, and may be too high.
     room: Table<u32>,
-    /// A bit for each position that a cut has left too little room. Unlike `room`, it fits the
-    /// cache.
+    /// One bit for each position: whether its room is less than the pattern length. Unlike `room`,
+    /// these bits fit the cache.
     too_short: Vec<u64>,
-    /// The first too-short position of each piece, queued for the length at which it fits again.
+    /// The first position of each piece that has too little room, queued for the pattern length at
+    /// which it has enough again.
     waiting: Queues,
     /// The positions whose room is exactly the current length.
     restored: Vec<u32>,
@@ -54,7 +56,7 @@ impl Strands {
         self.length
     }
 
-    /// Whether the pattern at `position` is still in one piece.
+    /// Whether the pattern of the current length at `position` lies within one piece.
     #[inline]
     pub fn holds(&self, position: u32) -> bool {
         self.too_short[position as usize / 64] >> (position % 64) & 1 == 0
@@ -88,14 +90,16 @@ impl Strands {
         if self.is_reverse(low) == self.is_reverse(high) {
             return high - low;
         }
-        // On opposite strands they grow towards each other, or away from each other.
+        // As the length grows, occurrences on opposite strands extend either toward each other or
+        // away from each other.
         match self.mirror(high, 0).saturating_sub(low) {
             0 => u32::MAX,
             gap => gap / 2,
         }
     }
 
-    /// Cuts out the occurrence at `start` on the forward strand, as a piece of its own if `keep`.
+    /// Cuts the text at both ends of the occurrence at `start` on the forward strand. If `keep`,
+    /// the occurrence remains as a piece of its own; otherwise it is erased.
     pub fn replace(&mut self, start: u32, keep: bool) {
         let starts = [start, self.mirror(start, self.length)];
         for &start in &starts[..1 + usize::from(self.both)] {
@@ -108,7 +112,7 @@ impl Strands {
         }
     }
 
-    /// Moves on to patterns of one base less, unless that would leave a single base.
+    /// Lowers the pattern length by one and returns true, unless the length is already 2.
     pub fn shorten(&mut self) -> bool {
         if self.length <= 2 {
             return false;

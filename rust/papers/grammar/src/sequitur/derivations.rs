@@ -33,7 +33,8 @@ impl Derivations {
         }
     }
 
-    /// A symbol with the length and hash of `digram`. It almost surely derives the same bases.
+    /// A symbol whose derivation has the same length and hash as that of `digram`, and so almost
+    /// surely the same bases.
     pub fn find(&self, digram: Digram) -> Option<Symbol> {
         let (key, inverted) = self.key(self.of_digram(digram));
         Some(self.symbols.get(&key)?.complement_if(inverted))
@@ -52,7 +53,7 @@ impl Derivations {
         self.symbols.remove(&self.key(self.by_rule[rule]).0);
     }
 
-    /// The table's key, and whether it is that of the reverse complement.
+    /// The key of `print` in the table, and whether that key is the hash of the reverse complement.
     fn key(&self, print: Fingerprint) -> ((u64, u32), bool) {
         let inverted = self.complements && print.reverse < print.forward;
         let hash = if inverted {

@@ -37,7 +37,8 @@ impl DigramTable {
         })
     }
 
-    /// The node stored for `digram`, which is `node` if there was none.
+    /// Returns the node that is stored for `digram`. If there is none, stores `node` and returns
+    /// it.
     #[inline]
     pub fn find_or_insert(&mut self, digram: Digram, node: NodeId) -> Result<NodeId> {
         let key = self.key(digram);
@@ -64,7 +65,8 @@ impl DigramTable {
         if entries[hole].node != node {
             return false;
         }
-        // Later entries move back, so that no probe meets a gap before its key.
+        // Later entries move back into the hole, so that no probe meets a vacant entry before its
+        // key.
         let mut at = (hole + 1) & mask;
         while entries[at].node != VACANT {
             let displacement = at.wrapping_sub(home(self.bits, entries[at].key)) & mask;

@@ -27,7 +27,7 @@ pub struct Node {
 
 pub struct Links<'a> {
     nodes: &'a mut [Node],
-    /// How many nodes have ever been handed out.
+    /// How many nodes have ever been allocated. The nodes from this index on are unused.
     touched: NodeId,
     free: Vec<NodeId>,
 }
@@ -70,7 +70,8 @@ impl<'a> Links<'a> {
         self.symbol(id) == GUARD
     }
 
-    /// The digram that begins at `id`, which may be any node, even a freed one.
+    /// The digram that begins at `id`, or `None` if `id` or its successor is a guard or a freed
+    /// node.
     #[inline]
     pub fn digram(&self, id: NodeId) -> Option<Digram> {
         let digram = [self.symbol(id), self.symbol(self.next(id))];

@@ -23,7 +23,7 @@ use self::links::{Links, NodeId, START};
 use crate::symbol::Digram;
 use crate::{Grammar, Symbol, check_length};
 
-/// The radix of the first try's polynomial hashes: see `derivations`.
+/// The radix of the polynomial hashes in `derivations`. Another is tried only after a collision.
 const FIRST_RADIX: u64 = 0x0b50_4f33_3f9d_e648;
 const BASES_PER_REPORT: usize = 1 << 14;
 
@@ -84,8 +84,8 @@ struct Sequitur<'a> {
     links: Links<'a>,
     digrams: DigramTable,
     derivations: Option<Derivations>,
-    /// Nodes whose digrams may be missing from the table. Here and in `underused`, an entry may
-    /// have been freed or reused since; looking at it again does no harm.
+    /// Nodes whose digrams may be missing from the table. A node here or in `underused` may since
+    /// have been freed or reused; checking such a node does no harm.
     unchecked: VecDeque<NodeId>,
     underused: Vec<NodeId>,
 }
@@ -114,7 +114,8 @@ impl Sequitur<'_> {
         if recorded == new {
             return Ok(());
         }
-        // In a run, the digram in the table may overlap this one while the one beyond it does not.
+        // In a run of one symbol, the stored digram may overlap the new one. The next digram beyond
+        // it is then the one to match.
         let old = if recorded == self.links.previous(new) {
             self.links.previous(recorded)
         } else if recorded == self.links.next(new) {
@@ -130,8 +131,8 @@ impl Sequitur<'_> {
         Ok(())
     }
 
-    /// Deals with `digram`, which stands at `old` and again at `new`: as its reverse complement
-    /// there, if `inverted`.
+    /// Restores digram uniqueness for `digram`, which occurs at `old` and at `new`. If `inverted`,
+    /// the occurrence at `new` is its reverse complement.
     fn resolve(&mut self, old: NodeId, digram: Digram, new: NodeId, inverted: bool) {
         let named = |rule: NodeId| Symbol::of_rule(rule as usize).complement_if(inverted);
         match [old, new].map(|node| self.links.rule_of_digram(node)) {
@@ -183,7 +184,7 @@ impl Sequitur<'_> {
         self.unchecked.push_back(node);
     }
 
-    /// Of two rules with the same right-hand side, keeps the more used.
+    /// Merges two rules with the same right-hand side into the one that has more uses.
     #[cold]
     fn merge(&mut self, one: NodeId, other: NodeId, inverted: bool) {
         let fewer = self.links.uses(one).zip(self.links.uses(other)).count();
@@ -281,7 +282,8 @@ impl Sequitur<'_> {
             && self.digrams.remove(digram, node)
             && digram[0] == digram[1]
         {
-            // It may have stood for an overlapping neighbour too.
+            // In a run of one symbol, the removed entry may also have stood for an overlapping
+            // digram, so both neighbours are checked again.
             self.unchecked.push_back(self.links.previous(node));
             self.unchecked.push_back(self.links.next(node));
         }

@@ -42,12 +42,14 @@ pub enum Token {
     Tuple(Tuple),
 }
 
-/// A rule's second appearance. It describes the first in the decoder's grammar as it then stands.
+/// A rule's second appearance, which points at the first appearance in the grammar that the decoder
+/// has built so far.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Tuple {
-    /// The rule that holds the first appearance. The marker stream has no need of it, and says 0.
+    /// The rule that contains the first appearance; always 0 in the marker stream.
     pub rule: u32,
-    /// The symbols before it in that rule, or the unused marks before its own.
+    /// The number of symbols before the first appearance in that rule or, in the marker stream, of
+    /// unused marks before its mark.
     pub offset: u32,
     pub length: u32,
     pub complement: bool,

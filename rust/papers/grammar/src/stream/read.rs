@@ -12,8 +12,8 @@ const SHORT_RULE: Error = Error::Corrupt("a rule has fewer than two symbols");
 const BAD_POINTER: Error = Error::Corrupt("a pointer leads outside the grammar");
 const STRAY_TOKEN: Error = Error::Corrupt("a symbol stream has a token out of place");
 
-/// The grammar of `bases` bases that `tokens` spell. Whatever they are, the time stays near-linear
-/// in their number plus `bases`.
+/// Reads the grammar that `tokens` spell, which must derive `bases` bases. Even for damaged tokens,
+/// the time is near-linear in their number plus `bases`.
 pub fn read(
     tokens: impl Iterator<Item = Result<Token>>,
     stream: Stream,
@@ -47,7 +47,7 @@ fn read_simple(tokens: impl Iterator<Item = Result<Token>>) -> Result<Vec<Vec<Sy
     }
     rules.push(side);
     for (rule, side) in rules.iter().enumerate() {
-        // Using only earlier rules leaves no room for a cycle.
+        // A rule may use only earlier rules, which rules out cycles.
         let limit = if rule == 0 { rules.len() } else { rule };
         if side.iter().any(|symbol| symbol.rule() >= Some(limit)) {
             return Err(UNKNOWN_RULE);
@@ -91,7 +91,8 @@ enum Item {
     Mark(u32),
 }
 
-/// A right-hand side in which stretches get folded into single symbols.
+/// A right-hand side under construction, in which a stretch of symbols can be *folded*: replaced by
+/// the symbol of a new rule.
 #[derive(Default)]
 struct Side {
     /// Each item, and the slot of the next one that has not been folded away.
@@ -153,7 +154,8 @@ impl Draft {
         self.unused_marks.push(1);
     }
 
-    /// The slot that `tuple` points at. A mark is used up by this.
+    /// The slot that `tuple` points at. In the marker stream, this also marks that slot's mark as
+    /// used.
     fn locate(&mut self, tuple: Tuple, stream: Stream) -> Option<Place> {
         if stream == Stream::Marker {
             let (mark, _) = self.unused_marks.search(tuple.offset);
@@ -183,7 +185,8 @@ impl Draft {
                     side.push(item);
                 }
                 Item::Mark(_) if slot == place.slot => {}
-                // Every rule inside adds a symbol, so there cannot be this many.
+                // Each mark inside the rule stands for a rule of at least two symbols, so there
+                // cannot be this many marks.
                 Item::Mark(_) if side.slots.len() as u32 - side.symbols >= length => {
                     return Err(STRAY_TOKEN);
                 }

@@ -32,16 +32,19 @@ pub fn write(grammar: &Grammar, stream: Stream, monitor: &Monitor) -> Result<Wri
 /// Where a rule was spelled out.
 #[derive(Clone, Copy, Default)]
 struct Spelling {
-    /// Its place among the tokens other than marks; `end` is 0 until it is over.
+    /// The range of the rule's first appearance among the tokens other than marks. `end` is 0 until
+    /// that appearance is complete.
     begin: u32,
     end: u32,
-    /// How many spellings began before it.
+    /// How many rules began their first appearance earlier, which is the number of this rule's
+    /// mark.
     mark: u32,
-    /// The rules spelled out inside it run from this number to its own.
+    /// The rules that first appear inside this rule have the numbers from `lowest_inside` up to
+    /// this rule's own.
     lowest_inside: u32,
-    /// The innermost rule around it that the decoder knows.
+    /// The innermost enclosing rule that the decoder already knows.
     parent: u32,
-    /// The decoder's number for it, once it has one.
+    /// The decoder's number for this rule; 0 until the rule's tuple has been written.
     label: u32,
 }
 
@@ -51,8 +54,9 @@ struct Pointers<'a> {
     grammar: &'a Grammar,
     stream: Stream,
     spellings: Vec<Spelling>,
-    /// What the decoder has removed. In the marker stream, a one for each used mark.
-    /// Otherwise, at the last token of each known rule, its current length less one.
+    /// What the decoder has removed from its grammar, by position. In the marker stream, 1 for each
+    /// used mark. In the LZ77 stream, each known rule's current length less one, at the rule's last
+    /// token.
     removed: Fenwick,
 }
 

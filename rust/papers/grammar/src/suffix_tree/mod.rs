@@ -13,7 +13,8 @@ use dnacomp_runtime::simd::prefetch;
 use dnacomp_runtime::{Error, Monitor, Result};
 use dnacomp_seq::Bases;
 
-/// Ends each sequence, and matches nothing, not even another end. Bases are stored plus one.
+/// The letter that ends each sequence. It matches nothing, not even another end. Bases are stored
+/// as 1 to 4.
 const END: u8 = 0;
 const ALPHABET: usize = 5;
 /// How many steps ahead a scan prefetches its scattered reads.
@@ -35,10 +36,10 @@ pub enum Child {
 #[repr(C)]
 struct Node {
     depth: u32,
-    /// The ranks of the leaves below it.
+    /// The range of the suffix array that holds the leaves below this node.
     begin: u32,
     end: u32,
-    /// The lowest id in its subtree.
+    /// The lowest id in this node's subtree.
     lowest: NodeId,
 }
 
@@ -117,7 +118,7 @@ impl SuffixTree {
     }
 }
 
-/// Starts to fetch the item that entry `at` of `indices` names, if there is such an entry.
+/// Prefetches `items[indices[at]]`, if `indices` has an entry `at`.
 #[inline(always)]
 fn prefetch_ahead<T>(items: &[T], indices: &[u32], at: usize) {
     if let Some(&index) = indices.get(at) {
@@ -182,7 +183,7 @@ fn build_nodes(
         let mut depths = Vec::new();
         for chunk in later.chunks(BATCH_LEAVES) {
             monitor.check()?;
-            // In a loop of their own, the cache misses overlap.
+            // The lengths are read in a separate loop, so that their cache misses overlap.
             depths.extend(chunk.iter().map(|&suffix| shared[suffix as usize]));
             depths.drain(..).for_each(&mut pass_leaf);
         }

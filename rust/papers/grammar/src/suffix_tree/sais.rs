@@ -10,7 +10,8 @@ use dnacomp_runtime::{Monitor, Result, memory};
 
 use super::{PREFETCH_STEPS, prefetch_ahead};
 
-/// Suffix 0 has no predecessor to induce, so an empty slot can look just like it.
+/// Marks an empty slot. It is the same as suffix 0, which is harmless since that suffix has no
+/// predecessor to induce.
 const EMPTY: u32 = 0;
 
 pub trait Letter: Copy + Ord + Into<u32> {
@@ -113,8 +114,8 @@ fn find_lms<L: Letter>(text: &[L], monitor: &Monitor) -> Result<Vec<u32>> {
     Ok(lms_positions)
 }
 
-/// Places the L-type suffixes and then the S-type ones, each by the suffix after it. Returns the
-/// rank of each bucket's first S-type suffix.
+/// Induced sorting: places each L-type suffix and then each S-type suffix by the rank of the suffix
+/// that follows it. Returns the rank of each bucket's first S-type suffix.
 fn induce<L: Letter>(
     text: &[L],
     buckets: &Buckets,
@@ -182,7 +183,8 @@ fn name_lms_substrings<L: Letter>(
     names: &mut [u32],
     monitor: &Monitor,
 ) -> Result<usize> {
-    // Each slot first holds its substring's length. The last one equals no other, so it gets 0.
+    // Each slot first holds its substring's length. The last substring equals no other, so its
+    // length is set to 0.
     for (index, &lms) in lms_positions.iter().enumerate() {
         names[lms as usize / 2] = lms_positions
             .get(index + 1)

@@ -15,32 +15,33 @@ use crate::script::MAX_INDEL;
 use crate::search::prices::{self, BIT, Recent, STEP_BASES, magnitude};
 use crate::window::Window;
 
-/// Sources are fetched into the cache this many hits ahead.
+/// A hit's source is prefetched this many hits before it is used.
 const PREFETCH_AHEAD: usize = 12;
-/// Starting a match, apart from naming its source.
+/// The price of starting a match, without the price of coding its source.
 const START: i32 = 18 * BIT;
-/// The most credit that a track can build up.
+/// The limit of [`Track::credit`].
 const MAX_CREDIT: i32 = 28 * BIT;
-/// A step as dear as this may hold an insertion or deletion.
+/// A step that costs more than this may hold an insertion or deletion.
 const SUSPECT_STEP: i32 = 24 * BIT;
-/// A track this far behind the best path is not worth realigning.
+/// A track that costs this much more than the best path is not realigned.
 const FAR_BEHIND: i32 = 50 * BIT;
-/// In a greedy parse, no new track starts while one has steps as cheap as this.
+/// In a greedy parse, no new track starts while some track's mean price for a step is below this.
 const GOOD_ENOUGH_STEP: i32 = 9 * BIT;
 const NO_LINK: u32 = u32::MAX;
 
-/// A finished match on some path, in steps.
+/// A finished match on some path. `start` and `end` count steps, and `before` is the index of the
+/// previous link.
 #[derive(Clone, Copy)]
 struct Link {
     diagonal: Diagonal,
     start: u32,
     end: u32,
     before: u32,
-    /// Of the path that ends with it.
+    /// The recent diagonals of the path that ends with this match.
     recent: Recent<4>,
 }
 
-/// A way to reach a step.
+/// A parse up to some step: its total price, and the index of its last link.
 #[derive(Clone, Copy)]
 struct Path {
     price: i32,
@@ -60,14 +61,16 @@ impl Path {
 #[derive(Clone, Copy)]
 struct Track {
     diagonal: Diagonal,
-    /// The cheapest path that is on this track now. Its last link is the one before the track.
+    /// The cheapest path that is now matching along this track. Its last link is the match before
+    /// the track's own.
     path: Path,
     start: u32,
-    /// The first step that the source does not reach.
+    /// The first step for which the diagonal has no source.
     limit: u32,
-    /// Falls with steps that cost more than literals; at zero the track is dropped.
+    /// Rises with each step that is cheaper than literals, and falls with the others. At zero the
+    /// track is dropped.
     credit: i32,
-    /// A running mean of its steps' prices.
+    /// A running mean of the prices of the track's steps.
     rate: i32,
 }
 
@@ -79,7 +82,8 @@ pub struct Parser<'a> {
     good_enough: i32,
     origin: usize,
     tracks: Vec<Track>,
-    /// The first stands for all that came before the gap.
+    /// The matches of all paths. Link 0 is no match, and only holds the recent diagonals from
+    /// before the gap.
     links: Vec<Link>,
     /// The cheapest path to each step so far.
     best: Vec<Path>,
@@ -107,7 +111,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Matches whose ends are whole steps from the start of `gap`.
+    /// Finds the matches in `gap`. They begin and end at whole steps from the gap's start.
     pub fn parse(&mut self, gap: Range<usize>, recent: Recent<4>, hits: &[Hit]) -> Vec<Match> {
         let steps = gap.len() / STEP_BASES;
         self.origin = gap.start;
@@ -186,7 +190,7 @@ impl<'a> Parser<'a> {
         start.saturating_sub(self.origin).div_ceil(STEP_BASES)..end
     }
 
-    /// The best path to `step`, and then the start of a match.
+    /// The best path to `step`, plus the price of starting a match on `diagonal` there.
     #[inline(always)]
     fn entry(&self, step: usize, diagonal: Diagonal) -> Path {
         let (path, position) = (self.best[step], self.position(step));
@@ -256,7 +260,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// The track's path, if its match ends before `step`.
+    /// Ends the track's match before `step`: adds its link, and returns the path that ends with
+    /// that link.
     #[inline(always)]
     fn left(&mut self, track: &Track, step: usize) -> Path {
         let [first, second, third, fourth] = self.links[track.path.last as usize].recent.0;

@@ -8,15 +8,15 @@ use crate::search::prices::{self, BIT};
 
 /// A new track looks back this many steps at most for its start.
 const MAX_STEPS_BACK: usize = 64;
-/// Looking back stops once it has lost this much.
+/// The search for a track's start stops when the price is this far above the cheapest so far.
 const MAX_LOSS: i32 = 16 * BIT;
 /// The most that the two steps after a realignment may cost.
 const MAX_REALIGNED_PRICE: i32 = 56 * BIT;
-/// An insertion or deletion of one base.
+/// The price of an insertion or deletion of one base.
 const INDEL: i32 = 11 * BIT;
 
 impl Track {
-    /// `steps` run from its start to the end of its source's reach.
+    /// `steps` runs from the track's first step to the last step for which `diagonal` has a source.
     #[inline(always)]
     fn new(diagonal: Diagonal, path: Path, steps: Range<usize>, rate: i32) -> Self {
         Self {
@@ -55,7 +55,8 @@ impl Parser<'_> {
         self.admit(Track::new(diagonal, path, start..reach.end, rate));
     }
 
-    /// Looks for where the track goes on beyond an insertion or deletion in `step`.
+    /// Looks for a shifted diagonal that continues `track` after an insertion or deletion in
+    /// `step`, and starts a track on it.
     #[inline(always)]
     pub(super) fn realign(&mut self, track: &Track, step: usize) {
         let shift = self
@@ -95,7 +96,7 @@ impl Parser<'_> {
 
     #[inline(always)]
     fn admit(&mut self, track: Track) {
-        // A track is worth what it has gained so far, and what it is likely to gain soon.
+        // Tracks are ranked by their price so far plus the expected price of the next six steps.
         let outlook = |track: &Track| track.path.price + 6 * track.rate;
         if self.tracks.len() < self.max_tracks {
             self.tracks.push(track);

@@ -4,12 +4,13 @@ use dnacomp_entropy::adaptive::{Numbers, Symbols, unzigzag};
 use dnacomp_entropy::range::Decoder;
 use dnacomp_runtime::{Error, Result};
 
-/// This bounds the time between two looks at the monitor.
+/// The length of the longest copy, which bounds the time between two checks for cancellation.
 const LONGEST: u32 = 1 << 22;
 const RECENT: usize = 13;
 const FAR_FORWARD: usize = 0;
 const FAR_REVERSE: usize = 1;
-/// The source goes on from where the last copy's stopped, as after an insertion.
+/// The mode in which the source continues where the last copy's source ended, as after an
+/// insertion.
 const RESUMED: usize = 2;
 const FIRST_RECENT: usize = 3;
 
@@ -17,16 +18,16 @@ const FIRST_RECENT: usize = 3;
 pub struct Copy {
     pub start: u32,
     pub length: u32,
-    /// From the source of its first base to that base.
+    /// The distance from the source of the copy's first base to that base.
     pub distance: u32,
-    /// The source runs backward from there, and is complemented.
+    /// Whether the source is read backward and complemented.
     pub is_reverse: bool,
-    /// It has no differences.
+    /// Whether the copy equals its source, and so has no differences.
     pub is_exact: bool,
 }
 
 impl Copy {
-    /// The distance, were the copy to go on to `position`.
+    /// The distance that this copy would have at `position`, if it went on that far.
     #[inline(always)]
     fn distance_at(&self, position: u32) -> i64 {
         let since = i64::from(position - self.start);
@@ -34,7 +35,7 @@ impl Copy {
     }
 }
 
-/// What is known before a copy.
+/// The recent copies and the adaptive frequencies with which the next copy is decoded.
 #[derive(Default)]
 struct State {
     recent: [Copy; RECENT],
@@ -72,8 +73,8 @@ impl State {
     }
 }
 
-/// Gives copies that lie in order within the block, each with its whole source before its start or,
-/// going forward, before the base that needs it.
+/// Decodes the copies, and checks that they lie in order within the block and that each base's
+/// source comes before that base.
 pub struct Script<'a> {
     decoder: Decoder<'a>,
     state: State,

@@ -1,7 +1,10 @@
-//! All threads of the Rust crates start here. They are joined before the call that started them
-//! returns, so a process may fork between calls.
+//! All threads of the Rust crates start here. No work outlives the call that started it, so a
+//! process may fork between calls.
 //!
-//! [`map`] runs one batch of tasks. A [`Pool`] keeps its threads for many short batches.
+//! [`map`] runs one batch of tasks, on the calling thread and on workers that later calls reuse.
+//! A [`Pool`] is for thousands of very short batches: its threads spin between them.
+
+mod workers;
 
 use std::sync::Mutex;
 
@@ -57,19 +60,12 @@ pub fn map<T: Send, R: Send>(
     let mut results: Vec<Option<Result<R>>> = tasks.iter().map(|_| None).collect();
     let queue = Mutex::new(tasks.into_iter().zip(&mut results));
     let next = || queue.lock().ok()?.next();
-    for_each_thread(threads, &|| {
+    workers::run_on_threads(threads, &|| {
         while let Some((task, result)) = next() {
             *result = Some(work(task));
         }
     });
     results.into_iter().flatten().collect()
-}
-
-/// Not generic, so that the pool is compiled once and not for every use of [`map`].
-fn for_each_thread(threads: usize, action: &(dyn Fn() + Sync)) {
-    Pool::run(threads, |pool| {
-        pool.for_each(&mut vec![(); pool.threads()], |()| action())
-    });
 }
 
 #[cfg(test)]

@@ -5,9 +5,9 @@ use dnacomp_seq::{BaseBuffer, Bases, reverse_complement_word};
 
 use super::script::{Copy, Script};
 
-/// What eight bytes hold at any alignment.
+/// The number of bases that one eight-byte load gives from any position.
 const PIECE: usize = 28;
-/// Sources are fetched for this many copies before any is used.
+/// The sources of this many copies are prefetched before the first is applied.
 const BATCH: usize = 32;
 
 pub fn rebuild(
@@ -70,7 +70,7 @@ fn read_last(bytes: &[u8], start: usize) -> u64 {
         .rfold(0, |word, &byte| word << 8 | u64::from(byte))
 }
 
-/// What the source gives for `count` bases of a copy, after its first `done`.
+/// The source bases for `count` bases of a copy, after its first `done` bases.
 #[inline(always)]
 fn source_piece(bytes: &[u8], copy: &Copy, done: usize, count: usize) -> u64 {
     let first = (copy.start - copy.distance) as usize;
@@ -95,8 +95,8 @@ impl Writer {
         })
     }
 
-    /// Appends `count` bases. `piece` takes what is written so far, the number of bases done and
-    /// the number wanted, which is `most` at most.
+    /// Appends `count` bases in pieces of at most `most`. `piece` takes the bytes written so far,
+    /// the number of bases appended and the number wanted, and returns those bases.
     #[inline(always)]
     fn append(&mut self, count: usize, most: usize, piece: impl Fn(&[u8], usize, usize) -> u64) {
         let (bytes, start) = (&mut self.bytes[..], self.len);
@@ -125,7 +125,7 @@ impl Writer {
 
     #[inline(always)]
     fn copy(&mut self, copy: Copy, differences: &[u8], start: usize) {
-        // A forward copy may overlap its source, which a piece must not.
+        // A forward copy may overlap its source, so a piece must be no longer than the distance.
         let most = if copy.is_reverse {
             PIECE
         } else {
