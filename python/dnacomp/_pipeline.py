@@ -34,6 +34,11 @@ _MEMORY_PER_THREAD = 128 << 20
 seq.reuse_freed_buffers()
 
 
+def share_of(memory: int | None, parts: int, most: int) -> int:
+    """One of `parts` equal parts of the memory that a caller allows, but no more than `most`."""
+    return most if memory is None else min(most, memory // parts)
+
+
 def threads_within(memory: int | None, threads: int) -> int:
     """As many of `threads` as fit into the memory that a caller allows."""
     return threads if memory is None else max(1, min(threads, memory // _MEMORY_PER_THREAD))
@@ -68,7 +73,7 @@ class Pipeline(Generic[Result]):
     ) -> None:
         """`memory` is what the caller allows for all of the work, of which jobs get a share."""
         self._threads = threads
-        self._max_bytes = min(_MAX_BYTES_IN_FLIGHT, (memory or 1 << 62) // 16)
+        self._max_bytes = share_of(memory, 16, _MAX_BYTES_IN_FLIGHT)
         self._progress = progress
         self._workers: Workers | None = None
         self._running: deque[_Running[Result]] = deque()

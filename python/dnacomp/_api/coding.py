@@ -8,7 +8,7 @@ from contextlib import closing
 from .._arguments import optional_size, thread_count
 from .._bases import Bases
 from .._io.source import PeekableSource, Source
-from .._pipeline import Progress
+from .._pipeline import Progress, threads_within
 from .._read.blocks import Content
 from .._read.decoding import Decoding
 from .._typing import TYPE_CHECKING, Any, BinaryIO
@@ -35,7 +35,8 @@ class Compressor:
         self._settings = choose_settings(
             level, method, options, with_reference=reference is not None
         )
-        self.threads = thread_count(threads)
+        self._memory = self._settings.options.get("memory")
+        self.threads = threads_within(self._memory, thread_count(threads))
         if isinstance(reference, Bases):
             self.reference: Bases | None = reference
             self.reference_status = None
@@ -53,7 +54,7 @@ class Compressor:
 
     def content(self, source: Source) -> Generator[Content, None, None]:
         """Decodes what this compressor wrote."""
-        return Decoding(self.threads, self.reference).content(source)
+        return Decoding(self.threads, self.reference, memory=self._memory).content(source)
 
 
 class Decompressor:

@@ -16,6 +16,7 @@ from .._io.input import open_input
 from .._io.text_lists import read_lines
 from .._methods.window_options import WINDOW_OPTIONS
 from . import cluster, flags
+from .memory import held_to
 from .messages import MAX_NOTES, UsageError, progress_bar, say_about
 
 _MEMORY = next(option for option in WINDOW_OPTIONS if option.name == "memory")
@@ -51,6 +52,7 @@ def add_writing_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def request_of(arguments: argparse.Namespace, stack: ExitStack) -> Request:
+    stack.enter_context(held_to(arguments.memory))
     executor = None
     if arguments.scheduler is not None:
         executor = stack.enter_context(cluster.connect(arguments.scheduler, quiet=arguments.quiet))

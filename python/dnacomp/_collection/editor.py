@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from .._arguments import integer, thread_count
 from .._bases import Bases
 from .._errors import CorruptError
+from .._format.directory import Holds
 from .._io.source import Store
 from .._levels import DEFAULT_LEVEL, LEVELS
+from .._pipeline import share_of, threads_within
 from .._read.decoding import Decoding
 from .commit import Commit
 from .encoding import Encoding, LocalSink
@@ -48,7 +50,6 @@ class Editor:
     def __init__(self, commit: Commit, store: Store, layout: Layout, request: Request) -> None:
         """`store` holds the sections of `layout`, and those that `add_all_but` copies."""
         self.names = layout.names
-        self.decoding = Decoding(thread_count(request.threads), request.reference)
         self.is_spoilt = False
         """Whether part of a member was written before its input failed."""
         self._commit = commit
@@ -57,8 +58,11 @@ class Editor:
         self.taken = TakenNames(self.names)
         self._checksums: dict[int, int] | None = {} if request.verify else None
         self.policy = policy = _policy(request, layout.sections)
-        encoding = Encoding(policy.level, request.options, self.decoding.threads, request.reference)
-        encoding.check()
+        threads = thread_count(request.threads)
+        encoding = Encoding(policy.level, request.options, threads, request.reference)
+        memory = encoding.settings(Holds.ASSEMBLIES).options["memory"]
+        self.decoding = Decoding(threads_within(memory, threads), request.reference, memory=memory)
+        self._ahead_bytes = share_of(memory, 8, _READ_AHEAD_BYTES)
         local = LocalSink(commit, encoding, store)
         self._sink: LocalSink | RemoteSink = local
         if request.executor is not None:
@@ -130,7 +134,7 @@ class Editor:
     def _admitted(self, member: NewMember) -> NewMember:
         self.taken.check([member.name])
         if not self.is_spoilt:
-            member.read_ahead(_READ_AHEAD_BYTES)
+            member.read_ahead(self._ahead_bytes)
         self.is_spoilt = True
         self.taken.take(member.name)
         self.names.append(member.name)

@@ -24,10 +24,6 @@ class Encoding(NamedTuple):
     threads: int
     reference: Bases | None
 
-    def check(self) -> None:
-        """Refuses wrong options before any work."""
-        self.settings(Holds.ASSEMBLIES)
-
     def settings(self, holds: Holds) -> Settings:
         return choose_settings(
             self.level,

@@ -92,7 +92,7 @@ class InputReader:
     def members(self, inputs: Sequence[Input]) -> Iterator[Iterator[NewMember]]:
         """Streams stay open for the whole block, since mates are read after all are yielded."""
         with ExitStack() as cleanup:
-            members = read_ahead(self._in_order(inputs, cleanup), self._decoding.threads)
+            members = read_ahead(self._in_order(inputs, cleanup), self._decoding)
             yield cleanup.enter_context(closing(members))
 
     def _in_order(self, inputs: Sequence[Input], cleanup: ExitStack) -> Iterator[NewMember]:

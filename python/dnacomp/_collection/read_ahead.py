@@ -6,6 +6,8 @@ from collections import deque
 from collections.abc import Generator, Iterable
 from functools import partial
 
+from .._pipeline import share_of
+from .._read.decoding import Decoding
 from .._workers import Task, Workers
 from .new_member import NewMember
 
@@ -15,10 +17,13 @@ _MAX_AHEAD_BYTES = 160 << 20
 _MAX_AHEAD_MEMBERS = 96
 
 
-def read_ahead(members: Iterable[NewMember], threads: int) -> Generator[NewMember, None, None]:
+def read_ahead(
+    members: Iterable[NewMember], decoding: Decoding
+) -> Generator[NewMember, None, None]:
     """`members`, of each of which the first `ahead_bytes` have been read."""
     coming: deque[tuple[NewMember, Task[None]]] = deque()
-    workers = Workers(threads)
+    workers = Workers(threads := decoding.threads)
+    max_bytes = share_of(decoding.memory, 8, _MAX_AHEAD_BYTES)
 
     def oldest() -> NewMember:
         coming[0][1].result()
@@ -34,7 +39,7 @@ def read_ahead(members: Iterable[NewMember], threads: int) -> Generator[NewMembe
             coming.append((member, workers.start(partial(member.read_ahead, member.ahead_bytes))))
             while (
                 len(coming) > _MAX_AHEAD_MEMBERS
-                or sum(waiting.ahead_bytes for waiting, _ in coming) > _MAX_AHEAD_BYTES
+                or sum(waiting.ahead_bytes for waiting, _ in coming) > max_bytes
             ):
                 yield oldest()
         while coming:

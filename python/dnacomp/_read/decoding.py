@@ -35,6 +35,9 @@ class Decoding(NamedTuple):
     reference: GivenReference | None = None
     max_output_size: int | None = None
     memory_limit: int | None = None
+    """A block that needs more is refused."""
+    memory: int | None = None
+    """For a reader that serves a writer: what the two may take. Less keeps less in flight."""
 
     def content(
         self, source: Source, progress: Progress | None = None
@@ -58,7 +61,8 @@ class Decoder:
     def content(
         self, steps: Iterable[Step], progress: Progress | None
     ) -> Generator[Content, None, None]:
-        with Pipeline[list[Content]](self._decoding.threads, progress) as pipeline:
+        threads, memory = self._decoding.threads, self._decoding.memory
+        with Pipeline[list[Content]](threads, progress, memory) as pipeline:
             for job, last in self._jobs(superblocks_first(steps)):
                 for texts in pipeline.submit(job, last=last):
                     yield from texts

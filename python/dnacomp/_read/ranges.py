@@ -51,7 +51,10 @@ def run_on_threads(
     count = max(1, _JOB_BYTES // max(1, block_size))
     # A memory limit holds for one block, so under a limit blocks take turns.
     in_order = decoding.memory_limit is not None
-    with memory_error_as_limit(), Pipeline[list[Result]](decoding.threads) as pipeline:
+    with (
+        memory_error_as_limit(),
+        Pipeline[list[Result]](decoding.threads, None, decoding.memory) as pipeline,
+    ):
         for first in range(0, len(items), count):
             batch = items[first : first + count]
             size = max(0 if is_quick else _MIN_JOB_BYTES, len(batch) * block_size)

@@ -16,6 +16,7 @@ from .._levels import Level
 from .._methods import copy
 from .._methods.interface import Coded, Context, Plan
 from .._native import Monitor, fastq, seq, superblock
+from .._pipeline import share_of
 from .._settings import Settings
 from .alignments import with_fillers
 
@@ -106,7 +107,7 @@ class Route(NamedTuple):
         if self.assembly is not None:
             return self.assembly.block_size
         if (kind := kind_of(probe)) is None:
-            return min(_MAX_OTHER_BATCH_BYTES, (self.memory or 1 << 62) // 8)
+            return share_of(self.memory, 8, _MAX_OTHER_BATCH_BYTES)
         if self.superblocks is None or kind is not Kind.SEQUENCE:
             return self._usual_batch_size
         _, block_size, adapts, max_bases, _ = self.superblocks

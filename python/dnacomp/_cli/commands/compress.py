@@ -11,6 +11,7 @@ from ..._api.coding import Compressor
 from ..._api.transfer import Transfer
 from ..._settings import method_name
 from .. import cluster, flags, method_flags
+from ..memory import held_to
 from ..messages import UsageError
 from ..transfers import transfer_all, transfer_on_cluster
 
@@ -77,4 +78,5 @@ def run(arguments: argparse.Namespace) -> int:
     def compress(name: str, transfer: Transfer) -> Path | None:
         return transfer.compress(compressor, verify=arguments.verify, raw=arguments.raw)
 
-    return transfer_all(arguments, names, target_of, compress)
+    with held_to(options.get("memory")):
+        return transfer_all(arguments, names, target_of, compress)

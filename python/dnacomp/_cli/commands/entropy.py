@@ -13,6 +13,7 @@ from ..._methods.gtac import A_AND_R_VARIABLES
 from ..._printing import text_cell
 from ..._settings import method_name
 from .. import flags, method_flags, reports
+from ..memory import held_to
 from ..messages import UsageError, say_about
 
 _HEADING = ("file", "group", "bases", "bits_per_base", "method", "kind")
@@ -85,4 +86,5 @@ def run(arguments: argparse.Namespace) -> int:
             bits = "NA" if row.bits_per_base is None else f"{row.bits_per_base:.4f}"
             yield reports.line(text_cell(name), group, row.bases, bits, method, row.kind)
 
-    return reports.write_reports(arguments, report)
+    with held_to(options.get("memory")):
+        return reports.write_reports(arguments, report)

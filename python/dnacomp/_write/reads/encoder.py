@@ -56,9 +56,7 @@ class ReadsStage:
         self._memory = route.assembly.memory
         self._rounds = Rounds(reference, route.assembly)
         self._turn: Turn | None = None
-        # Each thread holds several copies of two blocks.
-        threads = min(threads, 2) if (route.memory or 1 << 30) < 1 << 30 else threads
-        self._pipeline: Pipeline[_Result] = Pipeline(threads, progress)
+        self._pipeline: Pipeline[_Result] = Pipeline(threads, progress, route.memory)
         self._jobs: deque[Iterator[Job[_Result]]] = deque()
         """The jobs that have yet to be started: contigs, and the second steps of blocks."""
         self._waiting: list[tuple[Header, list[IndexEntry] | None]] = []
