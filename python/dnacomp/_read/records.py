@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from functools import cached_property
 
 from .._records import flaws
@@ -87,16 +88,15 @@ class Records:
         return self._first_flaw(comments) if region is None else self._flaw_in(region, comments)
 
     def note_on_duplicates(self) -> str | None:
-        if not (repeated := [*dict.fromkeys(map(self._name, self._table.duplicates()))]):
+        if not (repeated := self._table.duplicates()):
             return None
-        return (
-            f"duplicate record names, of which only the first record is read: {_listed(repeated)}"
-        )
+        listed = _listed(map(self._name, repeated), len(repeated))
+        return f"duplicate record names, of which only the first record is read: {listed}"
 
     def note_on_other_members(self) -> str | None:
         if not (others := [*filter(None, self._catalog.passed_over)]):
             return None
-        return f"passed over members that are not FASTA: {_listed(others)}"
+        return f"passed over members that are not FASTA: {_listed(others, len(others))}"
 
     def _all(self) -> range:
         self._reader.cache.reserve(
@@ -143,6 +143,6 @@ def _unique_visible_names(names: dict[int, str]) -> dict[str, int]:
     return {visible: min(same.values()) for visible, same in found.items() if len(same) == 1}
 
 
-def _listed(names: list[str]) -> str:
-    more = f" and {len(names) - _MAX_NAMED:,} more" if len(names) > _MAX_NAMED else ""
-    return ", ".join(map(repr, names[:_MAX_NAMED])) + more
+def _listed(names: Iterable[str], count: int) -> str:
+    more = f" and {count - _MAX_NAMED:,} more" if count > _MAX_NAMED else ""
+    return ", ".join(map(repr, islice(names, _MAX_NAMED))) + more
