@@ -31,6 +31,10 @@ class LimitError(Error):
     __module__ = "dnacomp"
 
 
+DAMAGE = (CorruptError, UnsupportedVersionError)
+"""What damage can raise. A damaged header may look like one from a later release."""
+
+
 def damaged(cause: str) -> CorruptError:
     return CorruptError(f"damaged archive: {cause}")
 

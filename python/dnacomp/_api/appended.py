@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import IO
 
 from .._arguments import PathLike
-from .._format.markers import START_BYTES, starts_collection
+from .._format.frames import START_BYTES, starts_collection
 from .._io.descriptors import descriptor_of
 
 

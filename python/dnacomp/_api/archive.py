@@ -8,16 +8,10 @@ from functools import partial
 from typing import Any, Self
 
 from .._arguments import Buffer, PathLike, byte_view, integer
-from .._format.markers import MARKER_BYTES, begins_as_collection, intact_marker
-from .._io.source import FileStore, MemoryStore, Store
-from .._read.cache import Cache
-from .._read.catalog import File, read_catalog
-from .._read.decoding import Decoding
-from .._read.mending import MendableStore
-from .._read.ranges import RangeReader
+from .._io.source import Store
 from .._read.records import Records
-from .._read.regions import RegionReader
 from .coding import Decompressor
+from .records import open_records
 from .reference import Reference
 
 
@@ -111,33 +105,6 @@ class Archive:
         if (records := self._opened) is None:
             raise ValueError("the archive is closed")
         return records
-
-
-def open_records(source: str | memoryview, decoding: Decoding) -> tuple[Store, Records]:
-    """The records of an archive, or of all members of a collection. The caller closes the store."""
-    label = source if isinstance(source, str) else "the archive"
-    store = MendableStore(
-        FileStore(source) if isinstance(source, str) else MemoryStore(source), label
-    )
-    try:
-        if begins_as_collection(store) and not intact_marker(store.read_at(0, MARKER_BYTES)):
-            store.mend()
-        if not begins_as_collection(store):
-            content = RangeReader(store, decoding, Cache(decoding.memory_limit))
-            # Mending a lost start may have shown that the file is a collection after all.
-            if not begins_as_collection(store):
-                catalog = read_catalog([content], [File(None, 0, 0, content.bounds[-1])])
-                return store, Records(RegionReader([content], catalog))
-        from .._collection.layout import mended_layout
-        from .._collection.members import MemberReader
-        from .._collection.records import records_of_all
-
-        layout = mended_layout(store, decoding.memory_limit)
-        layout.warn_of_other_archives(label)
-        return store, records_of_all(MemberReader(store, layout, decoding))
-    except BaseException:
-        store.close()
-        raise
 
 
 def reopenable(name: str, source: PathLike | Buffer) -> str | memoryview:

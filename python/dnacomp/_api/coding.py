@@ -4,23 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Mapping
 from contextlib import closing
-from typing import TYPE_CHECKING, Any
 
 from .._arguments import optional_size, recovery_amount, thread_count
 from .._bases import Bases
 from .._io.source import PeekableSource, Source
-from .._pipeline import Progress
+from .._pipeline import Progress, threads_within
 from .._read.blocks import Content
-from .._read.decoding import Decoding
-from .._read.mending import MendableStore, read_mending
-from .._settings import choose_settings
+from .._read.decoding import Decoding, read_mending
+from .._typing import TYPE_CHECKING, Any
 from .content import archive_content
-from .reference import Reference, load_candidates, load_reference, reference_status
 
 if TYPE_CHECKING:
     from .._io.input import InputFile
     from .._read.salvage import Damage
     from .._write.writer import ArchiveWriter
+    from .reference import Reference
 
 
 class Compressor:
@@ -33,12 +31,16 @@ class Compressor:
         options: Mapping[str, Any],
     ) -> None:
         """`options` are those of the method, and perhaps `recovery`."""
+        from .._settings import choose_settings
+        from .reference import load_reference, reference_status
+
         options = dict(options)
         self._recovery = recovery_amount(options.pop("recovery", None) or 0)
         self._settings = choose_settings(
             level, method, options, with_reference=reference is not None
         )
-        self.threads = thread_count(threads)
+        self._memory = self._settings.options.get("memory")
+        self.threads = threads_within(self._memory, thread_count(threads))
         if isinstance(reference, Bases):
             self.reference: Bases | None = reference
             self.reference_status = None
@@ -61,7 +63,7 @@ class Compressor:
 
     def content(self, source: Source) -> Generator[Content, None, None]:
         """Decodes what this compressor wrote."""
-        return Decoding(self.threads, self.reference).content(source)
+        return Decoding(self.threads, self.reference, memory=self._memory).content(source)
 
 
 class Decompressor:
@@ -75,10 +77,13 @@ class Decompressor:
         self.threads = thread_count(threads)
         max_output_size = optional_size("max_output_size", max_output_size)
         memory_limit = optional_size("memory_limit", memory_limit)
-        self.decoding = Decoding(
-            self.threads, load_candidates(reference), max_output_size, memory_limit
-        )
-        self.reference_status = reference_status(reference)
+        self.decoding = Decoding(self.threads, None, max_output_size, memory_limit)
+        self.reference_status = None
+        if reference is not None:
+            from .reference import ReferenceCandidates, reference_status
+
+            self.decoding = self.decoding._replace(reference=ReferenceCandidates(reference))
+            self.reference_status = reference_status(reference)
 
     def content(
         self, source: PeekableSource, progress: Progress | None = None
@@ -90,6 +95,7 @@ class Decompressor:
     ) -> Generator[Content, None, None]:
         from .._collection.salvage import salvage_any
         from .._io.stores import open_store
+        from .._read.mending import MendableStore
 
         with closing(MendableStore(open_store(source.file), source.label)) as store:
             store.mend()

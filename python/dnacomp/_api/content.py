@@ -6,14 +6,11 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 
 from .._arguments import thread_count
-from .._format.frames import MAGIC
-from .._format.markers import START_BYTES, starts_collection
-from .._io import compressed
+from .._format.frames import MAGIC, START_BYTES, starts_collection
 from .._io.source import FileSource, PeekableSource, Readable
 from .._pipeline import Progress
 from .._read.blocks import Content
-from .._read.decoding import Decoding
-from .._read.mending import read_mending, start_as_written
+from .._read.decoding import Decoding, read_mending
 
 
 def any_content(file: Readable | FileSource) -> Iterator[Content]:
@@ -24,6 +21,8 @@ def any_content(file: Readable | FileSource) -> Iterator[Content]:
 
 def any_members(file: Readable | FileSource) -> Iterator[tuple[str | None, Iterator[Content]]]:
     """As `any_content`, by member. What is not a collection is one member without a name."""
+    from .._read.mending import start_as_written
+
     source = file if isinstance(file, FileSource) else FileSource(file)
     decoding = Decoding(thread_count(None))
     if starts_collection(start := start_as_written(source)):
@@ -33,6 +32,8 @@ def any_members(file: Readable | FileSource) -> Iterator[tuple[str | None, Itera
     elif start.startswith(MAGIC):
         yield None, read_mending(source, lambda mended: archive_content(mended, decoding))
     else:
+        from .._io import compressed
+
         yield None, compressed.content(source, compressed.compression_of(source), decoding.threads)
 
 

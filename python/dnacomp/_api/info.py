@@ -21,7 +21,7 @@ from .._methods.copy.matches import describe_head
 from .._read.bases import codec_name, describe_bases
 from .._read.blocks import block_memory
 from .._read.chains import superblock_memory
-from .._read.mending import read_mending
+from .._read.decoding import read_mending
 from .._read.state import Step, read_steps
 from .content import holds_collection
 

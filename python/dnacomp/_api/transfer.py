@@ -8,7 +8,7 @@ from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
-from .._format.markers import starts_collection
+from .._format.frames import starts_collection
 from .._io import compressed
 from .._io.descriptors import can_seek, is_descriptor_name
 from .._io.input import InputFile, open_input

@@ -5,10 +5,9 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import BinaryIO, NamedTuple
 
 from .._arguments import PathLike
-from .._errors import CorruptError, UnsupportedVersionError, damaged
+from .._errors import DAMAGE, CorruptError, damaged
 from .._format.directory import (
     Directory,
     DirectoryParser,
@@ -19,18 +18,18 @@ from .._format.frames import (
     COLLECTION_KINDS,
     HEADER,
     MAGIC,
+    START_BYTES,
     Kind,
     read_frame,
     read_frames,
+    starts_collection,
     trailer_before,
 )
 from .._format.markers import (
     MARKER_BYTES,
-    START_BYTES,
     Marker,
     may_start_marker,
     parse_marker,
-    starts_collection,
     truncated,
 )
 from .._format.reference import ReferenceId
@@ -38,6 +37,7 @@ from .._io.source import PeekableSource, Store, StoreSource
 from .._io.stores import JoinedStore, open_store
 from .._notes import note
 from .._read.mending import MendableStore, retried
+from .._typing import BinaryIO, NamedTuple
 
 OTHER_ARCHIVES = "an archive of one file was appended to this collection"
 _SKIPPED_BYTES = 1 << 20
@@ -187,7 +187,7 @@ def open_layout(
 
 
 def mended_layout(store: MendableStore, memory_limit: int | None = None) -> Layout:
-    with suppress(CorruptError, UnsupportedVersionError):
+    with suppress(*DAMAGE):
         return read_layout(store, memory_limit)
     # A writer may have finished an append between the reads of the size and of a marker.
     store.measure()

@@ -16,8 +16,8 @@ from .._format.directory import Directory, Holds
 from .._io.source import Store, StoreSource
 from .._read.blocks import Content
 from .._read.cache import Cache
-from .._read.decoding import Decoding
-from .._read.mending import resumed, try_mending
+from .._read.decoding import Decoding, resumed
+from .._read.mending import try_mending
 from .._read.ranges import RangeReader
 from .cutter import Cutter
 from .layout import Layout, Section, data_of, groups_of, open_layout

@@ -12,8 +12,7 @@ from .._io.source import PeekableSource, Source
 from .._io.temporary import TemporaryFile
 from .._pipeline import Progress
 from .._read.blocks import Content
-from .._read.decoding import Decoding
-from .._read.mending import read_mending
+from .._read.decoding import Decoding, read_mending
 from .cutter import Cutter
 from .layout import Section, Walk
 from .mates import one_mate, whole_rounds

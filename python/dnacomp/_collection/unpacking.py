@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import PurePosixPath
 
-from .._format.frames import MAGIC
-from .._format.markers import starts_collection
+from .._format.frames import MAGIC, starts_collection
 from .._io import compressed
 from .._io.source import FileSource
 from .._io.suffixes import SUFFIX
-from .._read.decoding import Decoding
-from .._read.mending import read_mending, start_as_written
+from .._read.decoding import Decoding, read_mending
+from .._read.mending import start_as_written
 
 ARCHIVE, COLLECTION = "dnacomp", "collection"
 """A file's *packing* is one of these two, a format of `compressed`, or `None`."""

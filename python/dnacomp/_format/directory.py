@@ -9,12 +9,12 @@ A marker or directory is one frame in an archive of its own, which has no conten
 
 from __future__ import annotations
 
-import struct
+import sys
 from enum import IntEnum
-from typing import NamedTuple
 
 from .._errors import CorruptError, damaged, require_memory, too_new
 from .._io.source import Source
+from .._typing import Literal, NamedTuple
 from .._varint import Cursor, varint
 from .frames import (
     HEADER,
@@ -207,12 +207,12 @@ def _pack_numbers(numbers: list[int]) -> list[bytes]:
     ]
 
 
-def _parse_numbers(cursor: Cursor, count: int, code: str) -> list[int]:
+def _parse_numbers(cursor: Cursor, count: int, code: Literal["q", "Q"]) -> list[int]:
     if (width := cursor.number()) > _NUMBER_BYTES:
         raise _contradiction()
     table = bytearray(_NUMBER_BYTES * count)
     for plane in range(width):
         if len(column := parse_column(cursor, count)) != count:
             raise _contradiction()
-        table[plane::_NUMBER_BYTES] = column
-    return list(struct.unpack(f"<{count}{code}", table))
+        table[plane if sys.byteorder == "little" else ~plane % 8 :: _NUMBER_BYTES] = column
+    return list(memoryview(table).cast(code))

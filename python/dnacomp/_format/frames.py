@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from enum import IntEnum
-from typing import NamedTuple
 
 from .._errors import CorruptError, damaged, too_new
 from .._io.source import MemorySource, Source, Store
 from .._native import Monitor, checksum, zstd
+from .._typing import NamedTuple
 from .._varint import LONGEST, Cursor, varint
 
 MAGIC = b"\x89DNA"
@@ -43,6 +43,9 @@ class Kind(IntEnum):
 
 BLOCK_KINDS = frozenset((Kind.STORED, Kind.ZSTD, Kind.SEQUENCE, Kind.READS, Kind.PLACED))
 COLLECTION_KINDS = frozenset((Kind.COMMIT, Kind.LINKED_COMMIT, Kind.DIRECTORY, Kind.DIRECTORY_COPY))
+START_BYTES = len(HEADER) + 1
+"""The first bytes of an archive, up to the kind of its first frame."""
+_COLLECTION_STARTS = (HEADER + Kind.COMMIT.to_bytes(), HEADER + Kind.LINKED_COMMIT.to_bytes())
 _KINDS = {kind.value: kind for kind in Kind}
 
 
@@ -63,6 +66,10 @@ class Trailer(NamedTuple):
 
     def pack(self) -> bytes:
         return pack_frame(Kind.END, map(varint, self if self.index_position else self[:1]))
+
+
+def starts_collection(start: bytes | memoryview) -> bool:
+    return start[:START_BYTES] in _COLLECTION_STARTS
 
 
 def checksum_bytes(data: bytes | memoryview, seed: int = 0) -> bytes:

@@ -6,15 +6,14 @@ A collection is read by going from marker to marker; `docs/format/collection.md`
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from .._errors import CorruptError, damaged
 from .._io.source import MemorySource, Store
-from .frames import HEADER, Kind, Trailer, pack_frame, read_frame
+from .._typing import NamedTuple
+from .frames import HEADER, START_BYTES, Kind, Trailer, pack_frame, read_frame, starts_collection
 
 EMPTY_END = Trailer(0).pack()
-COMMIT_KINDS = (Kind.COMMIT, Kind.LINKED_COMMIT)
-_KINDS = (*COMMIT_KINDS, Kind.RECOVERY)
+_KINDS = (Kind.COMMIT, Kind.LINKED_COMMIT, Kind.RECOVERY)
 _BODY_BYTES = 8
 _LINKED_SIZE_BITS = 48
 
@@ -36,8 +35,6 @@ PENDING_MARKER = Marker(Kind.COMMIT, (1 << 64) - 1).pack()
 CLOSING_MARKER = Marker(Kind.COMMIT, 0).pack()
 """Ends a collection. The next commit's marker takes its place, so a copy cut there shows it."""
 MARKER_BYTES = len(PENDING_MARKER)
-START_BYTES = len(HEADER) + 1
-"""The first bytes of an archive, up to the kind of its first frame."""
 
 
 class Ending(NamedTuple):
@@ -81,10 +78,6 @@ def read_ending(store: Store) -> Ending:
         is_closed = is_closing or marker.kind is not Kind.COMMIT
         ending = ending._replace(position=position if is_closing else end, is_closed=is_closed)
     return ending
-
-
-def starts_collection(start: bytes | memoryview) -> bool:
-    return len(start) >= START_BYTES and may_start_marker(start) and start[5] in COMMIT_KINDS
 
 
 def begins_as_collection(store: Store) -> bool:

@@ -4,23 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple, TypeVar
 
 from .._bases import Bases
-from .._errors import damaged
+from .._errors import DAMAGE, damaged
 from .._format.blocks import Block, PlacedBlock, SplitBlock
 from .._format.frames import Kind
 from .._format.superblocks import Excerpt, missing_superblock
 from .._format.window import Window
 from .._io.source import Store
 from .._native import Monitor
+from .._typing import NamedTuple, TypeVar
 from .blocks import BlockDecoder, Content, block_memory, has_window
 from .cache import Cache, Category
 from .chains import StoredChain, frames_of_chain
 from .contigs import Contigs
 from .decoding import Decoding
 from .locations import BlockLocation, StoredFrame, find_frames
-from .mending import DAMAGE, retried, try_mending
+from .mending import retried, try_mending
 from .state import State, interpret
 
 Result = TypeVar("Result")

@@ -6,26 +6,21 @@ and the step that failed is then taken again.
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Callable, Generator
-from contextlib import closing
-from typing import TYPE_CHECKING, TypeVar
+import _thread
+from collections.abc import Callable
 
-from .._errors import CorruptError, UnsupportedVersionError
-from .._format.frames import HEADER
-from .._format.markers import MARKER_BYTES, START_BYTES, begins_as_collection, intact_marker
+from .._errors import DAMAGE
+from .._format.frames import HEADER, START_BYTES
+from .._format.markers import MARKER_BYTES, begins_as_collection, intact_marker
 from .._io.source import FileSource, FileStore, MemoryStore, PeekableSource, Store, StoreSource
 from .._io.stores import JoinedStore
-from .._io.suffixes import SUFFIX
 from .._notes import note
+from .._typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
     from .._recovery.mending import Mending
 
 Item = TypeVar("Item")
-
-DAMAGE = (CorruptError, UnsupportedVersionError)
-"""What damage can raise. A damaged header may look like one from a later release."""
 
 
 class MendableStore:
@@ -36,7 +31,7 @@ class MendableStore:
         self.size = store.size
         self._file = self._shown = store
         self._label = label
-        self._lock = threading.Lock()
+        self._lock = _thread.allocate_lock()
 
     def read_at(self, position: int, count: int) -> memoryview:
         return self._shown.read_at(position, count)
@@ -78,6 +73,8 @@ def try_mending(store: Store) -> bool:
 
 def start_as_written(source: FileSource) -> bytes:
     """The first bytes of any input, which say what it is. Those of a .dnac file are mended."""
+    from .._io.suffixes import SUFFIX
+
     start = source.peek(MARKER_BYTES + START_BYTES)
     is_archive = start.startswith(HEADER) and not begins_as_collection(
         MemoryStore(memoryview(start))
@@ -101,51 +98,12 @@ def retried(step: Callable[[], Item], store: Store) -> Item:
     return step()
 
 
-def resumed(
-    read: Callable[[], Generator[Item, None, None]], may_retry: Callable[[], bool]
-) -> Generator[Item, None, None]:
-    """What `read` yields. After damage it is read once more, without what was already given.
-
-    Items that are not bytes count as one byte each.
-    """
-    given = 0
-    try:
-        with closing(read()) as items:
-            for item in items:
-                given += len(item) if isinstance(item, bytes | memoryview) else 1
-                yield item
-                # Two blocks are not to be held at once.
-                del item
-        return
-    except DAMAGE:
-        if not may_retry():
-            raise
-    with closing(read()) as items:
-        for item in items:
-            size = len(item) if isinstance(item, bytes | memoryview) else 1
-            if not given:
-                yield item
-            elif given < size:
-                yield memoryview(item)[given:]  # type: ignore[arg-type,misc]
-            given = max(0, given - size)
-
-
-def read_mending(
-    source: PeekableSource, read: Callable[[PeekableSource], Generator[Item, None, None]]
-) -> Generator[Item, None, None]:
-    """What `read` makes of the rest of `source`, mended if the source can seek."""
-    origin = source.tell()
-
-    def may_retry() -> bool:
-        nonlocal source
-        if origin is None:
-            return False
-        store = MendableStore(source.store_from(origin), source.label)
-        is_mended = store.mend()
-        source = StoreSource(store, 0, store.size)
-        assert store.mending is not None
-        # An `add` may have replaced the recovery data while it was being read.
-        first = intact_marker(store.read_at(0, MARKER_BYTES))
-        return is_mended or bool(first and first.recovery and not store.mending.lost)
-
-    return resumed(lambda: read(source), may_retry)
+def read_again(source: PeekableSource, origin: int) -> StoreSource | None:
+    """After damage: the source from `origin` on, if a second reading may fare better."""
+    store = MendableStore(source.store_from(origin), source.label)
+    is_mended = store.mend()
+    assert store.mending is not None
+    # An `add` may have replaced the recovery data while it was being read.
+    first = intact_marker(store.read_at(0, MARKER_BYTES))
+    may_have_changed = first is not None and first.recovery and not store.mending.lost
+    return StoreSource(store, 0, store.size) if is_mended or may_have_changed else None

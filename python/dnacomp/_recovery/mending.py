@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from .._errors import CorruptError, Error
-from .._format.frames import read_frames
-from .._format.markers import CLOSING_MARKER, MARKER_BYTES, intact_marker, starts_collection
+from .._format.frames import read_frames, starts_collection
+from .._format.markers import CLOSING_MARKER, MARKER_BYTES, intact_marker
 from .._io.source import Store, StoreSource
 from . import frames
 from .patches import PatchedStore, Patches, xor

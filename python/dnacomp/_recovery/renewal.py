@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from .._format.frames import Kind
+from .._format.frames import Kind, starts_collection
 from .._format.markers import (
     CLOSING_MARKER,
     MARKER_BYTES,
     Marker,
     markers,
     recovery_before,
-    starts_collection,
 )
 from .._io.source import MemoryStore, Store
 from .._io.stores import JoinedStore

@@ -7,7 +7,7 @@ import errno
 from contextlib import ExitStack
 
 from ..._collection.edit import changing
-from .. import adding, flags
+from .. import adding, method_flags
 from ..collections import add_collection, written_path
 from ..messages import for_each_file
 
@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="skip members that are unchanged, and replace those that have changed",
     )
-    flags.add_level_flags(parser, default=None, default_help="that of SET")
+    method_flags.add_level_flags(parser, default=None, default_help="that of SET")
     adding.add_writing_flags(parser)
 
 

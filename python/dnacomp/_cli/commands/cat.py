@@ -2,31 +2,31 @@
 
 from __future__ import annotations
 
-import argparse
-from collections.abc import Callable, Generator
 from contextlib import closing
-from functools import partial
-from typing import TYPE_CHECKING
 
 from ..._api.content import holds_collection
 from ..._format.frames import read_frames
 from ..._io.input import open_input
-from ..._read.mending import read_mending
-from .. import flags, reports
-from ..messages import for_each_file, progress_bar, say_about
+from ..._io.output import open_output
+from ..._notes import note
+from ..._read.decoding import Decoding, read_mending
+from ..._typing import TYPE_CHECKING
+from .. import flags
+from ..messages import for_each_file, progress_bar
+from ..reading import add_reading_arguments, decompressor_of
 from ..streams import standard_output
-from . import decompress
 
 if TYPE_CHECKING:
-    from ..._format.directory import Directory
+    import argparse
+    from collections.abc import Generator
+
     from ..._io.source import PeekableSource
     from ..._pipeline import Progress
     from ..._read.blocks import Content
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    decompress.add_reading_arguments(parser)
-    parser.set_defaults(output=None, stdout=True, force=False, rm=False, salvage=False)
+    add_reading_arguments(parser)
     parser.add_argument(
         "--interleave",
         action="store_true",
@@ -35,37 +35,39 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if not arguments.interleave:
-        return decompress.run(arguments)
+    names, decompressor = flags.input_names(arguments), decompressor_of(arguments)
+
+    def write(name: str) -> None:
+        # A bar would be mixed into output that goes to the terminal.
+        quiet = arguments.quiet or standard_output().isatty()
+        with (
+            open_input(flags.source_of(name)) as source,
+            open_output(standard_output(), arguments.protected) as output,
+            progress_bar(name, quiet=quiet) as progress,
+        ):
+            content = decompressor.content(source, progress)
+            if arguments.interleave:
+                content = _interleaved(source, decompressor.decoding, progress, name)
+            with closing(content):
+                for piece in content:
+                    output.write(piece)
+
+    return for_each_file(names, write)
+
+
+def _interleaved(
+    source: PeekableSource, decoding: Decoding, progress: Progress | None, name: str
+) -> Generator[Content, None, None]:
     from ..._collection.samples import interleaving_checker
     from ..._collection.sequential import read_interleaved
 
-    decoding = decompress.decompressor_of(arguments).decoding
+    checker = interleaving_checker(lambda message: note(name, f"warning: {message}"))
 
-    def read(
-        progress: Progress | None, on_mates: Callable[[Directory], object], source: PeekableSource
-    ) -> Generator[Content, None, None]:
-        if not holds_collection(source):
+    def read(mended: PeekableSource) -> Generator[Content, None, None]:
+        if not holds_collection(mended):
             # Damage at the start is raised as such, and so can be mended.
-            next(read_frames(source))
+            next(read_frames(mended))
             raise ValueError("not a collection of mates; create makes one from their files")
-        return read_interleaved(source, decoding, progress, on_mates)
+        return read_interleaved(mended, decoding, progress, checker)
 
-    def interleave(name: str) -> None:
-        def warn(message: str) -> None:
-            if not arguments.quiet:
-                say_about(name, f"warning: {message}")
-
-        quiet = arguments.quiet or standard_output().isatty()
-        with (
-            open_input(flags.input_of(name)) as source,
-            reports.opened(None, arguments) as output,
-            progress_bar(name, quiet=quiet) as progress,
-            closing(
-                read_mending(source, partial(read, progress, interleaving_checker(warn)))
-            ) as text,
-        ):
-            for piece in text:
-                output.write(piece)
-
-    return for_each_file(flags.input_names(arguments), interleave)
+    return read_mending(source, read)

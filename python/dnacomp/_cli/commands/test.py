@@ -8,16 +8,16 @@ from collections.abc import Generator
 
 from ..._api.coding import Decompressor
 from ..._api.content import archive_content
-from ..._errors import CorruptError
+from ..._errors import DAMAGE, CorruptError
 from ..._io.source import PeekableSource, Store
 from ..._pipeline import Progress
 from ..._read.blocks import Content
-from ..._read.mending import DAMAGE
+from ..reading import add_reading_arguments
 from . import decompress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    decompress.add_reading_arguments(parser)
+    add_reading_arguments(parser)
     parser.set_defaults(force=False, rm=False, salvage=False)
 
 
