@@ -54,7 +54,8 @@ def finished(data):
 
 
 def other_archives(data):
-    return _commits(finished(data))[1]
+    rest = _commits(data)[1]
+    return b"" if _is_pending(rest) else rest
 
 
 def sections(data):

@@ -11,11 +11,10 @@ from .._io.source import PeekableSource, Source
 from .._pipeline import Progress, threads_within
 from .._read.blocks import Content
 from .._read.decoding import Decoding, read_mending
-from .._typing import TYPE_CHECKING, Any
+from .._typing import TYPE_CHECKING, Any, BinaryIO
 from .content import archive_content
 
 if TYPE_CHECKING:
-    from .._io.input import InputFile
     from .._read.salvage import Damage
     from .._write.writer import ArchiveWriter
     from .reference import Reference
@@ -91,12 +90,12 @@ class Decompressor:
         return read_mending(source, lambda mended: archive_content(mended, self.decoding, progress))
 
     def salvage(
-        self, source: InputFile, damage: Damage, progress: Progress | None = None
+        self, file: BinaryIO, damage: Damage, progress: Progress | None = None, label: str = "-"
     ) -> Generator[Content, None, None]:
         from .._collection.salvage import salvage_any
         from .._io.stores import open_store
         from .._read.mending import MendableStore
 
-        with closing(MendableStore(open_store(source.file), source.label)) as store:
+        with closing(MendableStore(open_store(file), label)) as store:
             store.mend()
             yield from salvage_any(store, self.decoding, damage, progress)

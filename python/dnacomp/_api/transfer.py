@@ -86,7 +86,7 @@ class Transfer:
                     self._note_on_collection()
                 content = decompressor.content(source, self.progress)
             else:
-                content = decompressor.salvage(source, damage, self.progress)
+                content = decompressor.salvage(source.file, damage, self.progress, source.label)
             # Only a name that the user chose compresses: x.gz.dnac gives back x.gz exactly.
             bgzf = False if self.target is None else None
             with (
