@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import islice
 from functools import cached_property
+from itertools import islice
 
 from .._records import flaws
 from .._records.flaws import FlawKind
