@@ -9,6 +9,7 @@ Reports run as `bench/run REPORT`, and print tables:
     reads      FASTQ, short records and odd files
     deep_reads deep and paired reads, beside SPRING and fqxv
     collection many genomes in one archive, beside MBGC and AGC
+    overheads  starting up, --memory, and opening millions of records
     analysis   the commands that measure a sequence
     window     level 9 with a window the size of a human genome
     papers     the papers' methods beside their published figures, with `papers_grammar`
