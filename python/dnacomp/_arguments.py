@@ -16,7 +16,7 @@ else:
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-# A thread of ours starts others in Rust, and each takes a stack and its blocks.
+# Each Python worker starts more threads in Rust, and all need stacks and buffers for blocks.
 _ADDRESS_SPACE_PER_THREAD = 256 << 20
 
 

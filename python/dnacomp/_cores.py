@@ -10,7 +10,7 @@ from functools import cache
 
 def usable_cores() -> int:
     """The cores that the process may run on, or fewer if a CPU quota or SLURM says so."""
-    # Python 3.13 brought this variable, and the option -X cpu_count, which overrides the variable.
+    # From Python 3.13, `os.process_cpu_count` itself honours this variable and -X cpu_count.
     setting = os.environ.get("PYTHON_CPU_COUNT", "")
     if hasattr(os, "process_cpu_count"):
         cores: int = os.process_cpu_count() or 1
@@ -51,7 +51,7 @@ def _cgroup_folders(root: str | os.PathLike[str]) -> Iterator[tuple[str, tuple[s
             mount, files = "sys/fs/cgroup/cpu", ("cpu.cfs_quota_us", "cpu.cfs_period_us")
         else:
             continue
-        # A container often has its own group mounted at the top, where the walk ends.
+        # The walk includes the mount point, since a container often has its own cgroup there.
         parts = [part for part in group.split("/") if part]
         for depth in range(len(parts), -1, -1):
             yield os.path.join(root, mount, *parts[:depth]), files

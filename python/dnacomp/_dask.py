@@ -39,7 +39,7 @@ class DaskExecutor(Executor):
         return future
 
     def fail_lost_tasks(self) -> None:
-        """For a waiting caller to call now and then: a stopped event loop delivers nothing."""
+        """Must be polled while waiting, since a stopped event loop would never fail a future."""
         is_connected = self._client.status == "running"
         for future, task in self._pending.copy().items():
             if not is_connected or task.cancelled():
@@ -52,7 +52,7 @@ class DaskExecutor(Executor):
             try:
                 result = await self._client.gather(task, asynchronous=True)
             except (Exception, asyncio.CancelledError) as error:
-                # A broken connection is an OSError, and must not pass for one of the task's.
+                # A broken connection raises OSError, which must not look like the task's own error.
                 is_tasks_own = task.status == "error" and isinstance(error, Exception)
                 cause = getattr(error, "reason", None) or str(error) or type(error).__name__
                 future.set_exception(error if is_tasks_own else _dropped(cause))

@@ -15,17 +15,17 @@ class Level(NamedTuple):
     method: str
     """What codes the bases, unless the caller names a method or gives a reference."""
     repeat_search: Literal["exact", "fast", "normal", "thorough", "exhaustive"]
-    """For `copy`: how hard it looks for matches, as defined in `rust/copy/src/levels.rs`. At
-    "exact", it looks only in collections, near-identical sequences and a reference."""
+    """How hard `copy` looks for matches, as defined in `rust/copy/src/levels.rs`. At "exact",
+    `copy` looks only in collections, near-identical sequences and a reference."""
     mix_preset: MixPreset
-    """For `mix`: the size of its model, as defined in `_methods/mix/presets.py`."""
+    """The size of the model of `mix`, as defined in `_methods/mix/presets.py`."""
     chains_blocks: bool
     """For `mix`: whether a block may copy from earlier ones, which must then be decoded first."""
     models_streams: bool
     """Whether names and layout get adaptive models, which are smaller but slower to decode."""
     qualities: Literal["rans", "tree", "light", "thorough"]
-    """How FASTQ qualities are coded: by static rANS, by a tree of stored tables, or by one of two
-    sizes of mixing model, with which the tree then competes."""
+    """How FASTQ qualities are coded: by static rANS, by a context tree with stored tables, or by a
+    "light" or "thorough" mixing model. The tree is tried beside either mixing model."""
     assembles_reads: bool
     """Whether FASTQ reads are placed on contigs, unless the caller names a method or block size."""
     zstd_level: int
@@ -33,12 +33,12 @@ class Level(NamedTuple):
 
     @property
     def prefers_fast_models(self) -> bool:
-        """Whether the large streams of reads skip the mixing models, as their qualities do."""
+        """Whether large side streams and qualities get only a fast model, not an adaptive one."""
         return self.qualities == "tree"
 
     @property
     def has_large_mix_model(self) -> bool:
-        """Whether `mix` competes with contigs on long reads, if they fit in one block."""
+        """Whether a single block of long reads is also coded by `mix`, which may beat contigs."""
         return self.mix_preset in ("refined", "heavy")
 
 

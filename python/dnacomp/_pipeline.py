@@ -2,7 +2,7 @@
 
 Small jobs run side by side. A large job, or one that depends on the job before it, runs alone and
 gets every thread. The calling thread only waits, so it sees Ctrl-C at once and can report progress.
-It runs a job itself ("inline") only if the job is too short to delay either.
+It runs a job itself ("inline") only if the job is too short to delay Ctrl-C or progress.
 """
 
 from __future__ import annotations
@@ -21,14 +21,14 @@ Result = TypeVar("Result")
 Progress = Callable[[int], object]
 """Called with the number of bytes of input done so far."""
 
-# The content of all the jobs that have been submitted and not yet handed back.
+# The most content in all jobs that have been submitted and not yet handed back.
 _MAX_BYTES_IN_FLIGHT = 96 << 20
 _LARGE_JOB_BYTES = 32 << 20
-# If this is all the work there is, it is not worth starting a thread.
+# A lone job up to this size runs on the calling thread, since it is not worth starting another.
 _MAX_INLINE_BYTES = 32 << 10
 _POLL_SECONDS = 0.1
 
-# What one more thread takes, for its blocks and its tables.
+# The memory that each thread needs for its blocks and tables.
 _MEMORY_PER_THREAD = 128 << 20
 
 seq.reuse_freed_buffers()
@@ -46,7 +46,7 @@ def threads_within(memory: int | None, threads: int) -> int:
 
 class Job(NamedTuple, Generic[Result]):
     run: Callable[[int, Monitor], Result]
-    """Takes the number of threads that it may use, and a monitor to which it reports bases."""
+    """Takes the number of threads that the job may use, and a monitor for its progress in bases."""
     size: int
     """Bytes of content."""
     input_size: int
@@ -54,9 +54,9 @@ class Job(NamedTuple, Generic[Result]):
     in_order: bool = False
     """Whether the job must run alone: after all earlier jobs, and before the next."""
     may_run_inline: bool = False
-    """Whether the job is so short that a lone calling thread may run it and still see Ctrl-C."""
+    """Whether, with one thread, the caller may run the job: it is too short to delay Ctrl-C."""
     max_concurrent: int = 1
-    """How many such jobs may overlap if large; above 1 if one cannot keep all threads busy."""
+    """How many large jobs of this kind may run at once; above 1 if one leaves threads idle."""
 
 
 class _Running(NamedTuple, Generic[Result]):
@@ -71,7 +71,7 @@ class Pipeline(Generic[Result]):
     def __init__(
         self, threads: int, progress: Progress | None = None, memory: int | None = None
     ) -> None:
-        """`memory` is what the caller allows for all of the work, of which jobs get a share."""
+        """`memory` is the caller's total budget. The jobs in flight get a sixteenth at most."""
         self._threads = threads
         self._max_bytes = share_of(memory, 16, _MAX_BYTES_IN_FLIGHT)
         self._progress = progress
@@ -100,14 +100,14 @@ class Pipeline(Generic[Result]):
 
             self._workers = Workers(self._threads)
         monitor = Monitor()
-        # With more threads than there is memory for jobs, each job takes several.
+        # If memory allows fewer jobs than there are threads, each job gets several threads.
         threads_per_job = max(1, round(self._threads * job.size / self._max_bytes))
         threads = self._threads if is_exclusive or is_large else threads_per_job
         try:
             task = self._workers.start(partial(job.run, threads, monitor))
             self._running.append(_Running(task, monitor, job.size, job.input_size, is_exclusive))
         except BaseException:
-            # Ctrl-C came before `close` could know of the job.
+            # Ctrl-C came before the job was in `_running`, so `close` would not cancel it.
             monitor.cancel()
             raise
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-# Spreadsheets may also split at commas and semicolons, skip blanks, strip quotes and take the
-# full-width forms of the signs.
+# Where a spreadsheet may see a formula: it may split cells at commas and semicolons, skip blanks,
+# strip quotes, and accept the full-width forms of - = + and @.
 _FORMULA_START = r'(?:^|(?<=[,;]))(?= *[-=+@"\uff0d\uff1d\uff0b\uff20])'
 
 

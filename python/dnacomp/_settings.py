@@ -31,9 +31,9 @@ class Settings(NamedTuple):
     options: Mapping[str, Any]
     """A checked value for every option of the method."""
     plan: Plan
-    """How the method alone would code the bases."""
+    """The method's own plan, which `_write.route` may replace."""
     for_genomes: bool
-    """Whether the input is a collection's members that are not reads."""
+    """Whether the input is a collection's section of assemblies, rather than reads or one file."""
 
 
 def method_name(level: int, method: str, with_reference: bool) -> str:

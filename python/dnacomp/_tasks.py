@@ -20,7 +20,7 @@ Result = TypeVar("Result")
 
 MOST_BYTES_IN_FLIGHT = 512 << 20
 _MAX_TASKS_IN_FLIGHT = 2048
-# Waits are short, to notice a lost cluster and because Windows delivers no Ctrl-C during one.
+# Waits are short, to notice a lost cluster and because Ctrl-C cannot interrupt a wait on Windows.
 _POLL_SECONDS = 0.1
 
 
@@ -40,7 +40,7 @@ def checked_executor(executor: Any) -> futures.Executor:
 
 
 def dnacomp_task(version: str, pickled: bytes) -> Any:
-    """What workers run. Its name and arguments never change, so any release can refuse another."""
+    """What workers run. The signature is fixed, so any release can report a version mismatch."""
     if version != __version__:
         raise Error(
             f"a worker has dnacomp {__version__} and the caller has {version}; "

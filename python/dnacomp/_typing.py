@@ -68,7 +68,7 @@ else:
 
     class _NamedTupleType(type):
         def __new__(cls, name, bases, body):
-            # Annotations are text here, since every user of this module postpones them.
+            # Importers use `from __future__ import annotations`, so `body` has the annotations.
             fields = tuple(body["__annotations__"])
             defaults = {field: body[field] for field in fields if field in body}
             getters = {field: _tuplegetter(number, None) for number, field in enumerate(fields)}

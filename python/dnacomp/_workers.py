@@ -1,4 +1,4 @@
-"""A pool of threads that falls back on the caller's own.
+"""A pool of threads. If no thread can be started, work runs on the calling thread.
 
 `concurrent.futures` is not used, since importing it takes as long as decoding a bacterium.
 """
@@ -49,7 +49,7 @@ class Workers:
         self._is_closed = False
 
     def start(self, work: Callable[[], Result]) -> Task[Result]:
-        """Runs `work` on a thread, or at once if there can be none, as at interpreter exit."""
+        """Runs `work` on a worker, or on the calling thread if none can start, as during exit."""
         task = Task(work)
         if not sys.is_finalizing():
             with self._changed:
@@ -94,7 +94,7 @@ class Workers:
 
 
 def read_ahead(items: Iterator[Result], count: int) -> Iterator[Result]:
-    """`items`, none of which is `None`. From now on, a thread keeps `count` of them ready."""
+    """Iterates over `items`, while a thread keeps `count` items ready. No item may be `None`."""
     worker, make_next = Workers(1), partial(next, items, None)
     coming = deque(worker.start(make_next) for _ in range(count))
 

@@ -33,18 +33,18 @@ class Segment:
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Window(Segment):
     bits: float
-    """The length of its encoding."""
+    """The length of the window's encoding."""
     parse: str
-    """Its tokens with dashes between, each pointer spelled out: `T-G-T-A-C-GTAC-C-G-T`."""
+    """The window's tokens, with each pointer spelled out as bases: `T-G-T-A-C-GTAC-C-G-T`."""
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Repeats:
     threshold: float
     windows: list[Window]
-    """Those that save more than `threshold` bits, in the order of the input."""
+    """The windows that save more than `threshold` bits, in the order of the input."""
     segments: list[Segment]
-    """The same, with windows that overlap or touch merged."""
+    """The ranges that `windows` cover: windows that overlap or touch are merged into one."""
 
 
 def repeats(

@@ -45,7 +45,7 @@ def write_reports(arguments: argparse.Namespace, report: Callable[[str], Iterabl
                     output.write(piece)
                     is_empty = False
             except FAILURES as error:
-                # A bad input leaves the others to do, but a failed output ends the command.
+                # If the output failed, `flush` raises again. Only a bad input is passed over.
                 output.flush()
                 report_failure(error, name)
                 status = 1

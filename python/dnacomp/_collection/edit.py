@@ -151,7 +151,7 @@ class Edit:
                 reader = MemberReader(old, Layout(sections, old.size), editor.decoding)
                 editor.add_all_but(removed, reader, progress)
                 editor.finish()
-            # Until the new editor is there, the old one must not pass for a finished change.
+            # If making the new editor fails, `finish` must not commit through the old one.
             self.editor.is_spoilt = True
             self._stop_writing()
             on_failure.pop_all()

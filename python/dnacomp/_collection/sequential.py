@@ -94,7 +94,7 @@ def _as_reached(directories: list[Directory], cutter: Cutter) -> Iterator[Direct
 def _mates(
     walk: Walk, section: Section, decoding: Decoding, progress: Progress | None
 ) -> Iterator[tuple[str, Iterator[Content]]]:
-    """Decodes the section once for each mate, which needs no room for the mates that wait."""
+    """Decodes the section once for each mate, so that the other mates need not be buffered."""
     count = len((directory := section.directory).names)
     with ExitStack() as stack:
         rewound = _rewinder(walk, stack)

@@ -11,7 +11,7 @@ from .streams import FASTQ_GAPS, FASTQ_LENGTHS, FASTQ_RUNS, STREAM_LABELS, Strea
 from .superblocks import parse_excerpt
 
 EXCERPT_CODEC = 14
-"""The payload of this codec is no bases, but their place in the next superblock."""
+"""This codec's payload holds no bases, only their position in the next superblock."""
 _THRESHOLD_COUNT = 3
 
 
@@ -117,7 +117,7 @@ def layout_parts(streams: Streams, thresholds: bytes | None) -> list[bytes | mem
 
 
 def pack_contigs(coded: CodedBases, offset: int, earlier: int) -> bytes:
-    """`offset` is that of the next block, and `earlier` the length of the contigs before these."""
+    """`offset` is the next block's content offset; `earlier` counts earlier contigs' bases."""
     head = map(varint, (offset, earlier, coded.length))
     return pack_frame(Kind.CONTIGS, (*head, *coded.pack(coded.length)))
 

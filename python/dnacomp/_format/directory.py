@@ -41,7 +41,7 @@ _ZSTD_LEVEL = 12
 _CONTINUES, _HAS_TIMES = 1, 2
 # Python's objects for a member's name, size and time, and the lists that hold them.
 _BYTES_PER_MEMBER = 150
-# Names are held as bytes, as one text and one by one.
+# The names are in memory three times: as bytes, as one string, and as a list of strings.
 _COPIES_OF_COLUMN = 3
 
 
@@ -59,9 +59,9 @@ class Interleaving(NamedTuple):
     """What it takes to separate interleaved mates into their files."""
 
     added_newlines: int
-    """Bit n is set if member n lacks a final line feed, which the data has all the same."""
+    """Bit n is set if member n lacks a final line feed, so one was added to the data."""
     script: bytes
-    """How the text is dealt out to the members; see docs/format/collection.md."""
+    """Which member each part of the text belongs to; see docs/format/collection.md."""
 
 
 class Directory(NamedTuple):
@@ -72,7 +72,7 @@ class Directory(NamedTuple):
     """Whether the data copies from the section before, so that both are in one group."""
     level: int
     group_size: int
-    """A later `add` goes on with this group size and `level`. Readers need neither."""
+    """This size and `level` are the defaults of a later `add`. Readers need neither."""
     stored_size: int
     """The bytes that the section's data takes in the file."""
     names: list[str]
@@ -96,7 +96,7 @@ def pack_marker(size: int) -> bytes:
 
 
 PENDING_MARKER = pack_marker((1 << 64) - 1)
-"""Stands before a commit until all of it is on disk. Readers stop here."""
+"""A commit's marker until the whole commit is on disk. Readers stop at this marker."""
 MARKER_BYTES = len(PENDING_MARKER)
 
 
@@ -110,7 +110,7 @@ def parse_marker(marker: bytes, *, is_first: bool) -> int | None:
 
 
 def pack_directory(directory: Directory) -> tuple[bytes, bytes]:
-    """What comes before the section's data, and the copy that follows it."""
+    """Returns the directory that precedes the section's data, and the copy that follows."""
     flags = _CONTINUES * directory.continues | _HAS_TIMES * (directory.times is not None)
     numbers = (directory.holds, flags, directory.level, directory.group_size, directory.stored_size)
     parts = [*map(varint, numbers), varint(len(directory.names))]
@@ -138,7 +138,7 @@ def read_directory_frame(source: Source, kind: Kind = Kind.DIRECTORY) -> Frame:
 
 
 class DirectoryParser:
-    """Parses the directories of one file, which together may not pass a limit on memory."""
+    """Parses the directories of one file, which together may not exceed a limit on memory."""
 
     def __init__(self, memory_limit: int | None) -> None:
         self._limit = memory_limit
@@ -156,7 +156,7 @@ class DirectoryParser:
         try:
             column = bytes(parse_column(cursor, room))
         except CorruptError:
-            # The frame has passed its checksum, so the lack of room is the likelier cause.
+            # The frame's checksum is right, so the memory limit is a likelier cause than damage.
             if room < max_size:
                 self.reserve(room + 1)
             raise
@@ -192,7 +192,7 @@ def _parse_directory(frame: Frame, parser: DirectoryParser) -> Directory:
 
 
 def refuse_mates(frame: Frame) -> None:
-    """For readers that skip the directories, and so would hand out mates still interleaved."""
+    """Fails on a directory of mates: a reader that skips it would output the mates interleaved."""
     if frame.kind is Kind.DIRECTORY and frame.body[:1] == varint(Holds.MATES):
         raise ValueError("a collection of mates follows another archive; it must come first")
 

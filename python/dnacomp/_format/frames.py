@@ -82,13 +82,13 @@ def pack_frame(kind: Kind, parts: Iterable[bytes | memoryview]) -> bytes:
 
 
 def declared_size(head: bytes | memoryview) -> int:
-    """The whole size that the frame which begins with `head` claims to have."""
+    """A frame's size in the file, going by the length field in `head`, its first bytes."""
     cursor = Cursor(memoryview(head)[1:])
     return 1 + cursor.number() + cursor.position + CHECKSUM_SIZE
 
 
 def read_frame(source: Source) -> Frame:
-    """The frame at the source's position, once its checksum has been found right."""
+    """Reads the frame at the source's position, and verifies its checksum."""
     kind, byte = _read_exactly(source, 2)
     length, length_size = byte & 0x7F, 1
     while byte >= 0x80:
@@ -109,7 +109,7 @@ def read_frame(source: Source) -> Frame:
 
 
 def read_frames(source: Source) -> Iterator[Frame]:
-    """The frames of one archive or of several in a row. The last of each is an END frame."""
+    """The frames of one archive or of several in a row. Each archive ends with an END frame."""
     header = source.read(len(HEADER))
     if not header:
         raise CorruptError("not a dnacomp archive: it is empty")

@@ -31,7 +31,7 @@ class Outline(NamedTuple):
 
 
 class IndexEntry(NamedTuple):
-    """What is known of a block, or a frame without content, without reading it."""
+    """What the index says about one frame, which may be a block or a frame without content."""
 
     kind: Kind
     """Not stored: a parsed entry has SEQUENCE for any block, and TABLES for any other frame."""
@@ -68,7 +68,7 @@ class IndexWriter:
             names += entry.outline.names
         # A shape is 3 * (how many lengths the outline has) + the line state.
         shapes += varint(length_count * len(_LINE_STATES) + entry.line_state)
-        # Without an index, a reader would have to go through a superblock to open the archive.
+        # A superblock counts too, so that even one block with its superblock gets an index.
         self._blocks += entry.size > 0 or entry.kind is Kind.BASES
 
     def trailer(self, last_state: int) -> bytes:

@@ -14,7 +14,7 @@ from .frames import Frame, Kind, pack_frame
 _DIGEST_BYTES = 16
 
 GivenReference: TypeAlias = Bases | Iterable[Bases]
-"""The bases of a reference, or each way of reading its file, of which a digest picks one."""
+"""A reference's bases, or several readings of its file, of which the archive's digest picks one."""
 
 
 class ReferenceId(NamedTuple):

@@ -12,7 +12,7 @@ from .frames import Kind
 
 _CODING_BITS = 3
 CONTINUED_CODING = 7
-"""A stream stored with this coding begins with a number, which is added to give its real coding."""
+"""An escape for codings from 7 on: the payload begins with the real coding minus 7, as a varint."""
 
 _RESIDUES = ("case", *["exceptions"] * 4)
 STREAM_LABELS = {
@@ -37,7 +37,7 @@ class Coding(IntEnum):
     REPEATED_NUMBERS = 9
     TEXT = 10
     COLUMNS = 11
-    """Stands for two streams of FASTA: the gaps and the runs."""
+    """For an alignment: one payload codes both the FASTA_GAPS and the FASTA_RUNS stream."""
 
 
 class CodedStream(NamedTuple):
@@ -51,7 +51,7 @@ EMPTY = CodedStream(Coding.RAW, b"")
 
 
 def pack_streams(streams: Iterable[CodedStream]) -> list[bytes | memoryview]:
-    """A mask of the streams that are not empty, then each of those."""
+    """A bit mask of the non-empty streams, then the length, coding and payload of each."""
     present = 0
     parts = []
     for index, (coding, payload) in enumerate(streams):

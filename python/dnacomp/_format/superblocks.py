@@ -13,7 +13,7 @@ from .._varint import Cursor, varint
 from .frames import MAX_BLOCK_SIZE, Kind, checksum_bytes
 
 TAG_SIZE = 4
-# Far beyond what an encoder writes. The bound keeps a salvage from filling a gap of any size.
+# Far beyond what an encoder writes. It limits the bases that salvage fills in for lost superblocks.
 MAX_CHAIN_BASES = 1 << 40
 
 
@@ -61,7 +61,7 @@ class Excerpt(NamedTuple):
     length: int
     """The block's own bases and the fillers together."""
     fillers: int
-    """How many of the bases only stand under the gaps of an alignment."""
+    """How many of the bases are fillers for the gaps of an alignment."""
 
     def pack(self) -> bytes:
         return self.tag + varint(self.start) + (varint(self.fillers) if self.fillers else b"")
@@ -75,13 +75,13 @@ def parse_excerpt(payload: memoryview, own_bases: int) -> Excerpt:
 
 
 def pack_head(start: int, chain_tag: bytes, length: int, head: bytes) -> tuple[bytes, bytes]:
-    """What a BASES frame's body has before its tag, and the tag."""
+    """Returns the fields of a BASES frame that come before its tag, and the tag."""
     fields = (varint(start), chain_tag if start else b"", varint(length), varint(len(head)), head)
     return (packed := b"".join(fields)), checksum_bytes(packed, Kind.BASES)
 
 
 def head_size(start_of_body: memoryview) -> int:
-    """The bytes of a body that come before its pieces."""
+    """How many bytes of a BASES frame's body come before its pieces."""
     cursor = Cursor(start_of_body)
     cursor.take(TAG_SIZE if cursor.number() else 0)
     _, size = cursor.number(), cursor.number()

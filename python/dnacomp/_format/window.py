@@ -16,7 +16,7 @@ class Window:
         """How many bases the chain has: the earlier blocks that follow the reference."""
 
     def for_block(self, chain_length: int) -> tuple[Bases, ...]:
-        """What a block may copy from: the whole chain, or none of it if `chain_length` is 0."""
+        """The reference and chain that a block may copy from. A length of 0 empties the chain."""
         if chain_length == 0:
             self._blocks, self.chain_length = [], 0
         elif chain_length != self.chain_length:

@@ -42,7 +42,7 @@ class Ending:
         return piece
 
     def flaw(self) -> str | None:
-        """Why the content seen so far cannot be taken for whole, if it cannot."""
+        """Why the content seen so far may be truncated, or `None` if it looks complete."""
         tail = b"".join(self._tail)
         if b"\0" in self._head:
             return "is not text"

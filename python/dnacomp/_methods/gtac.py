@@ -14,7 +14,7 @@ from .._native import grammar as native
 from .grammars import CODING_OPTIONS, REVERSE_COMPLEMENTS, GrammarMethod
 from .options import Option, Switch
 
-# An option of the analyses only: it can make rules of one symbol, which the codec does not have.
+# An option of the analyses only: it can make rules of one symbol, which the codec cannot store.
 A_AND_R_VARIABLES = Option(
     "a_and_r_variables",
     Switch(),

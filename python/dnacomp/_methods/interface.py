@@ -33,7 +33,7 @@ class Tables:
 
 
 class Context(NamedTuple):
-    """What a codec gets besides the bases. Its output does not depend on `threads`."""
+    """What a codec gets besides the bases. No codec's output depends on `threads`."""
 
     monitor: Monitor
     threads: int = 1
@@ -68,7 +68,7 @@ class Plan(NamedTuple):
     encodes_inline: bool = False
     """Whether a batch takes so little time that the calling thread may encode it."""
     skips_zstd: bool = False
-    """True never tries zstd on a block that is mostly bases, so the size is the method's own."""
+    """Whether a block of mostly bases skips zstd, so that the size measures the method itself."""
 
 
 class Method(NamedTuple):

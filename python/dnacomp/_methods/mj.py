@@ -91,7 +91,7 @@ def _plan(level: Level, options: Mapping[str, Any]) -> Plan:
 def _with_geometric_lengths(
     bases: Bases, variant: Variant, latest: _Pass, monitor: Monitor
 ) -> _Pass:
-    """Estimates the parameter from one parse and parses again with it, until it settles."""
+    """Estimates `geometric_stop` from a parse and parses again, until the estimate repeats."""
     passes: dict[int, _Pass] = {}
     while (stop := latest.estimated_stop()) not in passes and len(passes) < _MAX_GEOMETRIC_PASSES:
         latest = passes[stop] = _encode(bases, variant._replace(geometric_stop=stop), monitor)

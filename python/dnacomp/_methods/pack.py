@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _SMALL_BLOCK_BYTES = 192 << 10
 _HUFFMAN, _ZSTD = 8, 9
 _ZSTD_LEVEL = 1
-# Above this level, zstd can take long on the rest of a batch, however fast the bases are coded.
+# Above this zstd level, side streams and other text are too slow to code on the calling thread.
 _MAX_INLINE_ZSTD_LEVEL = 3
 # With fewer repeats than this, zstd seldom makes up for its weaker entropy coding.
 _MIN_REPEATED_SHARE_FOR_ZSTD = 0.04

@@ -14,7 +14,7 @@ def codec_name(coded: CodedBases) -> str:
 
 
 def describe_bases(coded: CodedBases, reference_length: int) -> Description:
-    """The codec's parameters, and the memory that it takes together with its window and output."""
+    """The codec's parameters, and the memory that decoding needs, with the window and output."""
     window = 0 if coded.chain_length is None else reference_length + coded.chain_length
     memory, details = Description(0, {})
     if coded.codec != EXCERPT_CODEC:

@@ -67,7 +67,7 @@ class BlockStore:
         return StoredBlock(number, block, state)
 
     def decode(self, stored: StoredBlock, request: int, threads: int, monitor: Monitor) -> Content:
-        """The block's text, which is a part of `request` bytes that the caller wants in all."""
+        """The block's text. `request` is the caller's total of bytes over all blocks."""
         number, block, state = stored
         self.reserve_for(stored)
 

@@ -38,7 +38,7 @@ def has_fast_codec(block: Block) -> bool:
 
 
 def decodes_inline(block: Block) -> bool:
-    """Whether the block decodes so soon that the calling thread may do it and still see Ctrl-C."""
+    """Whether the block decodes so quickly that the calling thread would not delay Ctrl-C."""
     return block.size <= _MAX_INLINE_BYTES and has_fast_codec(block)
 
 
@@ -62,7 +62,7 @@ def memory_error_as_limit() -> Iterator[None]:
 
 
 def join(block: SplitBlock, stored: Bases, streams: Streams) -> bytes:
-    """The block's text. `stored` are its bases as it stores them, with any fillers."""
+    """The block's text. `stored` are the block's bases, including any fillers."""
     if block.excerpt is not None and block.excerpt.fillers:
         stored = Bases(*seq.remove_fillers(stored, streams))
     join_text = seq.join if block.kind is Kind.SEQUENCE else fastq.join
@@ -75,7 +75,7 @@ class BlockDecoder:
     def __init__(
         self, window: Window, read_excerpt: Callable[[Excerpt], bytes], contig_threads: int
     ) -> None:
-        """All blocks wait for the contigs, so those get `contig_threads` rather than a block's."""
+        """Contigs are decoded on `contig_threads` threads, since every block waits for them."""
         self.window = window
         self._read_excerpt = read_excerpt
         self._contig_threads = contig_threads
@@ -125,7 +125,7 @@ class BlockDecoder:
     def decode_split(
         self, block: SplitBlock, state: State, threads: int, monitor: Monitor
     ) -> tuple[Bases, Streams]:
-        """The stored bases, and the side streams that do not need them."""
+        """The bases with any fillers, and the side streams that do not depend on the bases."""
         streams, chain_length = side_streams(block, monitor), block.bases.chain_length
         window = () if chain_length is None else self.window.for_block(chain_length)
         if block.excerpt is not None:

@@ -19,12 +19,12 @@ _CACHES: WeakSet[Cache] = WeakSet()
 
 
 class Category(Generic[Value]):
-    """One kind of cached value, with a limit of its own on their number."""
+    """One kind of cached value, with its own limit on the number of entries."""
 
     def __init__(
         self, max_entries: int, weigh: Callable[[Value], int], *, is_source: bool = False
     ) -> None:
-        """`is_source` is for what all blocks copy from, which only another of its kind evicts."""
+        """`is_source` marks chains and contigs: all blocks need them, so size never evicts them."""
         self.max_entries, self.weigh, self.is_source = max_entries, weigh, is_source
 
 
@@ -66,7 +66,7 @@ class Cache:
             self._key_locks.pop((category, key), None)
 
     def keep(self, category: Category[Value], key: Hashable, value: Value) -> None:
-        """Keeping a value again takes note of its new size."""
+        """Stores `value`. Storing the same value again updates its recorded size."""
         with self._lock:
             entries, size = self._entries[category], category.weigh(value)
             if key in entries or len(entries) == category.max_entries:
@@ -76,7 +76,7 @@ class Cache:
             self._count(category, size)
 
     def reserve(self, needed_bytes: int, purpose: str = "decoding") -> None:
-        """Evicts values until the limit leaves `needed_bytes`. A `LimitError` if it cannot."""
+        """Evicts values to make room for `needed_bytes`. More than the limit is a `LimitError`."""
         if self._limit is not None:
             require_memory(needed_bytes, self._limit, purpose)
             with self._lock:

@@ -31,7 +31,7 @@ class File(NamedTuple):
 
     name: str | None
     source: int
-    """Which of the catalog's readers of ranges has the file."""
+    """Which of the `sources` given to `read_catalog` holds the file."""
     start: int
     end: int
 
@@ -40,18 +40,18 @@ class Stretch(NamedTuple):
     source: int
     block: int
     part: range
-    """Which bytes of the block."""
+    """The stretch's range of bytes in the block."""
     line_state: int
 
 
 class Catalog:
-    """Holds no reader, so that a reader's cache may hold the catalog."""
+    """Refers to no reader, so that a reader can cache the catalog without a reference cycle."""
 
     def __init__(self) -> None:
         self.table = regions.RecordTable()
         self.stretches: list[Stretch] = []
         self.bounds = [0]
-        """The first character of each stretch, and then the number of all characters."""
+        """The position of each stretch's first character, and then the total of characters."""
         self.members: list[str | None] = []
         """The names of the files that hold the records."""
         self.passed_over: dict[str | None, str] = {}
@@ -76,7 +76,7 @@ class Catalog:
 
 
 def read_catalog(sources: Sequence[RangeReader], files: Sequence[File]) -> Catalog:
-    """Reads the index, and the names and layout of blocks of which the index says too little."""
+    """Uses the index's outlines, and decodes names and layout where those are not enough."""
     builder = _Builder(sources, is_one_file=len(files) == 1)
     with closing(builder.layouts(files)) as builder.coming_layouts:
         for file in files:
@@ -108,7 +108,7 @@ class _Builder:
                 location = locations[number]
                 is_cut = len(part) < location.size
                 if is_cut and self._is_one_file:
-                    # A region of this one member will soon need its bases too.
+                    # `_text_of` decodes this part with its bases, which a region will soon need.
                     continue
                 is_in_doubt = index == 0 and not (
                     self._is_one_file and _starts_with_name(location.outline)
@@ -150,7 +150,7 @@ class _Builder:
                 return _FASTQ
             if layout is not None and _has_whole_names(layout, part, line_state):
                 return memoryview(layout)[part.start : part.stop]
-        # Each archive is indexed as if it began a line, which is wrong after an unended one.
+        # An index assumes that its archive begins a line, but the archive before may end mid-line.
         elif len(part) == location.size and line_state == location.line_state:
             return None
         start = source.bounds[number]
@@ -158,7 +158,7 @@ class _Builder:
         return text
 
     def _is_fasta(self, file: File, text: Content) -> bool:
-        """Judges the file by its first `text`, and notes what is wrong with its start."""
+        """Judges by `text`, the file's start, and records in the catalog what is wrong there."""
         head, size = bytes(text[:_HEAD_BYTES]), min(file.end - file.start, _HEAD_BYTES)
         if file.name is not None and len(head) < size:
             head = b"".join(self._sources[file.source].pieces(file.start, file.start + size))
@@ -194,7 +194,7 @@ class _Builder:
         blocks.cache.reserve(table.size_in_bytes, "its list of records")
         last = catalog.stretches[-1] if may_join and catalog.stretches else None
         if last is not None and last[:2] == stretch[:2] and last.part.stop == stretch.part.start:
-            # Only a stretch that is a whole block lets a region decode just its own bases.
+            # Stretches are merged, since a region can skip other bases only in a whole block.
             stretch = last._replace(part=range(last.part.start, stretch.part.stop))
             del catalog.stretches[-1], catalog.bounds[-1]
         catalog.stretches.append(stretch)
@@ -212,7 +212,7 @@ def _starts_with_name(outline: Outline | None) -> bool:
 
 
 def _layout_of(source: RangeReader, number: int, threads: int, monitor: Monitor) -> Content | None:
-    """The block's text with A for every base, which takes no codec. `None` for FASTQ."""
+    """The block's text with A for every base, so that no base is decoded. `None` for FASTQ."""
     location = source.blocks.locations[number]
     source.blocks.cache.reserve(location.size + location.frame.stored_size)
     stored = source.blocks.read(number)
@@ -224,7 +224,7 @@ def _layout_of(source: RangeReader, number: int, threads: int, monitor: Monitor)
 
 
 def _has_whole_names(layout: Content, part: range, line_state: int) -> bool:
-    """Whether no letter of a name in `part` is among the bases, and so reads as A.
+    """Whether the names in `part` are right in `layout`, where a letter stored as a base is A.
 
     The splitter takes a name for sequence if the name began in the previous block, follows a
     byte-order mark, or begins a member after one that lacks a final line feed.

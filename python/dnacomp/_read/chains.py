@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .locations import StoredFrame
 
 _MAX_TRACE_CACHE_BYTES = 64 << 20
-# Following each base back pays up to this share of the chain. Beyond it, all is decoded once.
+# A request up to this share of the chain is traced through copies. For more, the chain is decoded.
 _MAX_TRACED_SHARE = 1 / 8
 _ALWAYS_TRACED_BASES = 1 << 20
 
@@ -64,7 +64,7 @@ class DecodedChain:
         return self.bases.read(self._position(excerpt), excerpt.length)
 
     def lost(self, excerpt: Excerpt) -> bytes | None:
-        """Packed like `read`'s bases: 1 for each base that damage has reached. `None` if none."""
+        """A mask packed like bases, with 1 for each damaged base. `None` if no base is damaged."""
         return self.bases.lost(self._position(excerpt), excerpt.length)
 
     def _position(self, excerpt: Excerpt) -> int:
@@ -74,7 +74,7 @@ class DecodedChain:
 
 
 class StoredChain:
-    """A chain that stays in its file, of which any thread may read any bases."""
+    """Random access, from any thread, to the bases of a chain that stays in its file."""
 
     def __init__(
         self, frames: Sequence[StoredFrame], reference: Bases | None, memory_limit: int | None
@@ -93,17 +93,17 @@ class StoredChain:
 
     @property
     def size_in_bytes(self) -> int:
-        """The decoded bases, and the most that tracing may keep."""
+        """The memory of the decoded bases, plus the most that the tracer may cache."""
         return self._decoded.length // 4 + min(self._trace_bytes, self._frames[-1].superblock.end)
 
     def trace(self, start: int, count: int, monitor: Monitor) -> bytes | None:
-        """The packed bases, unless more of the chain must be decoded. Ctrl-C interrupts this."""
+        """The packed bases, or `None` if the chain must be decoded instead. Ctrl-C interrupts."""
         if self._process == os.getpid() and start + count <= self._decoded.length:
             return self._decoded.bases.read(start, count)
         return self._tracer.read(start, count, monitor)
 
     def read(self, start: int, count: int, request: int, threads: int, monitor: Monitor) -> bytes:
-        """The packed bases, which are a part of `request` bases that the caller wants in all."""
+        """The packed bases. `request`, the caller's total of bases, decides whether to trace."""
         end, limit = start + count, self._memory_limit
         needed = [frame for frame in self._frames if frame.superblock.start < end]
         is_large = request > max(_ALWAYS_TRACED_BASES, _MAX_TRACED_SHARE * end)
@@ -121,7 +121,7 @@ class StoredChain:
         return self._decoded.bases.read(start, count)
 
     def _forget_decoded(self) -> None:
-        """A forked process starts afresh, since a thread that it lacks may have held the lock."""
+        """Also called after a fork, since one of the parent's threads may have held the lock."""
         self._lock, self._decoded, self._process = allocate_lock(), DecodedChain(), os.getpid()
 
     def _memory(self, frames: list[StoredFrame]) -> int:

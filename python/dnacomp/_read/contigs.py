@@ -18,12 +18,12 @@ class Contigs:
     def __init__(self) -> None:
         self.length = self._model_bytes = self._payload_bytes = 0
         self._lock = allocate_lock()
-        """Shared with the objects that `followed_by` makes, since they decode this one's frame."""
+        """Shared with each result of `followed_by`, which may decode this object's frames too."""
         self._undecoded: tuple[Contigs, CodedBases] | None = None
         """The earlier contigs and the last frame's bases, until `_genome` holds them both."""
         self._genome: contigs.Genome | None = None
         self._damage: str | None = None
-        """Why decoding failed. A salvage asks again for each block, and must not decode again."""
+        """Why decoding failed, kept so that salvage does not retry the contigs for every block."""
 
     def followed_by(self, body: memoryview) -> Contigs:
         """These contigs, and then those of a CONTIGS frame."""

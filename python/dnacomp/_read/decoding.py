@@ -29,15 +29,15 @@ _MAX_CONCURRENT_FAST_BLOCKS = 4
 
 
 class Decoding(NamedTuple):
-    """What the caller gives to every reader."""
+    """The caller's settings, which every kind of reader takes."""
 
     threads: int
     reference: GivenReference | None = None
     max_output_size: int | None = None
     memory_limit: int | None = None
-    """A block that needs more is refused."""
+    """A block that needs more bytes than this to decode is refused."""
     memory: int | None = None
-    """For a reader that serves a writer: what the two may take. Less keeps less in flight."""
+    """A writer's budget of memory, if the decoding is for a writer. Limits the jobs in flight."""
 
     def content(
         self, source: Source, progress: Progress | None = None
@@ -112,7 +112,7 @@ class Decoder:
         inline: bool,
     ) -> Job[list[Content]]:
         assert decoder is not None
-        # A memory limit holds for one block, so under a limit blocks take turns.
+        # `memory_limit` is checked block by block, so with a limit only one job runs at a time.
         in_order = self._decoding.memory_limit is not None
         return Job(
             partial(self._decode_batch, decoder, batch),
@@ -132,7 +132,7 @@ class Decoder:
 
     def _admit_superblock(self, part: Superblock, reference_length: int) -> None:
         self._superblock_bases += part.length
-        # Consensus sequences are no content, but they are never half of a superblock.
+        # Only half is counted, since up to half of the bases may be consensus, which is not output.
         self._decoding.check_output_size(self._superblock_bases // 2)
         if self._decoding.memory_limit is not None:
             require_memory(superblock_memory(part, reference_length), self._decoding.memory_limit)

@@ -32,7 +32,7 @@ _HEAD_BYTES = 5 * LONGEST
 
 
 class StoredFrame:
-    """A frame that stays in its file. Each property reads no more of it than it must."""
+    """A frame that stays in its file. Each property reads only the bytes that it needs."""
 
     def __init__(self, store: Store, position: int, stored_size: int) -> None:
         self._store = store
@@ -88,11 +88,11 @@ class BlockLocation(NamedTuple):
     archive: State
     """The state at the start of the block's archive, with its reference."""
     earlier_shared: range
-    """Which of the file's frames without content come before the block in its archive."""
+    """Indexes into the shared frames of `find_frames`: those before the block in its archive."""
     line_state: int
     next_line_state: int
     outline: Outline | None
-    """The line states are right only if the index has given this outline."""
+    """From the index. If `None`, the two line states above are not reliable."""
 
 
 class Extent(NamedTuple):
@@ -198,7 +198,7 @@ def _skip_through(store: Store, start: int, limit: int) -> tuple[Extent, int]:
                     break
             entries.append(IndexEntry(kind, stored_size, size))
             position, offset = position + stored_size, offset + size
-    # Reading the file in order finds the fault, and names it rightly.
+    # The file is damaged. Reading it in order raises an error that names the real cause.
     for _ in read_steps(StoreSource(store, 0, store.size)):
         pass
     raise damaged("its trailer does not lead to its index")

@@ -19,11 +19,11 @@ def intact_parts(
 ) -> tuple[bytes, list[tuple[int, int]]]:
     """The block's text without the lost letters, and the start and end of each loss in it.
 
-    The block's checksum cannot vouch for this text, but those of its frame and its pieces do.
+    The content's checksum cannot verify this text, but the frame's and the pieces' checksums do.
     """
     assert block.excerpt is not None
     streams, length = side_streams(block, monitor), block.excerpt.length
-    # Joined a second time with each lost base changed, the text differs just at their letters.
+    # The text is joined twice, once with each lost base changed. The letters that differ are lost.
     changed = (np.frombuffer(packed, np.uint8) ^ np.frombuffer(lost_mask, np.uint8)).tobytes()
     text, other = (join(block, Bases(each, length), streams) for each in (packed, changed))
     is_lost = np.frombuffer(text, np.uint8) != np.frombuffer(other, np.uint8)

@@ -49,7 +49,7 @@ def run_on_threads(
         return [work(item, threads, monitor) for item in batch]
 
     count = max(1, _JOB_BYTES // max(1, block_size))
-    # A memory limit holds for one block, so under a limit blocks take turns.
+    # `memory_limit` is checked block by block, so with a limit only one job runs at a time.
     in_order = decoding.memory_limit is not None
     with (
         memory_error_as_limit(),
@@ -118,7 +118,7 @@ class RangeReader:
         *,
         keeps: bool = False,
     ) -> memoryview:
-        """The bytes `part` of a block, of `request` bytes that the caller wants in all.
+        """The bytes `part` of a block. `request` is the caller's total of bytes over all blocks.
 
         With `keeps`, the whole block is decoded and cached even where a part could be traced.
         """

@@ -19,7 +19,7 @@ _BYTES_PER_LISTED_RECORD = 100
 class Region(NamedTuple):
     record: int
     characters: range
-    """Numbered through the whole file."""
+    """Positions among all characters of sequence in the catalog, not within the record."""
 
 
 class Records:
@@ -60,7 +60,7 @@ class Records:
         return end - start
 
     def locate(self, name: str, start: int, end: int | None) -> Region:
-        """The region, clipped to its record. One that stray text would make wrong is refused."""
+        """The region, clipped to its record. Fails if a flaw would make the region wrong."""
         if (number := self._find(name)) is None:
             raise KeyError(self.explain_unknown(name))
         region = Region(number, range(*self._table.span(number))[start:end])
@@ -79,11 +79,11 @@ class Records:
         return f"no record is named {name!r}" + ("" if cause is None else f"; {cause}")
 
     def note_on_flaws(self) -> str | None:
-        """Why `names` and `lengths` are not those of the file as it was meant, if they are not."""
+        """Describes the first flaw that makes `names` or `lengths` wrong, if there is one."""
         return self._flaw_at_open or self._first_flaw(self._catalog.flaws)
 
     def note_on_comments(self, region: Region | None = None) -> str | None:
-        """Says if a comment is counted in `region` or before it; by default, in any record."""
+        """Describes a comment counted as sequence in or before `region`, or else in any record."""
         comments = self._catalog.comments
         return self._first_flaw(comments) if region is None else self._flaw_in(region, comments)
 
@@ -123,7 +123,7 @@ class Records:
         return next(filter(None, (self._flaw_in(region, found) for region in whole)), None)
 
     def _flaw_in(self, region: Region, found: dict[int, tuple[int, int]]) -> str | None:
-        """Stray text shifts all later positions of its record, so it affects those regions too."""
+        """Describes a flaw in the region, or earlier in its record, which shifts the positions."""
         record, characters = region
         if record not in found or not characters or found[record][0] >= characters.stop:
             return None

@@ -27,7 +27,7 @@ _PIECE_CHARACTERS = 4 << 20
 _MAX_INLINE_FRAME_BYTES = 1 << 20
 _MAX_INLINE_CHARACTERS = 1 << 20
 _MAX_INLINE_LAYOUT_BYTES = 32 << 20
-# What may stand among the bases and is sure to count as sequence.
+# Exceptions that always count as characters of sequence.
 _PLAIN_SYMBOLS = bytes(range(ord("A"), ord("~") + 1)) + b"-.*?"
 
 
@@ -126,7 +126,7 @@ class RegionReader:
         return self.cache.find(_RESIDUES, key) or self.cache.find(_SEQUENCES, key)
 
     def _residues(self, number: int, stored: StoredBlock, monitor: Monitor) -> _Residues | None:
-        """If a superblock has the block's bases, and its residues are just its characters."""
+        """`None` unless a superblock has the bases, and every residue counts as a character."""
         block = stored.block
         if not isinstance(block, SplitBlock) or block.kind is not Kind.SEQUENCE:
             return None

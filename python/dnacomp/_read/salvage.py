@@ -31,7 +31,7 @@ class Loss(NamedTuple):
 
 
 class Damage:
-    """What a salvage has found so far."""
+    """The damage that a salvage has found so far."""
 
     def __init__(self) -> None:
         self.is_found = False
@@ -46,7 +46,7 @@ class Damage:
         self._losses.append(loss)
 
     def losses(self) -> list[Loss]:
-        """In order, and joined where they touch."""
+        """The losses in order, with adjacent ones merged."""
         joined: list[Loss] = []
         for loss in sorted(self._losses, key=lambda loss: loss[:2]):
             if joined and (joined[-1].archive, joined[-1].end) == loss[:2]:
@@ -71,7 +71,7 @@ class _Salvager(Decoder):
 
     def _reference(self, needed: ReferenceId | None) -> Bases | None:
         given = self._decoding.reference
-        # After damage, the frame that asked for the reference may be what was lost.
+        # The damage may have destroyed the REFERENCE frame, so a given reference is still used.
         if needed is None and given and self._damage.is_found:
             return [*candidates(given)][-1]
         return super()._reference(needed)
@@ -108,7 +108,7 @@ class _Salvager(Decoder):
     def _intact_parts(
         self, block: Block, monitor: Monitor
     ) -> tuple[bytes, list[tuple[int, int]]] | None:
-        """For FASTA whose superblock has lost some of its bases: the rest, and the losses."""
+        """If a FASTA block lost bases in its superblock: the intact text, and the lost ranges."""
         if not isinstance(block, SplitBlock) or block.excerpt is None:
             return None
         if (mask := self._chain.lost(block.excerpt)) is None or block.kind is not Kind.SEQUENCE:
@@ -125,7 +125,7 @@ def _intact_steps(store: Store, damage: Damage) -> Iterator[Step]:
         try:
             offset = _offset_of(frame)
             if is_open and offset is not None and offset < state.offset:
-                # The next archive has begun, so the last one's trailer is lost.
+                # The offset went back, so a new archive began and the previous trailer is lost.
                 damage.add(Loss(state.archive, state.offset, None))
                 step = interpret(Frame(Kind.END, memoryview(varint(state.offset)), 0), state)
                 yield step
@@ -148,7 +148,7 @@ def _intact_steps(store: Store, damage: Damage) -> Iterator[Step]:
 
 
 def _offset_of(frame: Frame | None) -> int | None:
-    """Where in its archive's content a frame stands, if the frame says. `None` is a header."""
+    """The frame's offset in the content, if it states one. A `frame` of `None` is a header."""
     if frame is None or frame.kind is Kind.REFERENCE:
         return 0
     has_offset = frame.kind in (*BLOCK_KINDS, Kind.CONTIGS, Kind.END)

@@ -66,7 +66,7 @@ class Scanner:
         return None
 
     def _after_damage(self, position: int) -> int:
-        # Most damage to a long frame leaves its length alone.
+        # A long frame's length field is usually intact, so the next frame is tried before a scan.
         stored_size = self._declared_size(position, self._read(position, _HEAD_BYTES))
         if stored_size > _LONG_FRAME_BYTES and self._frame_at(position + stored_size):
             return position + stored_size

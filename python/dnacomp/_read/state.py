@@ -16,13 +16,13 @@ from .contigs import Contigs
 
 
 class State(NamedTuple):
-    """What the frames of an archive so far give to its next block."""
+    """What earlier frames have set up for an archive's next block: contigs, reference, tables."""
 
     contigs: Contigs
     archive: int = 1
     """Counts the archives in a row from 1."""
     offset: int = 0
-    """How much of the archive's content the blocks so far hold."""
+    """The offset in the archive's content at which the next block should begin."""
     reference: ReferenceId | None = None
     tables: Tables | None = None
 
@@ -36,7 +36,7 @@ class Step(NamedTuple):
 
     frame: Frame
     part: Block | Superblock | ReferenceId | Trailer | None
-    """`None` for a frame that at most changes the state."""
+    """`None` for other frames, such as TABLES, CONTIGS and INDEX, which at most change `state`."""
     state: State
 
 

@@ -40,7 +40,7 @@ _DECODERS: dict[int, Callable[[bytes | memoryview, int, Monitor], bytes | memory
 
 
 def side_streams(block: SplitBlock, monitor: Monitor) -> Streams:
-    """All but the qualities that need the bases, which `with_qualities` adds."""
+    """Decodes the streams, except qualities that depend on the bases: see `with_qualities`."""
     coded = [*block.streams]
     if block.kind is not Kind.SEQUENCE:
         if coded[-1].coding in _QUALITY_MODELS:
@@ -70,7 +70,7 @@ def with_qualities(
 def _decode_each(
     streams: Sequence[CodedStream], block_size: int, monitor: Monitor
 ) -> list[bytes | memoryview]:
-    # No byte of content puts more than four bytes into the streams.
+    # A bound on the decoded streams together: a byte of content adds at most four bytes to them.
     room = 4 * block_size + 64
     decoded = []
     for coding, payload in streams:

@@ -12,10 +12,10 @@ from .residues import looks_foreign, residues_of
 _SAMPLE_BYTES = 4 << 10
 _FIRST_NAME = re.compile(rb"(?:^|[\r\n])(?:\xef\xbb\xbf)?([>@])")
 _WIDE_TEXT = re.compile(rb"\xff\xfe|\xfe\xff|\0\0\xfe\xff|\0{0,3}[>@;#]\0{1,3}[ -~]\0")
-# With the bases left out, the C and the U of LOCUS read as A.
+# A head may be decoded with A for every base, which turns the C and the U of LOCUS into A.
 _GENBANK = re.compile(rb"\s*LO[CA][UA]S\s")
 _NAME_OR_COMMENT_LINE = re.compile(rb"(?m)^[>;#].*")
-# Words apart, of which one has a small letter that is no code of a base.
+# Two words with blanks between, one of which has a lower-case letter that is no IUPAC code.
 _PROSE = re.compile(rb"[efijlopqz][a-z]*[,.:]?[ \t]+[A-Za-z]|[A-Za-z][ \t]+[A-Za-z]*[efijlopqz]")
 _COMPRESSED = (b"\x1f\x8b", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"BZh", b"PK\x03\x04")
 

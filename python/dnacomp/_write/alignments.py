@@ -14,14 +14,14 @@ from .._native import seq
 
 _MIN_SAMPLE_BASES = 1 << 20
 _MIN_SAMPLE_ROWS = 16
-# With fillers there are more bases to search and to decode, so a tie goes against them.
+# Fillers must save 2%, since they add bases to search and to decode.
 _MAX_SIZE_RATIO = 0.98
-# Only superblocks hold fillers, and their frames take about this much.
+# Fillers need a superblock, whose frames add about this many bytes.
 _FRAMING_BYTES = 80
 
 
 def with_fillers(bases: Bases, streams: Sequence[bytes], context: Context) -> Bases | None:
-    """A base for each residue of the block, if a sample is smaller that way."""
+    """The bases with fillers added, or `None` unless fillers make a sample code smaller."""
     if (found := seq.add_fillers(bases, streams)) is None:
         return None
     packed, length, columns = found

@@ -53,12 +53,12 @@ class Encoded(NamedTuple):
 
 
 class Waiting(NamedTuple):
-    """A SEQUENCE block that lacks only the place of its bases in a superblock."""
+    """A SEQUENCE block that is coded except for the position of its bases in a superblock."""
 
     parts: Sequence[bytes | memoryview]
     bases: Bases
     fillers: int
-    """How many of the `bases` only stand under gaps."""
+    """How many of `bases` are fillers for the gaps of an alignment."""
     index_entry: IndexEntry
 
     @property
@@ -91,13 +91,13 @@ class BatchEncoder(NamedTuple):
     def encode(self, batch: Batch) -> list[Encoded]:
         plan = self.route.plan
         if (kind := kind_of(batch.text)) is None:
-            # One block, since zstd finds more repeats in it and there are no regions to query.
+            # The batch stays one block: zstd finds more repeats, and there are no regions to query.
             body = self._zstd_or_stored(batch.text)
             found = below_gzip(batch.text, body, self.route.level, self.monitor)
             return [_encoded(_Candidate(*found), batch)]
         is_whole = kind is Kind.READS and not plan.cuts_fastq
         blocks = [batch] if is_whole else _cut_blocks(batch, plan.block_size)
-        # Lazily, so that a block is still in the processor's cache for its later steps.
+        # Blocks are split lazily, so that each is still in the processor's cache when it is coded.
         splits: Iterable[_Split] = (self._split(kind, block) for block in blocks)
         context = Context(self.monitor, self.threads)
         if plan.fit_tables is not None:
@@ -115,7 +115,7 @@ class BatchEncoder(NamedTuple):
         return self._replace(route=without).encode(batch)
 
     def encode_without_bases(self, block: Batch) -> Encoded | Waiting:
-        """For a block of FASTA whose bases will go into a superblock, unless zstd is smaller."""
+        """Codes FASTA except its bases, which wait for a superblock, or by zstd if smaller."""
         _, (text, offset, line_state), bases, streams = split = self._split(Kind.SEQUENCE, block)
         side = _Candidate(Kind.SEQUENCE, self._side_streams(split))
         context = Context(self.monitor, self.threads)
@@ -123,7 +123,7 @@ class BatchEncoder(NamedTuple):
         at_most = side.size + len(bases.packed)
         if not _surely_beats_zstd(split, at_most):
             other = self._zstd_or_stored(text)
-            # The bases are coded on trial only where their size decides between the two.
+            # `quick_size` codes the bases on trial, so it runs only if the bounds do not decide.
             if other.size < at_most and (
                 other.size <= side.size or other.size < side.size + quick_size(stored, context)
             ):
@@ -166,7 +166,7 @@ class BatchEncoder(NamedTuple):
         return best
 
     def _zstd_or_stored(self, text: memoryview) -> _Candidate:
-        # A higher level is not always smaller: on protein, short matches do not pay.
+        # A higher zstd level is not always smaller: on protein, its short matches do not pay.
         levels = {self.route.level.zstd_level, _DEFAULT_ZSTD_LEVEL}
         if len(text) <= _TINY_BLOCK_BYTES < self.route.plan.block_size:
             levels |= {1, 19}

@@ -8,16 +8,16 @@ from .._native import regions
 
 
 def describe_block(kind: Kind, text: memoryview, offset: int, line_state: int) -> IndexEntry:
-    """The entry of a block whose frame is yet to be made: see `with_frame`."""
+    """A block's index entry without its stored size, which `with_frame` adds later."""
     if kind is Kind.READS or (offset == 0 and bytes(text[:1]) == b"@"):
         return IndexEntry(Kind.READS, 0, len(text))
     lengths, names, flaws = regions.outline(text, line_state)
-    # Without an outline, a reader goes through the block's text on opening, and meets the flaws.
+    # A block with flaws gets no outline, so that a reader scans its text and finds the flaws.
     return IndexEntry(kind, 0, len(text), line_state, None if flaws else Outline(lengths, names))
 
 
 def with_frame(entry: IndexEntry, stored_size: int, superblock_share: int = 0) -> IndexEntry:
-    """`superblock_share` is about what the block's bases take in their superblock."""
+    """`superblock_share` is about how many bytes the block's bases take in their superblock."""
     outline, budget = entry.outline, _outline_budget(stored_size + superblock_share)
     # A length takes about two bytes as a varint.
     if outline is not None and len(outline.names) + 2 * len(outline.lengths) > budget:

@@ -20,31 +20,31 @@ from .._pipeline import share_of
 from .._settings import Settings
 from .alignments import with_fillers
 
-# This much of the first batch shows what it holds. Of later batches an eighth is looked at, since
-# what is looked at is copied twice.
+# The probe is the start of a batch, which shows what kind of data the batch holds. Later batches
+# get a probe an eighth of this size, since probed bytes are copied twice.
 _PROBE_BYTES = 4 << 20
 # Below this share of nucleotides, splitting is not worth trying.
 _MIN_NUCLEOTIDE_SHARE = 0.05
-# Smaller batches would cost zstd its repeats, and larger ones only take memory.
+# For data that is not sequence. In smaller batches zstd misses repeats; larger ones waste memory.
 _MAX_OTHER_BATCH_BYTES = 32 << 20
 
-# So small an input decodes whole in milliseconds, and would feel the 80 bytes of more frames.
+# An input up to this size decodes whole in milliseconds, so a superblock only adds 80 bytes.
 _MAX_SMALL_INPUT_BYTES = 1 << 20
-# In a smaller input, repeats cannot make up for the frames that superblocks take.
+# Below this size, an input's repeats cannot save as much as the frames of superblocks cost.
 _MIN_REPEATED_BYTES = 4 << 10
 _MAX_CHAIN_BASES = 1 << 36
 _MAX_SUPERBLOCK_BASES = 1 << 27
-# A region decodes the names and layout of its block, and each block costs about 150 bytes.
+# A compromise: a region query decodes its block's names and layout, but a block costs 150 bytes.
 _LAYOUT_BLOCK_BYTES = 8 << 20
 _COLLECTION_BLOCK_BYTES = 16 << 20
 _SMALL_BLOCK_BYTES = 2 << 20
 _LAYOUT_SAMPLE_BYTES = 256 << 10
 
-# Levels 1 and 2 are chosen for their small memory too, which then holds 512 million bases.
+# Users choose levels 1 and 2 for low memory too. This much allows a chain of 512 million bases.
 _FAST_LEVEL_MEMORY_BYTES = 512 << 20
 # Two genomes of one species reach this share of repeated chunks, and no single genome does.
 _REPEATED_SHARE_FOR_FAST_LEVELS = 0.3
-# From this share on, `mix` gains nothing that is worth a hundred times the time.
+# From this share of repeated chunks on, `mix` gains too little to be worth 100 times `copy`'s time.
 _REPEATED_SHARE_FOR_MIX = 0.75
 _NEAR_IDENTICAL_BITS_PER_BASE = 0.03
 _ALWAYS_WORTH_MIXING_BASES = 4 << 20
@@ -73,7 +73,7 @@ class Assembly(NamedTuple):
 
     block_size: int
     memory: int
-    """What the contigs and their index may take."""
+    """The most bytes that the contigs and their index may take."""
     max_bases: int
     """The most bases in all contigs together."""
 
@@ -86,7 +86,7 @@ class Route(NamedTuple):
     plan: Plan
     """How bases are coded inside a block or a frame of contigs."""
     memory: int | None
-    """What the caller allows for all of the work."""
+    """The caller's total budget of memory, in bytes."""
     superblocks: Superblocks | None = None
     assembly: Assembly | None = None
 
@@ -98,7 +98,7 @@ class Route(NamedTuple):
         return f"{self.stage}, since {self.reason}"
 
     def probe_size(self, offset: int) -> int:
-        """How much of the batch that begins at `offset` must be seen to choose its size."""
+        """How many bytes of the batch at `offset` are needed to choose the batch's size."""
         if self._usual_batch_size <= _PROBE_BYTES:
             return self._usual_batch_size
         return _PROBE_BYTES // (8 if offset else 1)
@@ -117,7 +117,7 @@ class Route(NamedTuple):
         if 100 * sample.count(b"-") > len(sample):
             # The gaps of an alignment are coded against earlier rows of their block.
             return min(8 * block_size, max_bases)
-        # A genome loses nothing by small blocks, and threads share them out better.
+        # Small blocks cost a genome no compression, and balance the threads better.
         return min(block_size, max(_SMALL_BLOCK_BYTES, offset // 16))
 
     @property
@@ -137,11 +137,11 @@ def kind_of(text: memoryview) -> Kind | None:
 def choose_route(
     settings: Settings, start: memoryview, *, is_whole: bool, with_reference: bool
 ) -> Route | int:
-    """The route of the input that begins with `start`, or a size that `start` must pass first."""
+    """The route of the input that begins with `start`, or a size that `start` must exceed first."""
     level, options, memory = settings.level, settings.options, settings.options.get("memory")
     must_copy = settings.method == "copy" and (with_reference or settings.for_genomes)
     always_copies = must_copy or (settings.method == "copy" and level.repeat_search != "exact")
-    # Whoever chooses a block size wants blocks that decode alone.
+    # A caller who sets `block_size` wants blocks that decode independently.
     may_chain = not options["block_size"] or with_reference or must_copy or options.get("history")
     blocks = Route("the settings ask for them", level, _plan(settings, must_copy), memory)
     usual = blocks
@@ -167,13 +167,13 @@ def choose_route(
         ):
             return blocks._replace(reason="the input is small")
         return usual
-    # Near-identical sequences would make levels 1 and 2 larger than gzip, and levels 6 to 9 larger
-    # than level 5 and a hundred times as slow.
+    # An input with `share` of repeated chunks goes to superblocks. Otherwise levels 1 and 2 would
+    # be larger than gzip, and levels 6 to 9 larger than level 5 and a hundred times as slow.
     share: float | None = _REPEATED_SHARE_FOR_MIX
     if level.method != "mix":
         share, memory = _REPEATED_SHARE_FOR_FAST_LEVELS, memory or _FAST_LEVEL_MEMORY_BYTES
     elif is_one_batch and len(batch) <= _PROBE_BYTES:
-        # The plan codes a small input both ways, which is better than a guess from its repeats.
+        # The plan tries both `mix` and `copy` on a small input, so no guess from repeats is needed.
         share = None
     if not _gains_by_superblocks(batch, share):
         return blocks._replace(reason="the level's own method suits the input")
@@ -182,7 +182,7 @@ def choose_route(
 
 
 def _may_assemble(settings: Settings, with_reference: bool) -> bool:
-    # Reads inside one of many genomes, such as a tar, must not turn them all into a run of reads.
+    # FASTQ inside one member, such as a tar, must not send a section of genomes to the assembler.
     if not settings.is_auto or settings.for_genomes or settings.options["block_size"]:
         return False
     return with_reference or (
@@ -191,7 +191,7 @@ def _may_assemble(settings: Settings, with_reference: bool) -> bool:
 
 
 def _gains_by_superblocks(text: memoryview, min_repeated_share: float | None = None) -> bool:
-    """Whether `text` is an alignment that gains by fillers, or repeats that share of itself."""
+    """Whether `text` has `min_repeated_share` of repeats, or is an alignment that fillers help."""
     if len(text) < _MIN_REPEATED_BYTES or kind_of(text) is not Kind.SEQUENCE:
         return False
     packed, length, streams = seq.split(text, monitor := Monitor())
@@ -225,7 +225,7 @@ def _smaller(
 
 def _superblocks(settings: Settings, memory: int | None) -> Superblocks:
     memory, given_size = memory or copy.DEFAULT_MEMORY_BYTES, settings.options["block_size"]
-    # With its index of chunks, a base of the chain takes about 0.4 bytes.
+    # A base of the chain takes about 0.4 bytes with its index, so the chain gets 40% of `memory`.
     chain_bases = min(_MAX_CHAIN_BASES, memory)
     if (history := settings.options.get("history")) is not None:
         chain_bases = min(chain_bases, history)

@@ -14,11 +14,11 @@ from .._native import streams as stream_models
 _MIN_BYTES_FOR_ZSTD = 24
 # zstd is tried on a modelled stream only if zstd's level 1 wins on a sample of this size.
 _SAMPLE_BYTES = 32 << 10
-# In a larger alignment, the general models would take longer than all the rest, and lose.
+# Larger gap streams of an alignment skip the general models, which are slow and lose to COLUMNS.
 _MAX_MODELLED_GAP_BYTES = 16 << 10
-# Below this count the mixing model takes no noticeable time, and stored tables would weigh more.
+# With fewer qualities, the mixing model is always tried: it is quick enough, and stores no tables.
 _MANY_QUALITIES = 256 << 10
-# Below this count the tree has no chance against the mixing model.
+# With fewer qualities, the context tree never beats the mixing model.
 _MIN_QUALITIES_FOR_TREE = 32 << 10
 
 
@@ -33,7 +33,7 @@ class _Models(NamedTuple):
 
 _NUMBERS = _Models(Coding.NUMBERS)
 _SYMBOLS = _Models(Coding.NUMBERS, Coding.TEXT, 64 << 10)
-# In a soft-masked genome, the adaptive model would take three times as long as the bases to decode.
+# With the adaptive model, a soft-masked genome's case decodes three times as slowly as its bases.
 _CASE = _Models(Coding.NUMBERS, Coding.REPEATED_NUMBERS, 2 << 10)
 _FASTA = (_Models(Coding.NAMES), *[_NUMBERS] * 3, _CASE, *[_NUMBERS] * 3, _SYMBOLS)
 
@@ -77,7 +77,7 @@ def encode_fasta_streams(
 def encode_fastq_streams(
     bases: Bases, streams: Sequence[bytes], level: Level, threads: int, monitor: Monitor
 ) -> list[CodedStream]:
-    """Qualities are predicted from `bases`, which are blank if a decoder gets them afterwards."""
+    """Qualities are predicted from `bases`. Pass blank bases if the qualities are decoded first."""
     *others, qualities = streams
     coded = _encode_each(others, _FASTQ, level, monitor)
     if qualities:

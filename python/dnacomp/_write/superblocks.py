@@ -24,9 +24,9 @@ from .competition import Batch, BatchEncoder, Encoded, Waiting
 from .route import Route, kind_of
 from .stage import block_job, window_for
 
-# Readers too hold the frames that wait for a superblock.
+# Limits the frames that wait for one superblock, since readers must buffer them too.
 _MAX_WAITING_BYTES = 32 << 20
-# A small job runs on the calling thread, but even a few bases may need a large reference indexed.
+# Jobs claim this size to stay off the calling thread: even a few bases may index a large reference.
 _MIN_JOB_BYTES = 1 << 20
 
 
@@ -39,7 +39,7 @@ class SuperblockStage:
         progress: Progress | None,
         continues: Source | None,
     ) -> None:
-        """`continues` has the archives whose last chain this one goes on with."""
+        """`continues` reads earlier archives, whose last chain the new archive extends."""
         assert route.superblocks is not None
         self._route, self._limits = route, route.superblocks
         self._reference, self._window = reference, window_for(route, reference)
@@ -51,14 +51,14 @@ class SuperblockStage:
             if progress is not None:
                 progress(sum(done))
 
-        # Two lanes, so that the next blocks are read and split while a superblock is coded.
+        # Two pipelines, so that the next blocks are read and split while a superblock is coded.
         self._splitting: Pipeline[Sequence[Encoded | Waiting]]
         self._splitting = Pipeline(threads, partial(report, 0), route.memory)
         self._coding: Pipeline[list[Encoded]] = Pipeline(threads, partial(report, 1))
         self._encoder: superblock.Encoder | None = None
         self._chain_tag, self._chain_length = b"", 0
         self._earlier = [] if continues is None else self._chain_to_resume(continues)
-        """The superblocks of earlier archives, until the encoder has taken them in."""
+        """The superblocks of earlier archives, until `_resume` has loaded them into the encoder."""
         self._waiting: list[Encoded | Waiting] = []
         self._waiting_bases = self._waiting_bytes = 0
 

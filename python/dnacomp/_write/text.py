@@ -23,7 +23,7 @@ _SAMPLE_BYTES = 64 << 10
 _DEFLATE_WINDOW_BYTES = 32 << 10
 # An archive's frames take about this much more than gzip's header and trailer.
 _FRAMING_BYTES = 16
-# gzip's size is only estimated, so a block must be this far below it.
+# gzip's size is only estimated, so a block must be below this fraction of the estimate.
 _MARGIN = 0.99
 _SLOWEST_ZSTD_LEVEL = 19
 
@@ -31,7 +31,7 @@ Body = tuple[Kind, Sequence[bytes | memoryview]]
 
 
 def below_gzip(block: memoryview, body: Body, level: Level, monitor: Monitor) -> Body:
-    """`body`, unless it holds text that gzip would make smaller and a slower coder does better."""
+    """`body`, or a smaller one from slower coders if `block` is text on which gzip would win."""
     if not level.models_streams or 0 in bytes(block[:_SAMPLE_BYTES]):
         return body
     gzip_size = _deflated_size(block) - _FRAMING_BYTES
@@ -48,7 +48,7 @@ def _size(body: Body) -> int:
 
 
 def _deflated_size(block: memoryview) -> int:
-    """Under gzip's default level; estimated from samples if the block is large."""
+    """The block's size at gzip's default level, estimated from samples if the block is large."""
     if len(block) <= _SAMPLES * _SAMPLE_BYTES:
         return len(zlib.compress(block, 6, -zlib.MAX_WBITS))
     spacing = len(block) // _SAMPLES
@@ -62,7 +62,7 @@ def _deflated_size(block: memoryview) -> int:
 
 
 def _as_sequence(block: memoryview, level: Level, monitor: Monitor) -> Body:
-    """Any text splits as FASTA does, and nearly all of it then goes to the model of text."""
+    """Splits any text as FASTA, which makes most bytes exceptions, coded by the TEXT model."""
     packed, length, streams = seq.split(block, monitor)
     coded = CodedBases(length, None, *plain(Bases(packed, length)))
     side = pack_streams(encode_fasta_streams(streams, level, monitor))

@@ -58,7 +58,7 @@ class ArchiveWriter:
         progress: Progress | None = None,
         continues: Source | None = None,
     ) -> None:
-        """`continues` has the archives that this one will follow, whose chain it goes on with."""
+        """`continues` reads earlier archives, whose chain of superblocks the new one extends."""
         self.route: Route | None = None
         """Chosen once the first batch has arrived."""
         self._write = write
@@ -70,7 +70,7 @@ class ArchiveWriter:
         self._stage: Stage | None = None
         self._pending = _Pending()
         self._needed = 0
-        """Once more input than this is pending, the next choice can be made or batch submitted."""
+        """The writer only gathers input until more than this many bytes are pending."""
         self._batch_size: int | None = None
         """The size of the next batch, once its start has been probed."""
         self._offset, self._line_state = 0, LINE_START
@@ -87,7 +87,7 @@ class ArchiveWriter:
             if self._pending.size > self._needed:
                 taken = self._pending.take()
                 rest = self._submit_full_batches(taken, is_last=False)
-                # A copy of a small rest does not keep the whole batch alive.
+                # The remainder is copied, since a view would keep the whole batch in memory.
                 self._pending.add(rest if rest is taken else memoryview(bytes(rest)))
 
     def finish(self, data: memoryview | None = None) -> None:
@@ -113,7 +113,7 @@ class ArchiveWriter:
         self.close()
 
     def _submit_full_batches(self, data: memoryview, *, is_last: bool) -> memoryview:
-        """Returns the rest of `data`."""
+        """Returns the end of `data` that has not been submitted."""
         if (route := self.route) is None or (stage := self._stage) is None:
             with_reference = self._reference is not None
             found = choose_route(

@@ -24,9 +24,9 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// `lengths`, `gaps` and `runs` are the side streams of those names. `classes` come from
-    /// [`classify`](crate::classify), or are empty for class 3 throughout. `bases` is the
-    /// number of residues that are not holes.
+    /// `lengths`, `gaps` and `runs` are the side streams of those names. `classes` are the quality
+    /// classes from [`classify`](crate::classify); if empty, every residue has the best class.
+    /// `bases` is the number of bases, without holes such as N.
     pub fn new(
         lengths: &[u8],
         gaps: &[u8],

@@ -41,10 +41,10 @@ def or_lesser_effort(
     is_seekable: bool,
     context: Context,
 ) -> tuple[bytes, bytes]:
-    """The head and pieces of a superblock without sources, or smaller ones from a lesser effort.
+    """`coded`, a superblock with an empty window, or a smaller result from a lower effort.
 
     Only tiny superblocks of near-identical sequences are tried again. Those take next to no time,
-    and chance moves their size by more than effort does.
+    and their size depends more on chance than on effort.
     """
     size, bases = sum(map(len, coded)), sum(part.length for part in parts)
     if size > _MAX_TINY_BYTES or not _MIN_TINY_BASES_PER_BYTE * size <= bases <= _MAX_TINY_BASES:
@@ -58,7 +58,7 @@ def or_lesser_effort(
 
 
 def quick_size(bases: Bases, context: Context) -> int:
-    """About how many bytes the bases take by themselves."""
+    """Estimates the coded size of the bases, by coding them with a fast search."""
     return len(encode_inline("fast", _QUICK_SEED_BYTES, bases, context).payload)
 
 

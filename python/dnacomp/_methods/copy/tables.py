@@ -35,7 +35,7 @@ def _encode(bases: Bases, context: Context) -> Coded:
     own = b"" if context.tables else copy.train([bases], context.threads, context.monitor)
     payload = _model(own, context).encode(bases, context.threads, context.monitor)
     coded = Coded(CODEC_ID, b"".join((varint(len(own)), own, payload)))
-    # Tables know nothing of repeats, some of which level 1 finds.
+    # Context tables cannot use repeats, so `pack`, whose zstd finds some, may be smaller.
     packed = pack.encode(bases, context)
     if len(packed.payload) <= len(coded.payload):
         return packed

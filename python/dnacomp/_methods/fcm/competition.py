@@ -15,7 +15,7 @@ from ..._workers import Workers
 from ..interface import Context
 from .header import Header, Model
 
-# Few enough that the models' predictions stay in the processor's cache until they are coded.
+# Bases scored at a time: few enough that their predictions stay in the cache until they are coded.
 _BASES_PER_ROUND = 1 << 14
 _MAX_UNSAMPLED_BASES = 1 << 20
 _SAMPLED_BASES = 1 << 18

@@ -42,7 +42,7 @@ def _plan(level: Level, options: Mapping[str, Any]) -> Plan:
     block_size = options["block_size"] or min(_BLOCK_BYTES, memory // (2 * _MEMORY_PER_BLOCK_BYTE))
     history = options["history"]
     if history is None:
-        # Whoever chooses a block size wants blocks that decode alone.
+        # A caller who sets `block_size` wants blocks that decode independently.
         chained = level.chains_blocks and options["block_size"] is None
         history = min(mix.MAX_HISTORY, memory // 6 * _BASES_PER_WINDOW_BYTE) if chained else 0
     return Plan(partial(_encode, preset, memory), block_size, history)
@@ -70,7 +70,7 @@ def _encode(preset: Preset, memory: int, bases: Bases, context: Context) -> Code
 def profile(
     level: Level, bases: Bases, residues: bytes, in_order: bool, context: Context
 ) -> bytearray:
-    """A 32-bit float for each of `residues`: the bits that its base costs, or NaN for no base."""
+    """A 32-bit float for each of `residues`: its cost in bits, or NaN if it is not a base."""
     preset = PRESETS[level.mix_preset]
     block = _block_stats(bases, context.window, b"", preset.memory)
     parameters = parameters_for(preset, block) | (ONE_LANE if in_order else {})

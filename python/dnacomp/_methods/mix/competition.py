@@ -16,7 +16,7 @@ _CHANGES_FOR_SMALL_BLOCKS: Sequence[Parameters] = (
     {"learning_rate": 1},
     {"rate_bits": 4},
 )
-# A small model wins on a sample even where it would lose on the block, so none is tried there.
+# None of these shrinks the model: a smaller model wins on a sample even if it loses on the block.
 _CHANGES_FOR_SAMPLES: Sequence[Parameters] = (
     {"rate_bits": 4},
     {"gene_structure": 1},

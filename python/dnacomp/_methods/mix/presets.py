@@ -9,9 +9,9 @@ from ..._levels import MixPreset
 Parameters = dict[str, int]
 
 _GB = 10**9
-# Shares of a block that look like genes. Below the first, the reading-frame model is not worth its
-# time; from the second, the genome is likely to have few introns.
+# If less of a block looks like genes, the reading-frame model is not worth its time.
 _MIN_CODING_SHARE = 0.1
+# If this much of a block looks like genes, the genome is likely to have few introns.
 _GENE_DENSE_SHARE = 0.5
 # A block of this size has enough bases to learn contexts that are one base longer.
 _LARGE_BLOCK_BASES = 16_000_000
@@ -26,7 +26,7 @@ class Preset(NamedTuple):
     memory: int
     """The default of the `memory` option, in bytes."""
     bases_per_group: int
-    """Each group learns its weights anew, so a heavier model wants more bases in each."""
+    """Each group of lanes learns its weights anew, so a heavier model needs larger groups."""
     candidates: int
     realigned: int
     seed_period_bits: int
@@ -103,7 +103,7 @@ class BlockStats(NamedTuple):
 
     length: int
     window: int
-    """How many bases of the reference and of earlier blocks it may copy from."""
+    """How many bases of the reference and of earlier blocks the block may copy from."""
     gc: float
     """The share of G and C."""
     coding: float
@@ -124,7 +124,7 @@ class BlockStats(NamedTuple):
 def parameters_for(preset: Preset, block: BlockStats) -> Parameters:
     is_coding = block.coding >= _MIN_CODING_SHARE
     frames = is_coding or preset.always_frames
-    # Without genes, the frame model still tells kinds of sequence apart, for which two classes do.
+    # Without genes, the reading-frame model only separates kinds of sequence: two classes suffice.
     classes = preset.frame_classes if is_coding else min(preset.frame_classes, 2 * frames)
     # The light model updates its tables less often, to offset the time of the reading-frame model.
     sparse_updates = frames and not preset.rich
@@ -163,8 +163,8 @@ def parameters_for(preset: Preset, block: BlockStats) -> Parameters:
 
 def _lanes(preset: Preset, block: BlockStats) -> Parameters:
     """How the block is divided for threads (groups) and for vectors (lanes)."""
-    # Each group costs compression. A second is added as soon as the block fills two, and from
-    # there their number grows with the square root of the length.
+    # Each group costs compression. There are two from twice `bases_per_group` on, and then the
+    # number of groups grows with the square root of the block's length.
     full_groups = block.length // preset.bases_per_group
     groups = 1 if full_groups < 2 else min(32, 1 << (_log2(full_groups) + 1) // 2)
     groups = max(groups, 1 << _log2(max(1, block.length // _MAX_BASES_PER_GROUP)))
@@ -190,14 +190,14 @@ def _count_orders(block: BlockStats, tables: int) -> tuple[int, int]:
 def _indexes(preset: Preset, block: BlockStats, used_bytes: int) -> Parameters:
     """The seed indexes, sized to the memory that the tables leave. An entry takes four bytes."""
     entries = min(1 << 31, max(block.table_memory - used_bytes, 1 << 20) // 4)
-    # The long seeds get up to a third, and the rest goes to the main index.
+    # The index of long seeds gets up to a third of the entries, and the main index the rest.
     long_sampling, long_bits = _size_index(block.history, 3, 1, entries // 3)
     entries -= preset.long_seeds << (long_bits + 2)
-    # Short records get twice the seeds, or they would end before their source is found. The light
-    # model does without, for speed.
+    # Short records get twice the seeds, or a record would end before its source is found. The
+    # light model keeps its usual sampling, for speed.
     sampling = max(0, preset.seed_sampling - block.short_records * preset.rich)
     sampling, bits = _size_index(block.history, sampling, preset.seed_ways, entries)
-    # Where long seeds cover the repeats of low complexity, the main ones can stay short.
+    # Long seeds find the low-complexity repeats, so with them a skewed G+C lengthens seeds less.
     length = _unique_length(block, 0.15 if preset.long_seeds else 0.35) - preset.shorter_seeds
     return {
         "seed_k": _clamp(length, 8, 23),
@@ -220,7 +220,7 @@ def _size_index(history: int, sampling: int, ways: int, max_entries: int) -> tup
 
 
 def _unique_length(block: BlockStats, max_gc_skew: float) -> int:
-    """The least k for which a k-mer has at most 0.5 chance matches in a history of this G+C."""
+    """The least k at which a k-mer expects at most one chance match, on both strands together."""
     gc = min(max(block.gc, 0.5 - max_gc_skew), 0.5 + max_gc_skew)
     match_probability = (gc * gc + (1 - gc) * (1 - gc)) / 2
     length, expected = 0, 2.0 * block.history

@@ -21,9 +21,9 @@ from .rounds import RoundResult, Rounds, Turn, Verdict
 from .spool import Parts, Spool
 from .steps import Header, Split, finish
 
-# A frame of contigs holds a plan's block of bases, within these bounds.
+# A CONTIGS frame holds `Plan.block_size` bases, clamped to this range.
 _CONTIGS_PER_FRAME = range(16 << 20, 128 << 20)
-# Longer contigs are coded alone, on all threads.
+# A CONTIGS frame with more bases is coded as the only job, on all threads.
 _MAX_CONTIGS_BESIDE_BLOCKS = 8 << 20
 # An input up to this size is also coded without contigs, and the smaller result is kept.
 _MAX_SMALL_BYTES = 1 << 20
@@ -34,7 +34,7 @@ _MAX_CONCURRENT_BLOCKS = 2
 
 
 class _Prepared(NamedTuple):
-    """A block after its first step."""
+    """A block after its first step: all but its bases is coded."""
 
     header: Header
     parts: Parts
@@ -122,7 +122,7 @@ class ReadsStage:
         monitor: Monitor,
     ) -> _Prepared:
         split = Split.of(batch.text, monitor) if fastq.holds_records(batch.text) else None
-        # With so few bases it is hardly FASTQ, and zstd may do better.
+        # If bases are under an eighth of the batch, it is hardly FASTQ, and zstd may do better.
         if split is None or 8 * split.bases.length < len(batch.text):
             with turn.taken(monitor):
                 verdict = self._rounds.skip(len(batch.text), last, monitor)

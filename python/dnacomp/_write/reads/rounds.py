@@ -16,9 +16,9 @@ from ..._bases import Bases
 from ..._native import Monitor, contigs
 from ..route import Assembly
 
-# This bounds the temporary file. It is more than a human genome at 30x.
+# The most input in one round, which bounds the spool's file. A human genome at 30x fits.
 _MAX_ROUND_BYTES = 256 << 30
-# Shares of a block's residues that find a place, in thousandths.
+# Both are shares of a block's residues that can be placed on the contigs, in thousandths.
 _DROP_THAT_STARTS_A_ROUND = 150
 _MIN_WORTH_PLACING = 10
 _POLL_SECONDS = 0.1
@@ -31,18 +31,18 @@ class RoundResult(NamedTuple):
     earlier: int
     """The length of the contigs of earlier rounds."""
     frontiers: list[int]
-    """For each block of the round: the position of the first contig that its reads began."""
+    """For each block of the round: the position of the first new contig made from its reads."""
     mapper: contigs.Mapper
 
 
 class Verdict(NamedTuple):
-    """What becomes of a block."""
+    """Whether a block waits for the end of its round, or is coded at once."""
 
     waits: bool
     result: RoundResult | None = None
     """Set if the block is the last of its round."""
     mapper: contigs.Mapper | None = None
-    """For a block that does not wait: the contigs to place its reads on, if enough of them fit."""
+    """For a block that does not wait: the contigs to place its reads on, if enough reads map."""
 
 
 class Rounds:
@@ -58,7 +58,7 @@ class Rounds:
         self._blocks = self._bytes = 0
         """How much input the current round has seen."""
         self._usually_placed = 0
-        """The highest share of a block that has found a place since the last round, per mille."""
+        """The highest share of any block that could be placed since the last round, per mille."""
 
     def add(
         self, reads: contigs.Reads, size: int, last: bool, threads: int, monitor: Monitor
@@ -80,7 +80,7 @@ class Rounds:
         is_growing = self._assembler.add(reads, self._mapper, threads, monitor)
         self._blocks += 1
         self._bytes += size
-        # Each round slows every later lookup a little, so rounds get longer.
+        # Each round slows every later lookup a little, so a round's minimum length doubles.
         goes_on = is_growing or self._blocks < 1 << self._rounds_ended
         if goes_on and not last and self._bytes < _MAX_ROUND_BYTES:
             return Verdict(True)
@@ -129,7 +129,7 @@ class Turn:
 
     @contextmanager
     def taken(self, monitor: Monitor) -> Iterator[None]:
-        """A job that fails never passes. Its error stops the pipeline, and so those that wait."""
+        """A failed job never ends its turn, but its error cancels the jobs that wait for it."""
         while self._before is not None and not self._before.wait(_POLL_SECONDS):
             monitor.check()
         yield

@@ -13,7 +13,7 @@ Parts = Sequence[bytes | memoryview]
 
 
 class Spool:
-    """All that is put in is taken out, in order, before more is put in."""
+    """First in, first out. Every `put` must come before the first `take`."""
 
     def __init__(self, memory: int) -> None:
         self._room = min(memory, _MAX_BYTES_IN_MEMORY)

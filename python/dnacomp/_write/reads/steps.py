@@ -31,10 +31,10 @@ class Split(NamedTuple):
     bases: Bases
     streams: Sequence[bytes]
     thresholds: bytes | None
-    """Set if the bases are better coded given the qualities than the qualities given the bases."""
+    """The limits between quality classes. Set only if qualities are coded before the bases."""
     layout: Parts
     reads: contigs.Reads
-    """The reads with their quality classes, by which the assembler always weighs bases."""
+    """The reads with quality classes, which the assembler uses even if `thresholds` is `None`."""
 
     @classmethod
     def of(cls, text: memoryview, monitor: Monitor) -> Self:
@@ -43,16 +43,16 @@ class Split(NamedTuple):
         thresholds, are_binned = contigs.fit_thresholds(streams[-1])
         layout = layout_parts(streams, thresholds)
         reads = contigs.Reads(bases, layout)
-        # Errors can be coded given the qualities, or qualities given the bases, but not both. The
-        # first saves about 0.025 bits a base. The second saves about 3% of the qualities, which
-        # is more unless they are binned.
+        # Qualities can predict sequencing errors, or bases can predict qualities, but not both.
+        # Predicting errors saves about 0.025 bits a base. Predicting qualities saves about 3% of
+        # their size, which is the larger saving unless the qualities are binned.
         is_by_quality = are_binned and not reads.are_long
         return cls(text, bases, streams, thresholds if is_by_quality else None, layout, reads)
 
     def prepare(
         self, offset: int, may_place: bool, level: Level, threads: int, monitor: Monitor
     ) -> tuple[Header, Parts]:
-        """Codes all but the bases. `finish` takes both results."""
+        """Codes all but the bases. Returns the header and parts that `finish` takes."""
         thresholds = self.thresholds if may_place else None
         seen = self.bases if thresholds is None else blank_bases(self.bases.length)
         side = pack_streams(encode_fastq_streams(seen, self.streams, level, threads, monitor))
@@ -65,7 +65,7 @@ class Split(NamedTuple):
 
 
 class Header(NamedTuple):
-    """What stays in memory of a block that waits."""
+    """The fields of a waiting block that stay in memory while its parts are in the spool."""
 
     offset: int
     size: int
@@ -92,7 +92,7 @@ def finish(
     if mapper is not None:
         reads = contigs.Reads(bases, layout)
         payload, packed, count = mapper.encode(reads, frontier, threads, monitor)
-        # Two bits a base is about what the placed bases would have taken.
+        # Placing must beat two bits for each placed base, unless the qualities were coded first.
         if header.thresholds is not None or 4 * len(payload) < bases.length - count:
             placement = Placement(bases.length, mapper.length, header.thresholds, payload)
             kind, fields = Kind.PLACED, [coded, *placement.pack(header.size)]

@@ -10,7 +10,7 @@ use super::guess::{Content, guess};
 use super::model::Draft;
 use dnacomp_entropy::cost::log2;
 
-/// A sample consists of pieces of this many groups, spread evenly over the input.
+/// A sample is evenly spread pieces of the input, each of this many [`Group`]s of twelve symbols.
 const PIECE_GROUPS: usize = 480;
 const TRIAL_ORDER: usize = 3;
 /// This many pieces are segmented at a time.
@@ -174,7 +174,7 @@ impl Round {
     }
 }
 
-/// The counts from a sample in which each group has been assigned a table.
+/// Symbol counts from a sample, in which each [`Group`] of twelve symbols was assigned a table.
 struct Tally {
     layout: Layout,
     order: usize,

@@ -1,8 +1,8 @@
 //! Learns where a block's reads fall, for amplicons, transcripts, mixtures and duplicates.
 //!
-//! A *key* is a read's position and strand. A binary trie counts the keys seen so far,
-//! and each bit of a key is predicted by the counts at
-//! its node. A key that is alone below a node is kept as a leaf until a second key reaches that node.
+//! A *key* is a read's position and strand. A binary trie counts the keys seen so far, and each bit
+//! of a key is predicted by the counts at its node. A key that is alone below a node is kept as a
+//! leaf until a second key reaches that node.
 
 use dnacomp_entropy::coder::Coder;
 use dnacomp_entropy::counters::Bit;
@@ -36,8 +36,8 @@ pub struct Coverage {
     depth: u32,
     nodes: Vec<Node>,
     pub leaves: Vec<Leaf>,
-    /// Whether a key's bit is the one that most keys at its node had, indexed by the node's level,
-    /// its larger count and its smaller count.
+    /// For trie nodes with few counts: the probability that the next bit of a read's position takes
+    /// the more frequent branch. Indexed by the node's level, larger count and smaller count.
     follows: Vec<[[Bit; FEW / 2]; FEW]>,
 }
 

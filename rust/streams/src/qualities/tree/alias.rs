@@ -59,10 +59,10 @@ fn buckets(frequencies: &[u32]) -> Vec<Bucket> {
     buckets
 }
 
-/// Two words for each `leaf << symbol_bits | bucket`: one for its own symbol and one for the alias.
-/// Each is `symbol << 24 | (frequency - 1) << 12` over 12 more bits. In the first word those are the
-/// own slots. In the second, added to a place in the bucket, they give the place among the alias's
-/// slots, modulo 4,096.
+/// Two words for each `leaf << symbol_bits | bucket`: the bucket's own symbol, then its alias. Each
+/// is `symbol << 24 | (frequency - 1) << 12 | low`. In the first word, `low` is how many of the
+/// bucket's slots the own symbol has. In the second, a slot's index in the bucket plus `low`,
+/// modulo 4,096, is that slot's index among all slots of the alias.
 pub fn decoding_table(model: &Model) -> Vec<[u32; 2]> {
     let mut words = Vec::with_capacity(model.leaf_count() << model.symbol_bits());
     for weights in model.weights.chunks(model.alphabet.len()) {
