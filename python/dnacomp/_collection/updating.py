@@ -2,18 +2,53 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from itertools import chain
 
 from .._io.source import FileStore
 from .._io.temporary import TemporaryFile
+from .._read.blocks import Content
 from .._recovery.writer import pieces_of
 from .cutter import Cutter
 from .inputs import read_origin
-from .members import MemberReader
+from .members import MemberReader, Share
 from .names import TakenNames
 from .new_member import NewMember
+
+# Decoding this many members that nobody asked for costs about as much as starting again.
+_MAX_STEP = 8
+
+
+class _StoredContent:
+    """Inputs mostly come in the order of their members, which can then be decoded ahead."""
+
+    def __init__(self, reader: MemberReader) -> None:
+        self._reader = reader
+        self._last: int | None = None
+        self._coming = range(0)
+        self._shares: Generator[Share, None, None] | None = None
+
+    def pieces(self, number: int) -> Generator[Content, None, None]:
+        last, self._last, group = self._last, number, self._reader.group_of(number)
+        if last is None or not 0 < number - last <= _MAX_STEP or group.mates is not None:
+            self.close()
+            yield from self._reader.pieces(number)
+            return
+        if self._shares is None or number not in self._coming:
+            self.close()
+            self._coming = range(number, group.numbers.stop)
+            self._shares = self._reader.shares(self._coming, in_turn=True)
+        for owner, piece in self._shares:
+            if owner == number:
+                if not piece:
+                    return
+                yield piece
+
+    def close(self) -> None:
+        if self._shares is not None:
+            self._shares.close()
+        self._shares = None
 
 
 class Update:
@@ -25,6 +60,7 @@ class Update:
         """The new content for each name, which can be read until `close`."""
         self.unchanged_count = 0
         self._stored = stored
+        self._content = _StoredContent(stored)
         self._numbers = {name: number for number, name in enumerate(stored.names)}
         self._taken = taken
         self._seen = TakenNames(())
@@ -41,8 +77,10 @@ class Update:
                 self.unchanged_count += 1
             else:
                 self.changed[member.name] = self._for_later(member, content)
+        self._content.close()
 
     def close(self) -> None:
+        self._content.close()
         for member in self.changed.values():
             member.close()
         if self._spool is not None:
@@ -56,7 +94,7 @@ class Update:
         size, origin = self._stored.sizes[number], member.origin
         if origin is not None and origin.packing is None and origin.stamp[0] != size:
             return pieces
-        with closing(self._stored.pieces(number)) as stored:
+        with closing(self._content.pieces(number)) as stored:
             old, same_bytes = Cutter(stored), 0
             for piece in pieces:
                 if same_bytes + len(piece) > size or not _equal(piece, old.take(len(piece))):
