@@ -108,10 +108,8 @@ class Edit:
             needed.require(reference)
         elif layout.sections and reference is not None:
             raise WrongReferenceError("the collection was made without a reference")
-        ending = _checked_ending(store)
-        if (percent := self._request.recovery) is not None and recovery_amount(
-            percent
-        ) != ending.recovery:
+        ending, percent = _checked_ending(store), self._request.recovery
+        if percent is not None and recovery_amount(percent) != ending.recovery:
             raise ValueError(f"it has {ending.recovery / 100:g}% parity, which only repair changes")
         self._watch = Watch(path, ending.position)
         # A writer whose lock is not seen here may have finished while the layout was read.
