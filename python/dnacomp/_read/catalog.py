@@ -22,6 +22,8 @@ from .ranges import RangeReader, run_on_threads
 from .streams import side_streams
 
 _HEAD_BYTES = 64 << 10
+# One thread lists the records of all layouts, so decoding far ahead of it would only take memory.
+_LAYOUT_MEMORY_BYTES = 384 << 20
 _FASTQ = b"@..."
 """Stands for the text of a READS block, which is not worth decoding only to be refused."""
 
@@ -122,7 +124,7 @@ class _Builder:
         ) -> tuple[tuple[int, int], Content | None]:
             return block, _layout_of(self._sources[block[0]], block[1], threads, monitor)
 
-        decoding = self._sources[0].blocks.decoding
+        decoding = self._sources[0].blocks.decoding._replace(memory=_LAYOUT_MEMORY_BYTES)
         return run_on_threads(decode, [*self._wanted], largest, decoding, is_quick=True)
 
     def add_file(self, file: File) -> None:
