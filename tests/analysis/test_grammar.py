@@ -149,6 +149,12 @@ def test_records_are_joined_and_other_letters_left_out():
     assert dnacomp.grammar(LAMBDA_PATH) == dnacomp.grammar(LAMBDA)
 
 
+def test_a_grammar_without_r_variables_keeps_its_ties_when_pickled():
+    grammar = dnacomp.grammar("GACAAGACACGACAGGGGA", "gtac", a_and_r_variables=True)
+    assert not any(rule.startswith("R") for rule in grammar.rules)
+    assert pickle.loads(pickle.dumps(grammar)).rules == grammar.rules
+
+
 def test_grammars_pickle():
     grammar = dnacomp.grammar(genome(2000), "gtac")
     assert pickle.loads(pickle.dumps(grammar)) == grammar != dnacomp.grammar(genome(2000))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from types import MappingProxyType
 from typing import Any, TypeAlias
 
@@ -125,13 +125,18 @@ class Grammar:
 class _AAndRGrammar(Grammar):
     """GTAC's grammar with the paper's two kinds of variable. The codec cannot hold it."""
 
+    def __init__(self, grammar: native.Grammar, reverse_complements: bool) -> None:
+        super().__init__(grammar)
+        self._reverse_complements = reverse_complements
+        """The option also decides ties, so the rules alone do not show how to infer them again."""
+
     def stream(self, kind: str = "lz77") -> list[Token]:
         _check_a_and_r_stream(STREAMS.check("kind", kind))
         return super().stream(kind)
 
     def __reduce__(self) -> tuple[Callable[..., Grammar], tuple[Any, ...]]:
         bases = Bases(self._native.packed(Monitor()), self.statistics.bases)
-        return _inferred_again, (bases, bool(self._r_rules))
+        return _inferred_again, (bases, self._reverse_complements)
 
     @cached_property
     def _r_rules(self) -> set[int]:
@@ -180,9 +185,9 @@ def grammar_maker(method: str, options: Mapping[str, Any]) -> Callable[[Bases], 
         raise _methods.foreign_option_error(name, method)
     checked = check_options(known, options)
     build = METHODS[method].builder(checked)
-    kind = Grammar
+    kind: Callable[[native.Grammar], Grammar] = Grammar
     if checked.get(A_AND_R_VARIABLES.name):
-        kind = _AAndRGrammar
+        kind = partial(_AAndRGrammar, reverse_complements=checked["reverse_complements"])
         if checked["prune"]:
             raise ValueError("a grammar with a_and_r_variables cannot be pruned")
         _check_a_and_r_stream(options.get("stream") or "simple")
@@ -203,7 +208,8 @@ def _check_a_and_r_stream(kind: str) -> None:
 
 
 def _inferred_again(bases: Bases, reverse_complements: bool) -> Grammar:
-    return _AAndRGrammar(native.gtac(bases, reverse_complements, True, Monitor()))
+    inferred = native.gtac(bases, reverse_complements, True, Monitor())
+    return _AAndRGrammar(inferred, reverse_complements)
 
 
 def _unpickled(payload: bytes, bases: int) -> Grammar:
