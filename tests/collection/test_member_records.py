@@ -59,6 +59,20 @@ def test_a_title_or_protein_is_still_fasta():
     assert ok("get", "set.dnac", "--list") == b"c1\t10\ncat2\t10\np\t6\n"
 
 
+@pytest.mark.parametrize("start", [b"\xef\xbb\xbf", b"\n", b"; a comment\n"])
+def test_fasta_that_shares_a_section_with_reads_is_found(start):
+    collect({"a.fa": A, "r.fq": BETWEEN["reads"], "b.fa": start + B, "s.fq": fastq(reads(9))})
+    done = run(["get", "set.dnac", "--list"])
+    assert done.stdout == b"c1\t10\ncat2\t10\n"
+    assert "not FASTA: 'r.fq', 's.fq'" in done.stderr
+    assert ok("get", "set.dnac", "cat2") == B
+
+
+def test_a_readme_beside_reads_has_no_records():
+    collect({"README": BETWEEN["markdown"], "r.fq": BETWEEN["reads"]})
+    assert "member r.fq holds FASTQ" in refusal("get", "set.dnac", "--list")
+
+
 def test_messages_name_the_member():
     collect({"a.fa": A, "notes.txt": BETWEEN["text"], "b.fa": b">c3\n1 ACGT\n"})
     assert "member b.fa: from position 1" in refusal("get", "set.dnac", "c3")

@@ -9,7 +9,7 @@ from .._read.ranges import RangeReader
 from .._read.records import Records
 from .._read.regions import RegionReader
 from .._records.flaws import not_fasta
-from .members import MemberReader
+from .members import Group, MemberReader
 from .new_member import HEAD_BYTES
 
 _CATALOGS: Category[Catalog] = Category(4, lambda catalog: catalog.table.size_in_bytes)
@@ -17,9 +17,7 @@ _CATALOGS: Category[Catalog] = Category(4, lambda catalog: catalog.table.size_in
 
 def records_of_member(reader: MemberReader, number: int) -> Records:
     group, name = reader.group_of(number), reader.names[number]
-    # Only small files of other kinds share a section with reads.
-    is_large = reader.sizes[number] >= HEAD_BYTES
-    if group.mates is not None or (is_large and group.sections[0].directory.holds is Holds.READS):
+    if _is_known_fastq(reader, group, number):
         raise ValueError(not_fasta("FASTQ", name))
     sources, files = [reader.ranges_of(group)], [File(name, 0, *group.span(number))]
     catalog = reader.cache.get(_CATALOGS, number, lambda: read_catalog(sources, files))
@@ -34,13 +32,20 @@ def records_of_all(reader: MemberReader) -> Records:
     files: list[File] = []
     reads: list[str] = []
     for group in reader.groups:
-        if group.sections[0].directory.holds is Holds.ASSEMBLIES:
-            files += (File(reader.names[n], len(sources), *group.span(n)) for n in group.numbers)
+        for number in group.numbers:
+            if _is_known_fastq(reader, group, number):
+                reads.append(reader.names[number])
+            else:
+                files.append(File(reader.names[number], len(sources), *group.span(number)))
+        if files and files[-1].source == len(sources):
             sources.append(reader.ranges_of(group))
-        else:
-            reads += (reader.names[number] for number in group.numbers)
     if not sources:
         raise ValueError(not_fasta("FASTQ", reads[0]))
-    catalog = read_catalog(sources, files)
-    catalog.passed_over |= dict.fromkeys(reads, "FASTQ")
-    return Records(RegionReader(sources, catalog))
+    return Records(RegionReader(sources, read_catalog(sources, files, reads)))
+
+
+def _is_known_fastq(reader: MemberReader, group: Group, number: int) -> bool:
+    """Small files of other kinds may follow reads in their section, even FASTA with a title."""
+    holds = group.sections[0].directory.holds
+    may_be_other = number != group.numbers.start and reader.sizes[number] < HEAD_BYTES
+    return holds is Holds.MATES or (holds is Holds.READS and not may_be_other)

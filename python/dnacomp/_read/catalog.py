@@ -75,9 +75,15 @@ class Catalog:
                 noted[flawed] = min(flaw, noted.get(flawed, flaw))
 
 
-def read_catalog(sources: Sequence[RangeReader], files: Sequence[File]) -> Catalog:
-    """Uses the index's outlines, and decodes names and layout where those are not enough."""
-    builder = _Builder(sources, is_one_file=len(files) == 1)
+def read_catalog(
+    sources: Sequence[RangeReader], files: Sequence[File], reads: Sequence[str] = ()
+) -> Catalog:
+    """Uses the index's outlines, and decodes names and layout where those are not enough.
+
+    `reads` names further members, which are known to be FASTQ.
+    """
+    builder = _Builder(sources, is_one_file=len(files) == 1 and not reads)
+    builder.catalog.passed_over |= dict.fromkeys(reads, "FASTQ")
     with closing(builder.layouts(files)) as builder.coming_layouts:
         for file in files:
             if file.start < file.end:
