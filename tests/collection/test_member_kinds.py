@@ -19,6 +19,7 @@ OTHERS = {
     "README.md": b"# Data\n\n> Quoted from the paper\nwith more words below\n\n@someone wrote\n",
     "notes": b"Locus tags were given by hand\n",
     "a.fa.fai": b"c1\t10\t4\t10\t11\n",
+    "a.qual": b">c1\n40 40 38 12 40\n40 7 40 40 31\n",
     "a.dict": b"@HD\tVN:1.0\n@SQ\tSN:c1\tLN:10\n",
     "a.gff3": b"##gff-version 3\nc1\tx\tCDS\t1\t9\t.\t-\t0\tID=a\n",
     "a.faa": b">p\nMKFLIPEQWERTYIPLKHFDSQ\n",

@@ -19,6 +19,7 @@ BETWEEN = {
     "text": b"Assembled with default settings\n",
     "unended text": b"Assembled with default settings",
     "fai": b"c1\t10\t4\t10\t11\n",
+    "qualities": b">c1\n40 40 38 12 40\n40 7 40 40 31\n",
     "markdown": b"# Notes\n\n> Quoted from the paper\n\nAssembled with default settings.\n",
     "quotation": b"> quoted\nnot DNA, and no line feed",
     "bare bases": b"ACGTACGTAC\n",

@@ -45,7 +45,9 @@ def other_text(head: bytes) -> str | None:
     # Below a title, only plain DNA counts.
     is_dna = body and body.isascii() and not looks_foreign(residues_of(body))
     is_prose = _PROSE.search(body) or (title and not is_dna)
-    return "text" if is_prose else None
+    # A .qual file has the name lines of FASTA, above numbers.
+    is_numbers = body.translate(None, b" \t\n-").isdigit()
+    return "text" if is_prose or is_numbers else None
 
 
 def describe_preamble(head: bytes) -> str | None:

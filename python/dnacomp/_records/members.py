@@ -78,6 +78,9 @@ def _holds_dna(head: bytes) -> bool:
     else:
         return _FLAT_FILE_OF_DNA.match(rest) is not None
     if not (letters := b"".join(lines).translate(None, _NOT_LETTERS).upper()):
+        if re.search(rb"\d\s+\d", b" ".join(lines)):
+            # A .qual file has the name lines of FASTA, above numbers.
+            return False
         # The bases may follow a very long name, or gaps.
         return len(head) >= _HEAD_BYTES or (any(lines) and not first.start())
     return 2 * _count_bases(letters) > len(letters) or not looks_foreign(letters)
