@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import fcntl
+import io
 import os
 import stat
 import struct
@@ -181,3 +182,20 @@ def test_remove_keeps_the_owner_or_else_closes_the_file_to_the_new_group(monkeyp
     monkeypatch.setattr(os, "chown", lambda *_: None)
     ok("remove", "set.dnac", "g01")
     assert mode_of() == 0o600
+
+
+def test_edits_work_where_a_lock_refuses_other_descriptors(monkeypatch):
+    """As on Linux's SMB mounts, whose locks are mandatory."""
+
+    class Refusing(io.FileIO):
+        def read(self, count):
+            raise PermissionError(errno.EACCES, "Permission denied")
+
+    def opened(path, mode, buffering):
+        return (Refusing if mode == "rb" else io.FileIO)(path, mode)
+
+    collect({"a": b"1"})
+    monkeypatch.setattr("dnacomp._io.locking.open", opened, raising=False)
+    collect({"b": b"2"}, mode="a")
+    ok("remove", "set.dnac", "a")
+    assert names() == ["b"]

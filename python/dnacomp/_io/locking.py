@@ -46,10 +46,14 @@ class Watch:
         # Opening the file anew makes NFS ask its server.
         with suppress(FileNotFoundError), open(self._path, "rb", buffering=0) as file:
             status = os.fstat(file.fileno())
-            file.seek(self._position)
-            sample = file.read(_SAMPLE_BYTES)
-            file.seek(max(0, status.st_size - _SAMPLE_BYTES))
-            return status.st_ino, status.st_size, sample, file.read(_SAMPLE_BYTES)
+            samples = []
+            # An SMB lock refuses reads through any descriptor but its own. It also holds on every
+            # node, so no other writer can come between.
+            with suppress(PermissionError):
+                for position in self._position, max(0, status.st_size - _SAMPLE_BYTES):
+                    file.seek(position)
+                    samples.append(file.read(_SAMPLE_BYTES))
+            return status.st_ino, status.st_size, samples
         return None
 
 
