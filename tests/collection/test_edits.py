@@ -199,3 +199,12 @@ def test_edits_work_where_a_lock_refuses_other_descriptors(monkeypatch):
     collect({"b": b"2"}, mode="a")
     ok("remove", "set.dnac", "a")
     assert names() == ["b"]
+
+
+@pytest.mark.parametrize(("mode", "expected"), [(0o600, 0o600), (0o440, 0o640), (0o666, 0o644)])
+def test_extracted_files_are_no_more_readable_than_the_collection(mode, expected):
+    blob = collect({"a": b"1"})
+    os.chmod("set.dnac", mode)
+    ok("extract", "set.dnac", "-C", "out")
+    ok("extract", "-", "-C", "piped", stdin=blob)
+    assert (mode_of("out/a"), mode_of("piped/a")) == (expected, 0o644)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import os
 import re
+import stat
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
@@ -13,10 +14,12 @@ from functools import partial
 from pathlib import Path
 
 from .._format.directory import encoded_name
+from .._io.access import Access
 from .._io.descriptors import os_error
 from .._io.drafts import Draft, refuse_existing
 from .._io.output import Output
 from .._io.protected import Inputs, Written
+from .._io.source import FileStore, Store
 from .._read.blocks import Content
 from .._workers import Task, Workers
 from .members import MemberReader, Share
@@ -47,6 +50,7 @@ def extract_members(
     `shares` takes the place of `reader.shares`, to show progress.
     """
     extraction = Extraction(folder, inputs, reader.decoding.threads, force=force, gzip=gzip)
+    extraction.collection = _access_of(reader.store)
     paths = {number: extraction.check(reader.names[number]) for number in numbers}
     # The collection's own order is the quickest to decode.
     with closing((shares or reader.shares)(sorted(numbers), in_turn=False)) as pieces:
@@ -58,6 +62,8 @@ class Extraction:
     def __init__(
         self, folder: Path, inputs: Inputs, threads: int, *, force: bool, gzip: bool
     ) -> None:
+        self.collection: Access | None = None
+        """Whoever may not read the collection may not read its members either."""
         self._folder = folder
         self._inputs = inputs
         self._threads = threads
@@ -146,6 +152,7 @@ class Extraction:
     def _new_file(self, path: Path, time: int | None) -> Iterator[Output]:
         """Unlike `open_output`, this replaces a link or a device, and never writes through it."""
         with closing(Draft(path, is_private=False)) as draft:
+            self._restrict(draft.file.fileno())
             yield (output := Output(draft.file, str(path), is_file=True))
             output.flush()
             draft.finish(None, sync=False)
@@ -160,11 +167,27 @@ class Extraction:
             with suppress(OSError, OverflowError):
                 os.utime(path, ns=(time, time))
 
+    def _restrict(self, file: int) -> None:
+        if self.collection is not None:
+            own = Access.of(file)
+            if (mode := own.narrowed_mode(self.collection)) != stat.S_IMODE(own.status.st_mode):
+                # Some file systems have no modes; the content matters more.
+                with suppress(OSError):
+                    os.fchmod(file, mode)
+
     def _resolved_inside(self, folder: Path) -> Path:
         real = Path(os.path.realpath(folder))
         if not real.is_relative_to(os.path.realpath(self._folder)):
             raise OSError(errno.EINVAL, "a link leads out of the folder to extract to", str(folder))
         return real
+
+
+def _access_of(store: Store) -> Access | None:
+    if os.name != "posix" or not isinstance(store, FileStore):
+        return None
+    # The temporary copy of a pipe has no link, and its mode says nothing.
+    access = Access.of(store.fileno())
+    return access if access.status.st_nlink else None
 
 
 @contextmanager

@@ -133,6 +133,9 @@ class FileStore:
             raise ValueError("regions need a file that can seek, not a pipe")
         self.measure()
 
+    def fileno(self) -> int:
+        return self._file.fileno()
+
     def measure(self) -> None:
         """Takes the file's size, which reads do not go beyond."""
         position = self._file.tell()
