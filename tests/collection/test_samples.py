@@ -72,3 +72,14 @@ def test_different_spots_are_out_of_step(pattern):
 def test_the_same_spots_are_mates(names):
     files = {f"{mate}.fq": numbered(name, mate) for mate, name in enumerate(names, 1)}
     assert interleaved(files)[1:] == (in_turn(*files.values()), "")
+
+
+@pytest.mark.parametrize(
+    ("prefixes", "warns"), [(("a", "b"), True), (("s", "s"), True), (("s_L001", "s_L002"), False)]
+)
+def test_samples_in_several_collections_are_warned_of(prefixes, warns):
+    for number, prefix in enumerate(prefixes):
+        files = {f"{prefix}_R{mate}.fq": fastq(numbered(b"r%d", mate)) for mate in (1, 2)}
+        ok("create", "-1", f"{number}.dnac", *write_files(files))
+    done = run(["cat", "--interleave", "0.dnac", "1.dnac"])
+    assert (done.status, "more than one sample" in done.stderr) == (0, warns)

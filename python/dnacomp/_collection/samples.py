@@ -60,6 +60,7 @@ def _traits(member: NewMember) -> _Traits:
 def interleaving_checker(warn: Callable[[str], object]) -> Callable[[Directory], None]:
     """A function to call with each set of mates. It warns of what would mislead an aligner."""
     samples: dict[str, str] = {}
+    seen: set[str] = set()
     has_warned_of_mates = False
 
     def check(mates: Directory) -> None:
@@ -70,7 +71,12 @@ def interleaving_checker(warn: Callable[[str], object]) -> Callable[[Directory],
                 f"interleaving {len(names)} files ({', '.join(names)}), but an aligner takes the"
                 " reads two by two; extract -c NAME gives it one file"
             )
-        if (sample := _LANE_OR_CHUNK.sub("", names[0])) not in samples:
+        sample = _LANE_OR_CHUNK.sub("", names[0])
+        if names[0] in seen:
+            # Each sample's own collection may well have an R1.fq.
+            sample += " again"
+        seen.add(names[0])
+        if sample not in samples:
             samples[sample] = names[0]
             if len(samples) == 2:
                 first, second = samples.values()

@@ -29,6 +29,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     names, decompressor = flags.input_names(arguments), decompressor_of(arguments)
+    if arguments.interleave:
+        from ..._collection.samples import interleaving_checker
+
+        # One for all the collections, since an aligner sees one stream.
+        checker = interleaving_checker(lambda text: note("stdout", f"warning: {text}"))
 
     def write(name: str) -> None:
         # A bar would be mixed into output that goes to the terminal.
@@ -40,12 +45,10 @@ def run(arguments: argparse.Namespace) -> int:
         ):
             content = decompressor.content(source, progress)
             if arguments.interleave:
-                from ..._collection.samples import interleaving_checker
                 from ..._collection.sequential import read_interleaved
 
                 if not holds_collection(source):
                     raise ValueError("not a collection of mates; create makes one from their files")
-                checker = interleaving_checker(lambda message: note(name, f"warning: {message}"))
                 content = read_interleaved(source, decompressor.decoding, progress, checker)
             with closing(content):
                 for piece in content:
