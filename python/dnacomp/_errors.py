@@ -1,5 +1,8 @@
 """The package's exceptions. Each names `dnacomp` as its module, where users import it from."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class Error(Exception):
     """Base class of the errors that dnacomp raises about data."""
@@ -29,6 +32,23 @@ class LimitError(Error):
     """The work would pass a limit on size or memory."""
 
     __module__ = "dnacomp"
+
+
+FAILURES = (Error, OSError, ValueError, MemoryError)
+"""What bad input or the system can cause. Any other exception is a fault of the program."""
+
+
+@contextmanager
+def about(subject: str, *kinds: type[Exception]) -> Iterator[None]:
+    """Puts `subject` before the message of a `ValueError` or one of `kinds`, but only once."""
+    kinds = (ValueError, *kinds)
+    try:
+        yield
+    except kinds as error:
+        if str(error).startswith(f"{subject}: "):
+            raise
+        kind = ValueError if isinstance(error, ValueError) else type(error)
+        raise kind(f"{subject}: {error}") from None
 
 
 def damaged(cause: str) -> CorruptError:

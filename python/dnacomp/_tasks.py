@@ -13,7 +13,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from . import __version__
-from ._errors import Error
+from ._errors import FAILURES, Error
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
@@ -57,7 +57,7 @@ class Finished(NamedTuple, Generic[Key, Result]):
         """Raises what the task raised, or an `Error` if the fault is the executor's."""
         try:
             return self.future.result()
-        except (Error, OSError, ValueError, MemoryError):
+        except FAILURES:
             raise
         except Exception as error:
             cause = ": ".join(filter(None, (type(error).__name__, str(error))))

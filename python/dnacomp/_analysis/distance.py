@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import closing, nullcontext
 from functools import partial
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .._arguments import integer, thread_count
 from .._bases import Bases
-from .._errors import Error, LimitError
+from .._errors import Error, LimitError, about
 from .._levels import MIX_LEVELS
 from .._native import Monitor
 from .._pipeline import Job, Pipeline
@@ -67,7 +67,7 @@ def whole_bases(seq: SequenceLike) -> Bases:
 def record_bases(seq: SequenceLike) -> Iterator[tuple[str | None, Bases]]:
     for number, record in enumerate(read_records(seq), 1):
         _check_count(number)
-        with _naming_errors(f"record {number}" + (f" ({record.name})" if record.name else "")):
+        with about(f"record {number}" + (f" ({record.name})" if record.name else ""), Error):
             bases = _checked(bases_of([record.residues]))
         yield record.name, bases
 
@@ -75,7 +75,7 @@ def record_bases(seq: SequenceLike) -> Iterator[tuple[str | None, Bases]]:
 def member_bases(seq: SequenceLike) -> Iterator[tuple[str | None, Bases]]:
     for number, (name, bases) in enumerate(read_members(seq), 1):
         _check_count(number)
-        with nullcontext() if name is None else _naming_errors(f"member {name}"):
+        with nullcontext() if name is None else about(f"member {name}", Error):
             bases = _checked(bases)
         yield name, bases
 
@@ -102,20 +102,10 @@ def _each_read(seqs: object) -> Iterator[Bases]:
     if not isinstance(seqs, Iterable) or isinstance(seqs, set | frozenset):
         raise TypeError(f"seqs must be a list of sequences, not {type(seqs).__name__}")
     for key, seq in seqs.items() if isinstance(seqs, Mapping) else enumerate(seqs):
-        with _naming_errors(
-            f"seqs[{key!r}]" + (f" ({seq})" if isinstance(seq, os.PathLike) else "")
-        ):
+        path = f" ({seq})" if isinstance(seq, os.PathLike) else ""
+        with about(f"seqs[{key!r}]{path}", Error, TypeError):
             bases = whole_bases(seq)
         yield bases
-
-
-@contextmanager
-def _naming_errors(subject: str) -> Iterator[None]:
-    try:
-        yield
-    except (Error, TypeError, ValueError) as error:
-        kind = ValueError if isinstance(error, ValueError) else type(error)
-        raise kind(f"{subject}: {error}") from None
 
 
 def _check_count(count: int) -> None:

@@ -9,7 +9,7 @@ from typing import TypeAlias
 from .._api.content import any_content
 from .._arguments import PathLike
 from .._bases import Bases
-from .._errors import CorruptError
+from .._errors import CorruptError, about
 from .._io.input import open_input
 from .._io.text_lists import read_lines
 from .._native import seq
@@ -29,12 +29,8 @@ Span: TypeAlias = tuple[int, int]
 
 
 def read_features(path: PathLike) -> list[Feature]:
-    with open_input(path) as file:
-        try:
-            features = list(parse_features(read_lines(any_content(file))))
-        except (CorruptError, ValueError) as error:
-            kind = CorruptError if isinstance(error, CorruptError) else ValueError
-            raise kind(f"{path}: {error}") from None
+    with open_input(path) as file, about(f"{path}", CorruptError):
+        features = list(parse_features(read_lines(any_content(file))))
     if not features:
         raise ValueError(f"{path} holds no BED or GFF3 features")
     return features

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
 
 from .._bases import Bases
-from .._errors import LimitError
+from .._errors import LimitError, about
 from .._native import seq as native
 from .._records.record import Record
 from .._records.residues import only_dna
@@ -38,12 +39,9 @@ def read_bases(seq: SequenceLike, max_bases: int | None = None) -> Bases:
 def read_members(seq: SequenceLike) -> Iterator[tuple[str | None, Bases]]:
     """As `read_bases`, for each member of a collection. Other input is one unnamed member."""
     for name, records in members_in(seq):
-        try:
-            yield name, bases_of(record.residues for record in only_dna(records))
-        except ValueError as error:
-            if name is None or str(error).startswith(f"member {name}: "):
-                raise
-            raise ValueError(f"member {name}: {error}") from None
+        with nullcontext() if name is None else about(f"member {name}"):
+            bases = bases_of(record.residues for record in only_dna(records))
+        yield name, bases
 
 
 def bases_of(parts: Iterable[bytes]) -> Bases:

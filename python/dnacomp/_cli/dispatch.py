@@ -10,10 +10,11 @@ from contextlib import contextmanager
 from types import FrameType
 
 from .. import _notes
+from .._errors import FAILURES
 from .._io.descriptors import file_status
 from . import streams
 from .inputs import named_inputs
-from .messages import FAILURES, UsageError, note_printer, report_failure
+from .messages import UsageError, note_printer, report_failure
 from .quick_parser import QuickParser
 
 COMMANDS = {

@@ -8,12 +8,11 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from .._errors import Error
+from .._errors import FAILURES
 from .._printing import printable
 from .._typing import Literal
 from .streams import write_message
 
-FAILURES = (Error, OSError, ValueError, MemoryError)
 MAX_NOTES = 10
 
 

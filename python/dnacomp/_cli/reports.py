@@ -6,11 +6,12 @@ import os
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, suppress
 
+from .._errors import FAILURES
 from .._io.output import Output, open_output, output_path
 from .._printing import printable
 from .._typing import TYPE_CHECKING, Any
 from . import flags
-from .messages import FAILURES, UsageError, report_failure
+from .messages import UsageError, report_failure
 from .streams import standard_output
 
 if TYPE_CHECKING:

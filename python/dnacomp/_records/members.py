@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from .._arguments import Buffer
+from .._errors import about
 from .._io.encodings import line_blocks, without_colour_codes
 from .._notes import note
 from .formats import FIRST_RECORD, parse
@@ -52,10 +53,8 @@ def records_by_member(
 
 
 def _in_member(name: str, pieces: Iterable[Buffer], in_parts: bool) -> Iterator[Record]:
-    try:
+    with about(f"member {name}"):
         yield from only_dna(parse(pieces, in_parts=in_parts), needs_bases=False)
-    except ValueError as error:
-        raise ValueError(f"member {name}: {error}") from None
 
 
 def _holds_dna(head: bytes) -> bool:

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any, Literal, overload
 
 from ..._arguments import PathLike
+from ..._errors import FAILURES
 from ..._io.protected import Inputs, Written
 from ..._levels import DEFAULT_LEVEL
 from ..._notes import note
@@ -23,7 +24,7 @@ from ..._tasks import checked_executor
 from ..coding import Compressor
 from ..reference import Reference
 from ..transfer import Transfer
-from .caller import FILE_FAILURES, Outcome, RemoteBatch
+from .caller import Outcome, RemoteBatch
 from .worker import Recipe
 
 
@@ -114,7 +115,7 @@ def _in_turn(
     for number, transfer in enumerate(transfers):
         try:
             target = transfer.compress(compressor, verify=verify, raw=raw)
-        except FILE_FAILURES as error:
+        except FAILURES as error:
             yield number, error
         else:
             assert target is not None

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from ..._errors import CorruptError, Error
+from ..._errors import FAILURES, CorruptError
 from ..._format.reference import ReferenceId
 from ..._io.input import open_input, stamp
 from ..._io.output import open_output
@@ -28,7 +28,6 @@ from ..transfer import Transfer
 from . import steps
 from .worker import Recipe, ReferenceFile, Returned, compress_sent, compress_shared
 
-FILE_FAILURES = (Error, OSError, ValueError, MemoryError)
 Outcome = tuple[int, Path | Exception]
 """A transfer's number, and its output's path or its error."""
 
@@ -72,7 +71,7 @@ class RemoteBatch:
                 try:
                     if (target := self._start(number, transfer, names)) is not None:
                         yield number, target
-                except FILE_FAILURES as error:
+                except FAILURES as error:
                     yield number, error
             while self._tasks or self._to_send:
                 yield from self._advance()
@@ -109,7 +108,7 @@ class RemoteBatch:
                 finished = self._tasks.next_finished()
                 job = finished.key
                 outcome = self._receive(finished)
-        except FILE_FAILURES as error:
+        except FAILURES as error:
             outcome = _without_draft(error, job)
         if outcome is not None:
             self._names_in_use -= job.names
