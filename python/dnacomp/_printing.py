@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from itertools import islice
+
 # Where a spreadsheet may see a formula: it may split cells at commas and semicolons, skip blanks,
 # strip quotes, and accept the full-width forms of - = + and @.
 _FORMULA_START = r'(?:^|(?<=[,;]))(?= *[-=+@"\uff0d\uff1d\uff0b\uff20])'
@@ -21,6 +24,12 @@ def _printable_character(char: str) -> str:
         return char
     is_stray_byte = "\udc80" <= char <= "\udcff"
     return f"\\x{ord(char) & 0xFF:02x}" if is_stray_byte else ascii(char)[1:-1]
+
+
+def listed(names: Iterable[str], count: int, most: int = 5) -> str:
+    """The first few of `count` names, quoted, for a message."""
+    more = f" and {count - most:,} more" if count > most else ""
+    return ", ".join(map(repr, islice(names, most))) + more
 
 
 def text_cell(text: str) -> str:

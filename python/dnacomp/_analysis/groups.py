@@ -13,6 +13,7 @@ from .._errors import CorruptError, about
 from .._io.input import open_input
 from .._io.text_lists import read_lines
 from .._native import seq
+from .._printing import listed
 from .._records.features import Feature, parse_features
 from .._records.record import visible_name
 from .sequence import Record
@@ -129,5 +130,4 @@ def _union(spans: Iterable[Span]) -> Iterator[Span]:
 
 
 def _listed(names: Collection[str]) -> str:
-    shown = ", ".join(repr(name) for name, _ in zip(names, range(8), strict=False))
-    return shown + (f" and {len(names) - 8:,} more" if len(names) > 8 else "")
+    return listed(names, len(names), 8)

@@ -9,9 +9,8 @@ from fnmatch import translate
 from functools import cached_property
 
 from .._format.directory import MAX_NAME_BYTES, encoded_name
-from .._printing import text_cell
+from .._printing import listed, text_cell
 
-_MAX_NAMED = 5
 # An index of all stems costs as much as about twenty scans of the names.
 _MAX_SCANS = 8
 _GLOB = re.compile(r"[*?[]")
@@ -142,11 +141,11 @@ class Selector:
 
     @cached_property
     def _by_listed_name(self) -> dict[str, list[int]]:
-        listed: dict[str, list[int]] = {}
+        found: dict[str, list[int]] = {}
         for number, name in enumerate(self._names):
             if (cell := text_cell(name)) != name:
-                listed.setdefault(cell, []).append(number)
-        return listed
+                found.setdefault(cell, []).append(number)
+        return found
 
     def _by_compressed_name(self, word: str) -> list[int]:
         """x.fa.gz selects x.fa, the member that such a file becomes."""
@@ -157,9 +156,8 @@ class Selector:
         return [] if number is None else [number]
 
     def _ambiguous(self, word: str, numbers: list[int]) -> str:
-        listed = ", ".join(repr(self._names[number]) for number in numbers[:_MAX_NAMED])
-        more = f" and {len(numbers) - _MAX_NAMED:,} more" if len(numbers) > _MAX_NAMED else ""
-        return f"{word!r} could be {listed}{more}"
+        names = (self._names[number] for number in numbers)
+        return f"{word!r} could be {listed(names, len(numbers))}"
 
 
 def _folders_of(name: str) -> list[str]:

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
-from itertools import islice
 
+from .._printing import listed
 from .._records import flaws
 from .._records.flaws import FlawKind
 from .._typing import NamedTuple
 from .regions import RegionReader
 
-_MAX_NAMED = 5
 # Python's objects for a short name or a length, and their places in a tuple.
 _BYTES_PER_LISTED_RECORD = 100
 
@@ -90,13 +89,13 @@ class Records:
     def note_on_duplicates(self) -> str | None:
         if not (repeated := self._table.duplicates()):
             return None
-        listed = _listed(map(self._name, repeated), len(repeated))
-        return f"duplicate record names, of which only the first record is read: {listed}"
+        names = listed(map(self._name, repeated), len(repeated))
+        return f"duplicate record names, of which only the first record is read: {names}"
 
     def note_on_other_members(self) -> str | None:
         if not (others := [*filter(None, self._catalog.passed_over)]):
             return None
-        return f"passed over members that are not FASTA: {_listed(others, len(others))}"
+        return f"passed over members that are not FASTA: {listed(others, len(others))}"
 
     def _all(self) -> range:
         self._reader.cache.reserve(
@@ -141,8 +140,3 @@ def _unique_visible_names(names: dict[int, str]) -> dict[str, int]:
     for number, name in names.items():
         found.setdefault(visible_name(name), {}).setdefault(name, number)
     return {visible: min(same.values()) for visible, same in found.items() if len(same) == 1}
-
-
-def _listed(names: Iterable[str], count: int) -> str:
-    more = f" and {count - _MAX_NAMED:,} more" if count > _MAX_NAMED else ""
-    return ", ".join(map(repr, islice(names, _MAX_NAMED))) + more
