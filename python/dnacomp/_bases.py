@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ._native import seq
 from ._typing import NamedTuple
@@ -13,6 +13,14 @@ class Bases(NamedTuple):
 
     packed: bytes | memoryview
     length: int
+
+
+def bases_of(parts: Iterable[bytes]) -> Bases:
+    """The A, C, G, T and U of the residues in `parts`, joined."""
+    collector = seq.BaseCollector()
+    for residues in parts:
+        collector.push(residues)
+    return Bases(*collector.finish())
 
 
 def blank_bases(length: int) -> Bases:

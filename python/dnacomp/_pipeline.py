@@ -152,3 +152,11 @@ class Pipeline(Generic[Result]):
                 for job in self._running
             )
             self._progress(self._finished_input + partly_done)
+
+
+def interruptibly(work: Callable[[Monitor], Result], bases: int) -> Result:
+    """Runs `work` on another thread, unless `bases`, the amount of work, is very small."""
+    job = Job(lambda threads, monitor: work(monitor), bases, bases)
+    with Pipeline[Result](1) as pipeline:
+        (result,) = (*pipeline.submit(job, last=True), *pipeline.drain())
+    return result

@@ -16,7 +16,7 @@ from .._errors import Error
 from .._levels import DEFAULT_LEVEL, LEVELS
 from .._methods import METHOD_NAMES
 from .._native import zstd
-from .interrupts import interruptibly
+from .._pipeline import interruptibly
 
 _LEVELS = {"pack": (1,), "copy": (2, 4, DEFAULT_LEVEL), "mix": (5, 7, 9)}
 

@@ -21,11 +21,7 @@ _DENSE_SEEDS_BELOW_BASES = 20_000
 
 
 def conditional_sizes(
-    bases: Bases,
-    known: Sequence[Bases],
-    level: int,
-    threads: int,
-    monitor: Monitor | None = None,
+    bases: Bases, known: Sequence[Bases], level: int, threads: int, monitor: Monitor | None = None
 ) -> list[int]:
     """Bytes that `mix` takes for `bases` with each of `known` as its window, which may be empty."""
     gc, coding = mix.block_stats(bases)

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import integer, thread_count
-from .._bases import Bases
+from .._bases import Bases, bases_of
 from .._errors import Error, LimitError, about
 from .._levels import MIX_LEVELS
 from .._native import Monitor
@@ -21,7 +21,8 @@ from .._pipeline import Job, Pipeline
 from .._tasks import Tasks, checked_executor
 from .conditional import MAX_BASES, conditional_sizes
 from .defaults import DEFAULT_LEVEL
-from .sequence import SequenceLike, bases_of, is_collection, read_bases, read_members, read_records
+from .sequence import read_bases, read_members, read_records
+from .sources import SequenceLike, is_collection
 
 _MAX_SEQUENCES = 20_000
 # A task is about this much work, in bases; setting up one coding counts as `_BASES_PER_START`.

@@ -8,16 +8,17 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from .._arguments import PathLike, thread_count
-from .._bases import Bases
+from .._bases import Bases, bases_of
 from .._format.window import Window
 from .._methods.interface import Context, Plan
+from .._pipeline import interruptibly
 from .._settings import choose_settings
 from .._write.competition import code_bases
 from .defaults import DEFAULT_LEVEL, DEFAULT_METHOD
 from .grammar import MAX_BASES, grammar_maker, refuse_a_and_r_variables
 from .groups import feature_groups, read_features
-from .interrupts import interruptibly
-from .sequence import SequenceLike, bases_of, is_collection, read_bases, read_members, read_records
+from .sequence import read_bases, read_members, read_records
+from .sources import SequenceLike, is_collection
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

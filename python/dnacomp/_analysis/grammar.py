@@ -18,8 +18,9 @@ from .._methods.options import Choice, Option, check_options
 from .._methods.sequitur import SEQUITUR
 from .._native import Monitor
 from .._native import grammar as native
-from .interrupts import interruptibly
-from .sequence import SequenceLike, read_bases
+from .._pipeline import interruptibly
+from .sequence import read_bases
+from .sources import SequenceLike
 
 MAX_BASES = native.MAX_BASES
 METHODS = {method.name: method for method in (SEQUITUR, GTAC)}

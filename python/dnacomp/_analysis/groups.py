@@ -15,8 +15,7 @@ from .._io.text_lists import read_lines
 from .._native import seq
 from .._printing import listed
 from .._records.features import Feature, parse_features
-from .._records.record import visible_name
-from .sequence import Record
+from .._records.record import Record, visible_name
 
 REST = "rest"
 

@@ -11,13 +11,16 @@ from numpy.typing import NDArray
 
 from .._api.reference import Reference, load_reference
 from .._arguments import integer, thread_count
+from .._bases import bases_of
 from .._levels import LEVELS, MIX_LEVELS
 from .._methods import mix
 from .._methods.interface import Context
 from .._methods.options import Switch
+from .._pipeline import interruptibly
+from .._records.record import Record
 from .defaults import DEFAULT_LEVEL
-from .interrupts import interruptibly
-from .sequence import Record, SequenceLike, bases_of, read_records
+from .sequence import read_records
+from .sources import SequenceLike
 
 Bits: TypeAlias = NDArray[np.float32]
 

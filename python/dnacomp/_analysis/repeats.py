@@ -11,8 +11,10 @@ from .._arguments import integer
 from .._methods.mj import SCORINGS, WINDOWS
 from .._methods.options import Real
 from .._native import Monitor, mj
-from .interrupts import interruptibly
-from .sequence import Record, SequenceLike, read_records
+from .._pipeline import interruptibly
+from .._records.record import Record
+from .sequence import read_records
+from .sources import SequenceLike
 
 # Chance then gives a significant window anywhere with a probability of at most 2**-7.
 _SIGNIFICANCE_BITS = 7

@@ -2,25 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import nullcontext
 
-from .._bases import Bases
+from .._bases import Bases, bases_of
 from .._errors import LimitError, about
-from .._native import seq as native
 from .._records.record import Record
 from .._records.residues import only_dna
-from .sources import SequenceLike, is_collection, members_in, records_in
-
-__all__ = [
-    "Record",
-    "SequenceLike",
-    "bases_of",
-    "is_collection",
-    "read_bases",
-    "read_members",
-    "read_records",
-]
+from .sources import SequenceLike, members_in, records_in
 
 
 def read_records(seq: SequenceLike) -> Iterator[Record]:
@@ -42,13 +31,6 @@ def read_members(seq: SequenceLike) -> Iterator[tuple[str | None, Bases]]:
         with nullcontext() if name is None else about(f"member {name}"):
             bases = bases_of(record.residues for record in only_dna(records))
         yield name, bases
-
-
-def bases_of(parts: Iterable[bytes]) -> Bases:
-    collector = native.BaseCollector()
-    for residues in parts:
-        collector.push(residues)
-    return Bases(*collector.finish())
 
 
 def _within(max_bases: int, records: Iterator[Record]) -> Iterator[Record]:

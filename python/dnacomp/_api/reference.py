@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 
 from .._arguments import Buffer, PathLike, byte_view
-from .._bases import Bases
+from .._bases import Bases, bases_of
 from .._errors import CorruptError
 from .._io.input import InputFile, open_input
 from .._native import seq
@@ -107,11 +107,9 @@ def _bases_of_records(members: Iterable[tuple[str | None, Iterable[Buffer]]], la
     from .._records.members import records_by_member
     from .._records.residues import only_dna
 
-    collector = seq.BaseCollector()
     parsed = records_by_member(members, label, in_parts=True)
-    for record in only_dna(record for _, records in parsed for record in records):
-        collector.push(record.residues)
-    return Bases(*collector.finish())
+    records = only_dna(record for _, own in parsed for record in own)
+    return bases_of(record.residues for record in records)
 
 
 def _collected(pieces: Iterable[Buffer], collector: seq.BaseCollector) -> Iterator[Buffer]:

@@ -10,8 +10,11 @@ from contextlib import contextmanager
 
 from .._errors import FAILURES
 from .._printing import printable
-from .._typing import Literal
+from .._typing import TYPE_CHECKING, Any, Literal
 from .streams import write_message
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
 
 MAX_NOTES = 10
 
@@ -88,3 +91,16 @@ def progress_bar(
         desc=printable(name), total=total, unit="B", unit_scale=True, leave=False, delay=0.2
     ) as bar:
         yield lambda done: bar.update(done - bar.n)
+
+
+def counter(total: int, *, quiet: bool) -> tqdm[Any]:
+    """A bar over work that is not counted in bytes, if standard error is a terminal."""
+    from tqdm import tqdm
+
+    return tqdm(
+        total=total,
+        bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
+        leave=False,
+        delay=0.2,
+        disable=quiet or not sys.stderr.isatty(),
+    )

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, BinaryIO
 from .._api.transfer import Transfer
 from .._io.protected import Written
 from . import flags
-from .messages import UsageError, for_each_file, progress_bar, report_failure, say_about
+from .messages import UsageError, counter, for_each_file, progress_bar, report_failure, say_about
 
 if TYPE_CHECKING:
     from .._api.batch.worker import Recipe
@@ -45,7 +45,6 @@ def transfer_on_cluster(
 ) -> int:
     from .._api.batch.caller import RemoteBatch
     from . import cluster
-    from .counter import counter
 
     if arguments.stdout or "-" in (*names, arguments.output):
         raise UsageError("--scheduler works from files to files, not with standard input or output")

@@ -15,9 +15,8 @@ from ..._analysis.distance import distance_matrix, member_bases, record_bases, w
 from ..._bases import Bases
 from ..._levels import MIX_LEVELS
 from .. import cluster, flags, method_flags, reports
-from ..counter import counter
 from ..matrices import FORMATS, matrix_lines
-from ..messages import UsageError, for_each_file
+from ..messages import UsageError, counter, for_each_file
 
 
 class _Row(NamedTuple):

@@ -9,8 +9,7 @@ from ..._collection.edit import changing
 from ..._collection.names import name_of_path
 from .. import adding
 from ..collections import add_collection, unknown_members, written_path
-from ..counter import counter
-from ..messages import for_each_file
+from ..messages import counter, for_each_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

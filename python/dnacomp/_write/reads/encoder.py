@@ -114,12 +114,7 @@ class ReadsStage:
         return min(rival, placed, key=lambda frames: sum(len(each.frame) for each in frames))
 
     def _prepare(
-        self,
-        batch: Batch,
-        turn: Turn,
-        last: bool,
-        threads: int,
-        monitor: Monitor,
+        self, batch: Batch, turn: Turn, last: bool, threads: int, monitor: Monitor
     ) -> _Prepared:
         split = Split.of(batch.text, monitor) if fastq.holds_records(batch.text) else None
         # If bases are under an eighth of the batch, it is hardly FASTQ, and zstd may do better.
