@@ -68,7 +68,7 @@ def entries(source: FileSource, note: Callable[[str], object]) -> Iterator[Entry
     """The regular files. Tars in a row are read as one."""
     while True:
         yield from _entries_of_one(file := _Forward(source), note)
-        position = file.tell() + _skip_zeros(source)
+        position = file.tell() + source.skip_zeros()
         # The end marker is two blocks of zeros. POSIX leaves the rest of its record undefined.
         has_marker = position >= file.tell() + _BLOCK_BYTES
         if (
@@ -78,20 +78,10 @@ def entries(source: FileSource, note: Callable[[str], object]) -> Iterator[Entry
         ):
             if count := len(source.read(left)):
                 note(f"skipped {count:,} bytes after the end marker of a tar")
-            _skip_zeros(source)
+            source.skip_zeros()
         # Reading to the end also makes a compressed tar's checksum count.
         if not source.peek(1):
             return
-
-
-def _skip_zeros(source: FileSource) -> int:
-    count = 0
-    while piece := source.read_some():
-        source.put_back(rest := piece.lstrip(b"\0"))
-        count += len(piece) - len(rest)
-        if rest:
-            break
-    return count
 
 
 def _entries_of_one(file: _Forward, note: Callable[[str], object]) -> Iterator[Entry]:

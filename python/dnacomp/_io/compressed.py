@@ -71,29 +71,18 @@ def content(
 
     `label` is what a note calls a source that is not an `InputFile`.
     """
-    if not isinstance(source, InputFile):
-        return _content(source, compression, threads, label)
-    return _then_checked(_content(source, compression, threads, source.label), source)
-
-
-def _then_checked(pieces: Iterator[memoryview], file: InputFile) -> Iterator[memoryview]:
-    yield from pieces
-    file.check_unchanged()
-
-
-def _content(
-    source: FileSource, compression: str | None, threads: int, label: str
-) -> Iterator[memoryview]:
+    file = source if isinstance(source, InputFile) else None
     if compression is None:
-        return source.pieces()
-    # BGZF has threads of its own. A pipe or a caller's file object is read by the caller's thread
-    # alone, since a read on another thread could block for ever or outlive the call.
-    is_own_file = isinstance(source, InputFile) and source.own_name is not None
-    reads_ahead = threads > 1 and is_own_file and not bgzf.is_at_block(source)
-    pieces = _members(source, compression, threads, label)
-    if reads_ahead:
-        pieces = read_ahead(_joined(pieces), _PIECES_AHEAD)
-    return map(memoryview, pieces)
+        yield from source.pieces()
+    else:
+        pieces = _members(source, compression, threads, file.label if file else label)
+        # BGZF has threads of its own. A pipe or a caller's file object is read by the caller's
+        # thread alone, since a read on another thread could block for ever or outlive the call.
+        if threads > 1 and file and file.own_name and not bgzf.is_at_block(source):
+            pieces = read_ahead(_joined(pieces), _PIECES_AHEAD)
+        yield from (memoryview(piece) for piece in pieces)
+    if file:
+        file.check_unchanged()
 
 
 def has_compressed_name(path: PurePath) -> bool:
@@ -123,13 +112,16 @@ def _joined(pieces: Iterator[bytes]) -> Iterator[bytes]:
 def _members(source: FileSource, name: str, threads: int, label: str) -> Iterator[bytes]:
     library = _LIBRARIES[name]()
     ending, lacks_end_block = bgzf.Ending(), False
-    while _skip_padding(source):
+    # Tape and xz put zeros between members.
+    source.skip_zeros()
+    while source.peek(1):
         is_bgzf = name == "gzip" and bgzf.is_at_block(source)
         see = ending.see if is_bgzf else bytes
         ends_empty = (yield from bgzf.read_blocks(source, threads, see)) if is_bgzf else None
         if ends_empty is None:
             ends_empty = yield from _member(source, name, library, see)
         lacks_end_block = is_bgzf and not ends_empty
+        source.skip_zeros()
     # BGZF should end with an empty block, since a file cut between blocks is still valid gzip.
     # Illumina's bcl2fastq never writes that block, so the content has to show a cut.
     if lacks_end_block:
@@ -162,13 +154,6 @@ def _member(
             raise CorruptError(f"damaged {name} input: it is cut short")
     source.put_back(member.unused_data)
     return is_empty
-
-
-def _skip_padding(source: FileSource) -> bool:
-    """Skips the zeros that tape and xz put between members. False at the end of the file."""
-    while (next_byte := source.peek(1)) == b"\0":
-        source.put_back(source.read_some(_FIRST_INPUT_BYTES).lstrip(b"\0"))
-    return bool(next_byte)
 
 
 def _gzip() -> _Library:

@@ -11,6 +11,7 @@ from .descriptors import can_seek, read_some
 
 # The most that is read at once, so that a false length in a damaged archive allocates nothing.
 _PIECE_BYTES = 1 << 20
+_PADDING_BYTES = 4 << 10
 
 
 class Readable(Protocol):
@@ -58,6 +59,15 @@ class FileSource:
             self._put_back += more
             self._has_ended = not more
         return self._put_back[:count]
+
+    def skip_zeros(self) -> int:
+        """Reads up to the next byte that is not zero, and returns how many zeros there were."""
+        count = 0
+        while self.peek(1) == b"\0":
+            piece = bytes(self.read(_PADDING_BYTES))
+            self.put_back(rest := piece.lstrip(b"\0"))
+            count += len(piece) - len(rest)
+        return count
 
     def put_back(self, data: bytes | memoryview) -> None:
         """Makes `data` the next bytes to be read."""
