@@ -21,7 +21,7 @@ from .alignments import with_fillers
 from .outlines import describe_block, with_frame
 from .route import Route, kind_of
 from .streams import encode_fasta_streams, encode_fastq_streams
-from .text import below_gzip
+from .text import Candidate, below_gzip
 
 _SPLITTERS = {Kind.SEQUENCE: seq, Kind.READS: fastq}
 _DEFAULT_ZSTD_LEVEL = 3
@@ -36,15 +36,6 @@ class Batch(NamedTuple):
     text: memoryview
     offset: int
     line_state: int
-
-
-class _Candidate(NamedTuple):
-    kind: Kind
-    parts: Sequence[bytes | memoryview]
-
-    @property
-    def size(self) -> int:
-        return sum(map(len, self.parts))
 
 
 class Encoded(NamedTuple):
@@ -94,7 +85,7 @@ class BatchEncoder(NamedTuple):
             # The batch stays one block: zstd finds more repeats, and there are no regions to query.
             body = self._zstd_or_stored(batch.text)
             found = below_gzip(batch.text, body, self.route.level, self.monitor)
-            return [_encoded(_Candidate(*found), batch)]
+            return [_encoded(found, batch)]
         is_whole = kind is Kind.READS and not plan.cuts_fastq
         blocks = [batch] if is_whole else _cut_blocks(batch, plan.block_size)
         # Blocks are split lazily, so that each is still in the processor's cache when it is coded.
@@ -117,7 +108,7 @@ class BatchEncoder(NamedTuple):
     def encode_without_bases(self, block: Batch) -> Encoded | Waiting:
         """Codes FASTA except its bases, which wait for a superblock, or by zstd if smaller."""
         _, (text, offset, line_state), bases, streams = split = self._split(Kind.SEQUENCE, block)
-        side = _Candidate(Kind.SEQUENCE, self._side_streams(split))
+        side = Candidate(Kind.SEQUENCE, self._side_streams(split))
         context = Context(self.monitor, self.threads)
         stored = with_fillers(bases, streams, context) or bases
         at_most = side.size + len(bases.packed)
@@ -147,13 +138,13 @@ class BatchEncoder(NamedTuple):
             encode_fastq_streams(split.bases, split.streams, level, self.threads, monitor)
         )
 
-    def _best_candidate(self, split: _Split, context: Context) -> _Candidate:
+    def _best_candidate(self, split: _Split, context: Context) -> Candidate:
         kind, (text, _, _), bases, streams = split
         plan, tables = self.route.plan, context.tables
         saved_before = 0 if tables is None else tables.saved_bytes
         context = context._replace(record_starts=lambda: _SPLITTERS[kind].record_starts(streams))
         side = self._side_streams(split)
-        best = _Candidate(
+        best = Candidate(
             kind, [*side, *code_bases(bases, plan, context, self.window).pack(len(text))]
         )
         is_mostly_bases = max(best.size, len(text) // 2) <= bases.length
@@ -165,7 +156,7 @@ class BatchEncoder(NamedTuple):
             self.window.append(bases)
         return best
 
-    def _zstd_or_stored(self, text: memoryview) -> _Candidate:
+    def _zstd_or_stored(self, text: memoryview) -> Candidate:
         # A higher zstd level is not always smaller: on protein, its short matches do not pay.
         levels = {self.route.level.zstd_level, _DEFAULT_ZSTD_LEVEL}
         if len(text) <= _TINY_BLOCK_BYTES < self.route.plan.block_size:
@@ -173,8 +164,8 @@ class BatchEncoder(NamedTuple):
         attempts = (zstd.compress(text, level, self.monitor) for level in sorted(levels))
         compressed = min(attempts, key=len)
         if len(compressed) < len(text):
-            return _Candidate(Kind.ZSTD, [compressed])
-        return _Candidate(Kind.STORED, [text])
+            return Candidate(Kind.ZSTD, [compressed])
+        return Candidate(Kind.STORED, [text])
 
 
 def code_bases(
@@ -211,7 +202,7 @@ def _cut_blocks(batch: Batch, max_bytes: int) -> Iterator[Batch]:
     yield Batch(text, offset, line_state)
 
 
-def _encoded(candidate: _Candidate, block: Batch) -> Encoded:
+def _encoded(candidate: Candidate, block: Batch) -> Encoded:
     frame = pack_frame(
         candidate.kind, (pack_block_head(block.text, block.offset), *candidate.parts)
     )

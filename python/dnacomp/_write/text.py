@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from .._bases import Bases
 from .._format.blocks import CodedBases
@@ -27,24 +28,29 @@ _FRAMING_BYTES = 16
 _MARGIN = 0.99
 _SLOWEST_ZSTD_LEVEL = 19
 
-Body = tuple[Kind, Sequence[bytes | memoryview]]
+
+class Candidate(NamedTuple):
+    """One way to code a block: its frame's kind, and what follows the block's head."""
+
+    kind: Kind
+    parts: Sequence[bytes | memoryview]
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self.parts))
 
 
-def below_gzip(block: memoryview, body: Body, level: Level, monitor: Monitor) -> Body:
+def below_gzip(block: memoryview, body: Candidate, level: Level, monitor: Monitor) -> Candidate:
     """`body`, or a smaller one from slower coders if `block` is text on which gzip would win."""
     if not level.models_streams or 0 in bytes(block[:_SAMPLE_BYTES]):
         return body
     gzip_size = _deflated_size(block) - _FRAMING_BYTES
-    if _size(body) > _MARGIN * gzip_size:
-        body = min(body, _as_sequence(block, level, monitor), key=_size)
-    if _size(body) > gzip_size:
+    if body.size > _MARGIN * gzip_size:
+        body = min(body, _as_sequence(block, level, monitor), key=lambda one: one.size)
+    if body.size > gzip_size:
         compressed = zstd.compress(block, _SLOWEST_ZSTD_LEVEL, monitor)
-        body = min(body, (Kind.ZSTD, [compressed]), key=_size)
+        body = min(body, Candidate(Kind.ZSTD, [compressed]), key=lambda one: one.size)
     return body
-
-
-def _size(body: Body) -> int:
-    return sum(map(len, body[1]))
 
 
 def _deflated_size(block: memoryview) -> int:
@@ -61,9 +67,9 @@ def _deflated_size(block: memoryview) -> int:
     return size * spacing // _SAMPLE_BYTES
 
 
-def _as_sequence(block: memoryview, level: Level, monitor: Monitor) -> Body:
+def _as_sequence(block: memoryview, level: Level, monitor: Monitor) -> Candidate:
     """Splits any text as FASTA, which makes most bytes exceptions, coded by the TEXT model."""
     packed, length, streams = seq.split(block, monitor)
     coded = CodedBases(length, None, *plain(Bases(packed, length)))
     side = pack_streams(encode_fasta_streams(streams, level, monitor))
-    return Kind.SEQUENCE, [*side, *coded.pack(len(block))]
+    return Candidate(Kind.SEQUENCE, [*side, *coded.pack(len(block))])
