@@ -26,6 +26,7 @@ BETWEEN = {
     "sidecar": b"\0\5\x16\7\0\2\0\0Mac OS X        ".ljust(163, b"\0"),
     "genbank": b"LOCUS       x\nORIGIN\n        1 acgt\n//\n",
     "reads": fastq(reads(30)),
+    "gff3": b"##gff-version 3\n##FASTA\n" + A,
     "empty": b"",
 }
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from _thread import allocate_lock
+import os
+from _thread import LockType, allocate_lock
 
 from .._bases import Bases
 from .._errors import CorruptError
@@ -17,7 +18,7 @@ class Contigs:
 
     def __init__(self) -> None:
         self.length = self._model_bytes = self._payload_bytes = 0
-        self._lock = allocate_lock()
+        self._locks: dict[int, LockType] = {}
         """Shared with each result of `followed_by`, which may decode this object's frames too."""
         self._undecoded: tuple[Contigs, CodedBases] | None = None
         """The earlier contigs and the last frame's bases, until `_genome` holds them both."""
@@ -28,7 +29,7 @@ class Contigs:
     def followed_by(self, body: memoryview) -> Contigs:
         """These contigs, and then those of a CONTIGS frame."""
         coded, longer = parse_contigs(body, self.length), Contigs()
-        longer._lock, longer._undecoded = self._lock, (self, coded)
+        longer._locks, longer._undecoded = self._locks, (self, coded)
         longer.length = self.length + coded.length
         longer._model_bytes = max(self._model_bytes, describe_bases(coded, 0).memory)
         longer._payload_bytes = self._payload_bytes + len(coded.payload)
@@ -40,7 +41,8 @@ class Contigs:
 
     def genome(self, reference: Bases | None, context: Context) -> contigs.Genome:
         """The reference, if there is one, and then the contigs."""
-        with self._lock:
+        # A lock that was held at a fork stays held in the child, so each process has its own.
+        with self._locks.setdefault(os.getpid(), allocate_lock()):
             if self._genome is None:
                 self._genome, self._undecoded = self._decode(reference, context), None
             return self._genome

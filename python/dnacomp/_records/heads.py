@@ -40,6 +40,9 @@ def other_text(head: bytes) -> str | None:
     """A stricter test, for one of many members: a README may well quote with '>'."""
     if (first := _FIRST_NAME.search(head)) is None:
         return NO_NAME_LINE
+    if head.startswith(b"##gff-version"):
+        # Its ##FASTA section would be a second copy of the genome.
+        return "GFF3"
     body = head[first.start(1) :][:_SAMPLE_BYTES].replace(b"\r", b"\n")
     body, title = (_NAME_OR_COMMENT_LINE.sub(b"", text).strip() for text in (body, _preamble(head)))
     # Below a title, only plain DNA counts.

@@ -33,7 +33,9 @@ def run(arguments: argparse.Namespace) -> int:
         from ..._collection.samples import interleaving_checker
 
         # One for all the collections, since an aligner sees one stream.
-        checker = interleaving_checker(lambda text: note("stdout", f"warning: {text}"))
+        checker = interleaving_checker(
+            lambda text: note("stdout", f"warning: {text}", is_warning=True)
+        )
 
     def write(name: str) -> None:
         # A bar would be mixed into output that goes to the terminal.

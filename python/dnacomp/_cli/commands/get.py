@@ -106,7 +106,7 @@ def _get(arguments: argparse.Namespace) -> None:
         if arguments.list:
             for name, length in zip(records.names, records.lengths, strict=True):
                 out.write(b"%s\t%d\n" % (_encoded(name), length))
-        if not (arguments.strand or arguments.quiet) and any(one.is_minus for one in requests):
+        if not arguments.strand and any(one.is_minus for one in requests):
             say(f"{arguments.region_file}: warning: its minus strands are ignored; -s follows them")
         for text, backward, pieces in _fetched(records, requests, arguments):
             out.write(b">%s\n" % _encoded(text + arguments.mark_strand[backward]))
