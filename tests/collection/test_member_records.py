@@ -19,12 +19,14 @@ BETWEEN = {
     "text": b"Assembled with default settings\n",
     "unended text": b"Assembled with default settings",
     "fai": b"c1\t10\t4\t10\t11\n",
+    "qualities": b">c1\n40 40 38 12 40\n40 7 40 40 31\n",
     "markdown": b"# Notes\n\n> Quoted from the paper\n\nAssembled with default settings.\n",
     "quotation": b"> quoted\nnot DNA, and no line feed",
     "bare bases": b"ACGTACGTAC\n",
     "sidecar": b"\0\5\x16\7\0\2\0\0Mac OS X        ".ljust(163, b"\0"),
     "genbank": b"LOCUS       x\nORIGIN\n        1 acgt\n//\n",
     "reads": fastq(reads(30)),
+    "gff3": b"##gff-version 3\n##FASTA\n" + A,
     "empty": b"",
 }
 
@@ -57,6 +59,20 @@ def test_records_are_right_wherever_blocks_and_appends_cut_the_members(block_siz
 def test_a_title_or_protein_is_still_fasta():
     collect({"a.fa": A, "b.fa": b"My favourite genome\n" + B, "p.faa": b">p\nMEFILP\n"})
     assert ok("get", "set.dnac", "--list") == b"c1\t10\ncat2\t10\np\t6\n"
+
+
+@pytest.mark.parametrize("start", [b"\xef\xbb\xbf", b"\n", b"; a comment\n"])
+def test_fasta_that_shares_a_section_with_reads_is_found(start):
+    collect({"a.fa": A, "r.fq": BETWEEN["reads"], "b.fa": start + B, "s.fq": fastq(reads(9))})
+    done = run(["get", "set.dnac", "--list"])
+    assert done.stdout == b"c1\t10\ncat2\t10\n"
+    assert "not FASTA: 'r.fq', 's.fq'" in done.stderr
+    assert ok("get", "set.dnac", "cat2") == B
+
+
+def test_a_readme_beside_reads_has_no_records():
+    collect({"README": BETWEEN["markdown"], "r.fq": BETWEEN["reads"]})
+    assert "member r.fq holds FASTQ" in refusal("get", "set.dnac", "--list")
 
 
 def test_messages_name_the_member():

@@ -40,12 +40,17 @@ def other_text(head: bytes) -> str | None:
     """A stricter test, for one of many members: a README may well quote with '>'."""
     if (first := _FIRST_NAME.search(head)) is None:
         return NO_NAME_LINE
+    if head.startswith(b"##gff-version"):
+        # Its ##FASTA section would be a second copy of the genome.
+        return "GFF3"
     body = head[first.start(1) :][:_SAMPLE_BYTES].replace(b"\r", b"\n")
     body, title = (_NAME_OR_COMMENT_LINE.sub(b"", text).strip() for text in (body, _preamble(head)))
     # Below a title, only plain DNA counts.
     is_dna = body and body.isascii() and not looks_foreign(residues_of(body))
     is_prose = _PROSE.search(body) or (title and not is_dna)
-    return "text" if is_prose else None
+    # A .qual file has the name lines of FASTA, above numbers.
+    is_numbers = body.translate(None, b" \t\n-").isdigit()
+    return "text" if is_prose or is_numbers else None
 
 
 def describe_preamble(head: bytes) -> str | None:

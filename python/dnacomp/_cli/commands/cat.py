@@ -18,8 +18,9 @@ from ..streams import standard_output
 
 if TYPE_CHECKING:
     import argparse
-    from collections.abc import Generator
+    from collections.abc import Callable, Generator
 
+    from ..._format.directory import Directory
     from ..._io.source import PeekableSource
     from ..._pipeline import Progress
     from ..._read.blocks import Content
@@ -36,6 +37,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     names, decompressor = flags.input_names(arguments), decompressor_of(arguments)
+    if arguments.interleave:
+        from ..._collection.samples import interleaving_checker
+
+        # One for all the collections, since an aligner sees one stream.
+        checker = interleaving_checker(
+            lambda text: note("stdout", f"warning: {text}", is_warning=True)
+        )
 
     def write(name: str) -> None:
         # A bar would be mixed into output that goes to the terminal.
@@ -47,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
         ):
             content = decompressor.content(source, progress)
             if arguments.interleave:
-                content = _interleaved(source, decompressor.decoding, progress, name)
+                content = _interleaved(source, decompressor.decoding, progress, checker)
             with closing(content):
                 for piece in content:
                     output.write(piece)
@@ -56,12 +64,12 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _interleaved(
-    source: PeekableSource, decoding: Decoding, progress: Progress | None, name: str
+    source: PeekableSource,
+    decoding: Decoding,
+    progress: Progress | None,
+    checker: Callable[[Directory], object],
 ) -> Generator[Content, None, None]:
-    from ..._collection.samples import interleaving_checker
     from ..._collection.sequential import read_interleaved
-
-    checker = interleaving_checker(lambda message: note(name, f"warning: {message}"))
 
     def read(mended: PeekableSource) -> Generator[Content, None, None]:
         if not holds_collection(mended):
