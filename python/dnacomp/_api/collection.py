@@ -17,6 +17,7 @@ from .._collection.edit import Edit, changing, creating
 from .._collection.editor import Request
 from .._collection.extract import extract_members
 from .._collection.inputs import InputReader
+from .._collection.layout import listed_order
 from .._collection.members import MemberReader
 from .._collection.new_member import NewMember
 from .._collection.planning import Plan
@@ -104,23 +105,28 @@ class Collection:
     @property
     def names(self) -> tuple[str, ...]:
         """The members' names, in the order in which they were added."""
-        return tuple(self._edit.editor.names) if self._edit is not None else self._readable.names
+        if self._edit is None:
+            return self._readable.listed_names
+        editor = self._edit.editor
+        return tuple(editor.names[number] for number in listed_order(editor.shifts))
 
     @property
     def sizes(self) -> tuple[int, ...]:
         """The bytes of each member, in the order of `names`."""
-        return self._readable.sizes
+        return self._readable.listed_sizes
 
     def add(
         self,
         source: PathLike | Buffer | BinaryIO,
         *more: PathLike | BinaryIO,
         name: str | None = None,
+        unzip: bool = False,
     ) -> None:
         """Adds a file, the files of a folder, tar or collection, or bytes under a `name`.
 
-        Compression is taken off files as in `compress_file`. Two to four FASTQ files that are given
-        in one call and are in step are coded together. A name that is in use is a `ValueError`.
+        Compression is taken off files as in `compress_file`. With `unzip`, a zip's files become
+        members, as a tar's do. Mates and lanes are found among the files of one call, and are
+        coded together. A name that is in use is a `ValueError`.
         """
         edit = self._writable
         if name is not None and not isinstance(name, str):
@@ -131,9 +137,11 @@ class Collection:
             data = byte_view("source", source)
             if name is None:
                 raise TypeError("bytes need a name")
-            edit.editor.add([NewMember(name, time.time_ns(), [data], is_independent=False)])
+            member = NewMember(name, time.time_ns(), [data], is_independent=False)
+            member.peek = lambda count: bytes(data[:count])
+            edit.editor.add([member])
             return
-        plan = Plan(edit.itself, skipped := partial(note, self._path))
+        plan = Plan(edit.itself, skipped := partial(note, self._path), unzip=unzip)
         for one in (source, *more):
             plan.add(_checked_source(one), name)
         edit.admit(plan)
@@ -209,7 +217,7 @@ class Collection:
         """
         opened = self._readable
         words = [names] if isinstance(names, str) else names
-        numbers = range(len(opened.names)) if words is None else opened.selector.all(words)
+        numbers = opened.order if words is None else opened.selector.all(words)
         return extract_members(
             opened, numbers, Path(folder), self._protected, force=force, gzip=gzip
         )
@@ -265,7 +273,7 @@ class Collection:
     def _contents(self) -> Iterator[tuple[str, Iterator[memoryview]]]:
         """For the analysis functions: all members from one pass."""
         reader = self._readable
-        for member in reader.as_new_members(range(len(reader.names))):
+        for member in reader.as_new_members(reader.order):
             yield member.name, member.pieces()
 
     def _begin_writing(self) -> None:

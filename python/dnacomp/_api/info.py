@@ -58,6 +58,9 @@ class ArchiveInfo:
     """The digest of the reference's bases, if decoding needs one."""
     members: list[dict[str, Any]] | None = None
     """Of a collection: each member's `name`, `size` and `compressed_size`, which is an estimate."""
+    samples: list[dict[str, Any]] | None = None
+    """Of a collection: each sample's `name` and `lanes`. A lane is the names of mates that are
+    coded together, or of one file."""
 
 
 def info(path_or_blob: PathLike | Buffer) -> ArchiveInfo:
@@ -72,7 +75,8 @@ def read_info(source: PeekableSource) -> ArchiveInfo:
     if not holds_collection(source):
         return _describe(read_steps(source))
     from .._collection.costs import Costs
-    from .._collection.layout import Walk
+    from .._collection.layout import Walk, listed_order
+    from .._collection.samples import samples_of
 
     walk = Walk(source, None)
     members: list[dict[str, Any]] = []
@@ -94,13 +98,18 @@ def read_info(source: PeekableSource) -> ArchiveInfo:
     overhead = walk.size - sum(directory.stored_size for directory in directories)
     added_newlines = sum(directory.content_size for directory in directories) - walk.members_size
     size = found.compressed_size + overhead
+    shifts = [shift for one in directories for shift in one.shifts or [0] * len(one.names)]
     return replace(
         found,
         original_size=found.original_size - added_newlines,
         compressed_size=size,
         bits_per_base=8 * size / found.bases if found.bases else None,
         streams={**found.streams, "directory": overhead},
-        members=members,
+        members=[members[number] for number in listed_order(shifts)],
+        samples=[
+            {"name": name, "lanes": [[mate.name for mate in lane] for lane in lanes]}
+            for name, lanes in samples_of(directories)
+        ],
     )
 
 

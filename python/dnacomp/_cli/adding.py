@@ -36,6 +36,7 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="LIST",
         help="a file that names more inputs, one a line",
     )
+    parser.add_argument("--unzip", action="store_true", help="make a zip's files the members")
 
 
 def add_writing_flags(parser: argparse.ArgumentParser) -> None:
@@ -86,7 +87,7 @@ def input_names(arguments: argparse.Namespace) -> list[str]:
 def add_all(edit: Edit, names: list[str], arguments: argparse.Namespace) -> list[str]:
     """Returns notes for `say_notes`, which are true only once the members have taken effect."""
     notes: list[str] = []
-    plan = Plan(edit.itself, notes.append)
+    plan = Plan(edit.itself, notes.append, unzip=arguments.unzip)
     for name in names:
         if not name:
             raise ValueError("an input's name is empty")

@@ -56,11 +56,13 @@ class Commit:
         self._section_start = self._end = self.sections[-1].end
 
     def copy_section(self, store: Store, section: Section) -> None:
-        """Adds a section of another collection as it is."""
-        shift = self._end - section.start
-        for start in range(section.start, section.end, _MOVED_BYTES):
-            self.write_data(store.read_at(start, min(_MOVED_BYTES, section.end - start)))
-        self.sections.append(section._replace(data_start=section.data_start + shift))
+        """Adds a section of another collection, with its data as it is."""
+        front, copy = pack_directory(section.directory)
+        self.write_data(front)
+        self.sections.append(Section(section.directory, self._end, len(front)))
+        for start in range(section.data_start, section.data_end, _MOVED_BYTES):
+            self.write_data(store.read_at(start, min(_MOVED_BYTES, section.data_end - start)))
+        self.write_data(copy)
         self._section_start = self._end
 
     def read_back(self) -> Store:

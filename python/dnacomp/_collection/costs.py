@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from itertools import accumulate, pairwise
 
 from .._format.blocks import Block, SplitBlock
-from .._format.directory import Directory, Holds, data_mismatch
+from .._format.directory import Directory, data_mismatch
 from .._format.frames import Trailer
 from .._format.superblocks import Superblock
 from .._native import superblock
@@ -40,7 +40,7 @@ class Costs:
 
     def divide(self, total: int) -> list[int]:
         """Each member's share of `total` bytes. Interleaved mates can only go by their sizes."""
-        is_mates = self._directory.holds is Holds.MATES
+        is_mates = self._directory.interleaving is not None
         weights = self._directory.sizes if is_mates else self._weights
         # The added byte stands for a member's entry in the directory.
         sums = [0.0, *accumulate(weight + 1.0 for weight in weights)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -14,6 +14,7 @@ from .._errors import CorruptError
 from .._io.source import Store
 from .._levels import DEFAULT_LEVEL, LEVELS
 from .._read.decoding import Decoding
+from .arranging import arranged
 from .commit import Commit
 from .encoding import Encoding, LocalSink
 from .grouping import DEFAULT_GROUP_BYTES, Grouper, Policy
@@ -21,6 +22,8 @@ from .layout import Layout, Section
 from .members import Group, MemberReader
 from .names import TakenNames
 from .new_member import NewMember
+from .read_ahead import read_ahead
+from .spool import Spool
 
 if TYPE_CHECKING:
     from .remote import RemoteSink
@@ -48,6 +51,8 @@ class Editor:
     def __init__(self, commit: Commit, store: Store, layout: Layout, request: Request) -> None:
         """`store` holds the sections of `layout`, and those that `add_all_but` copies."""
         self.names = layout.names
+        self.shifts = layout.shifts
+        """Like `names`, in stored order."""
         self.decoding = Decoding(thread_count(request.threads), request.reference)
         self.is_spoilt = False
         """Whether part of a member was written before its input failed."""
@@ -72,6 +77,13 @@ class Editor:
         self._grouper = Grouper(self._sink, policy, layout.sections)
 
     def add(self, members: Iterable[NewMember]) -> None:
+        with (
+            closing(Spool()) as spool,
+            closing(read_ahead(arranged(members, spool), self.decoding.threads)) as ready,
+        ):
+            self._add_as_they_come(ready)
+
+    def _add_as_they_come(self, members: Iterable[NewMember]) -> None:
         if self.is_spoilt:
             raise ValueError("an earlier member failed part way, so nothing more can be added")
         self._grouper.add(map(self._admitted, members))
@@ -91,23 +103,28 @@ class Editor:
         """
         steps = [_without(removed, group) for group in reader.groups]
         total = sum(reader.sizes[number] for _, recoded in steps for number in recoded)
-        done = 0
+        done, shifts = 0, _shifts_without(removed, reader.order)
 
         def counted(kept: list[int]) -> Iterator[NewMember]:
             nonlocal done
             for number, member in zip(kept, reader.as_new_members(kept), strict=True):
+                member.shift = shifts[number]
                 yield member
                 done += reader.sizes[number]
                 if progress is not None:
                     progress(100 * done // max(1, total))
 
-        for copied, recoded in steps:
+        for group, (copied, recoded) in zip(reader.groups, steps, strict=True):
             self.end_groups()
+            numbers = iter(group.numbers)
             for section in copied:
-                self._commit.copy_section(self._store, section)
-                self.names += section.directory.names
+                own = [shifts[next(numbers)] for _ in section.directory.names]
+                directory = section.directory._replace(shifts=own if any(own) else None)
+                self._commit.copy_section(self._store, section._replace(directory=directory))
+                self.names += directory.names
+                self.shifts += own
             self._grouper.go_on_with(copied)
-            self.add(counted(recoded))
+            self._add_as_they_come(counted(recoded))
 
     def settle(self) -> list[Section]:
         """Codes and verifies the new members, and returns all sections. Readers see no change."""
@@ -134,6 +151,7 @@ class Editor:
         self.is_spoilt = True
         self.taken.take(member.name)
         self.names.append(member.name)
+        self.shifts.append(member.shift)
         if self._checksums is None:
             return member
         return member.watched(self._checksums, len(self.names) - 1)
@@ -153,6 +171,13 @@ class Editor:
                 raise CorruptError(
                     f"verification failed: {reader.names[number]} does not decode to its input"
                 )
+
+
+def _shifts_without(removed: Container[int], order: Sequence[int]) -> dict[int, int]:
+    """The new shift of each member that stays, by its old number."""
+    listed = [number for number in order if number not in removed]
+    stored = {number: place for place, number in enumerate(sorted(listed))}
+    return {number: place - stored[number] for place, number in enumerate(listed)}
 
 
 def _without(removed: set[int], group: Group) -> tuple[list[Section], list[int]]:

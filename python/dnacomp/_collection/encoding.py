@@ -75,6 +75,9 @@ class LocalSink:
             size += len(piece)
         return size
 
+    def end_block(self, position: int) -> None:
+        self._writer.end_block()
+
     def add_mates(self, members: list[NewMember]) -> tuple[Interleaving, list[int]]:
         return interleave([member.pieces() for member in members], self._writer.write)
 

@@ -10,35 +10,42 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
 from pathlib import Path
-from typing import BinaryIO, TypeVar
+from typing import IO, TYPE_CHECKING, BinaryIO, TypeVar
 
 from .._errors import Error
-from .._format.directory import MATE_COUNTS
+from .._format.directory import MAX_MATES
 from .._io.compressed import compression_of
 from .._io.descriptors import descriptor_of
 from .._io.input import InputFile, open_input, stamp
 from .._io.prefetch import PrefetchedPipe
 from .._io.source import FileSource, PieceReader, Store
+from .._io.temporary import TemporaryFile
 from .._read.decoding import Decoding
 from .._records.preamble import is_tar
 from .layout import open_layout
 from .members import MemberReader
 from .new_member import NewMember, Origin
+from .peeking import peek_at
 from .planning import Input
-from .read_ahead import read_ahead
 from .sequential import read_members
 from .unpacking import (
     ARCHIVE,
     COLLECTION,
+    ZIP_ADVICE,
     is_sidecar,
+    is_zip,
     may_be_packed,
     packing_of,
     unpacked,
     unpacked_name,
 )
+
+if TYPE_CHECKING:
+    from .tar import Entry
 
 Item = TypeVar("Item")
 
@@ -92,17 +99,18 @@ class InputReader:
     def members(self, inputs: Sequence[Input]) -> Iterator[Iterator[NewMember]]:
         """Streams stay open for the whole block, since mates are read after all are yielded."""
         with ExitStack() as cleanup:
-            members = read_ahead(self._in_order(inputs, cleanup), self._decoding.threads)
-            yield cleanup.enter_context(closing(members))
+            yield cleanup.enter_context(closing(self._in_order(inputs, cleanup)))
 
-    def _in_order(self, inputs: Sequence[Input], cleanup: ExitStack) -> Iterator[NewMember]:
+    def _in_order(
+        self, inputs: Sequence[Input], cleanup: ExitStack
+    ) -> Generator[NewMember, None, None]:
         pipes: dict[int, PrefetchedPipe] = {}
         stores: deque[Store] = deque()
         cleanup.callback(_close_all, stores)
         has_pipes = sum(map(_is_named_pipe, inputs)) > 1
         for number, planned in enumerate(inputs):
             # Mates are read side by side, so the next few pipes must flow too.
-            for near in range(number, min(number + max(MATE_COUNTS), len(inputs))):
+            for near in range(number, min(number + MAX_MATES, len(inputs))):
                 if has_pipes and near not in pipes and _is_named_pipe(inputs[near]):
                     pipes[near] = PrefetchedPipe(Path(inputs[near].label))
                     cleanup.callback(pipes[near].close)
@@ -116,6 +124,9 @@ class InputReader:
                     yield from self._from_stream(planned, stream)
             elif planned.packing == COLLECTION:
                 yield from self._from_collection(planned, stores)
+            elif planned.unzips:
+                yield from self._from_zip(planned.label, planned.label)
+                self._count(planned.status.st_size)
             else:
                 yield from self._from_file(planned, planned.status)
 
@@ -134,9 +145,11 @@ class InputReader:
                 yield NewMember(planned.name, status.st_mtime_ns, source.pieces())
         else:
             ahead = _ahead_bytes(status.st_size, planned.packing)
-            yield NewMember(
+            member = NewMember(
                 planned.name, status.st_mtime_ns, pieces, origin=origin, ahead_bytes=ahead
             )
+            member.peek = partial(peek_at, origin.path, origin.packing, self._decoding)
+            yield member
 
     def _noting_compression(
         self, label: str, pieces: Iterator[bytes | memoryview]
@@ -166,13 +179,29 @@ class InputReader:
             )
         if planned.may_expand and _holds_tar(source):
             yield from self._from_tar(source, planned.label)
+        elif planned.may_expand and planned.unzips and is_zip(source):
+            # A zip has its directory at the end.
+            with closing(TemporaryFile()) as copy:
+                for piece in source.pieces():
+                    copy.write(piece)
+                yield from self._from_zip(copy.file, planned.label)
         else:
+            if planned.may_expand and is_zip(source):
+                self._note(f"kept {planned.label} {ZIP_ADVICE}")
             yield NewMember(_name_of(planned), now, _named(planned.label, source.pieces()))
 
     def _from_tar(self, source: FileSource, label: str) -> Iterator[NewMember]:
         from .tar import entries
 
-        for name, modified, size, stored in _named(label, entries(source, self._note)):
+        return self._from_entries(entries(source, self._note), label)
+
+    def _from_zip(self, file: str | IO[bytes], label: str) -> Iterator[NewMember]:
+        from .zip import entries
+
+        return self._from_entries(entries(file, self._note), label)
+
+    def _from_entries(self, entries: Iterable[Entry], label: str) -> Iterator[NewMember]:
+        for name, modified, size, stored in _named(label, entries):
             pieces: Iterator[bytes | memoryview] = stored
             where, ahead, decoding = f"{label}: {name}", 0, self._decoding
             if name.rpartition("/")[2].startswith("._"):
@@ -201,12 +230,15 @@ class InputReader:
             store.close()
             return
         stores.append(store)
-        if len(stores) > max(MATE_COUNTS) + 1:
+        if len(stores) > MAX_MATES + 1:
             stores.popleft().close()
         reader = MemberReader(store, layout, self._decoding)
-        for member in reader.as_new_members(range(len(reader.names))):
+        # Mates that are listed apart must wait for one another, which may outlast the store.
+        is_in_order = not any(layout.shifts)
+        for member in reader.as_new_members(reader.order):
             pieces = _named(planned.label, member.pieces())
-            yield NewMember(member.name, member.time, pieces, is_independent=member.is_independent)
+            is_independent = member.is_independent and is_in_order
+            yield NewMember(member.name, member.time, pieces, is_independent=is_independent)
         self._count(store.size)
 
     def _count(self, size: int) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import BinaryIO, NamedTuple
 
 from .._arguments import PathLike
@@ -70,10 +70,50 @@ class Layout(NamedTuple):
     def sizes(self) -> list[int]:
         return [size for section in self.sections for size in section.directory.sizes]
 
+    @property
+    def shifts(self) -> list[int]:
+        directories = (section.directory for section in self.sections)
+        return [shift for one in directories for shift in one.shifts or [0] * len(one.names)]
+
+    @property
+    def order(self) -> Sequence[int]:
+        """The members' numbers as they are listed. Numbers count them as they are stored."""
+        return listed_order(self.shifts)
+
     def warn_of_other_archives(self, file: object) -> None:
         if self.has_other_archives:
             advice = f"it is no member, and begins after the first {self.size:,} bytes"
             note(file, f"warning: {OTHER_ARCHIVES}; {advice}", is_warning=True)
+
+
+def listed_order(shifts: Sequence[int]) -> Sequence[int]:
+    numbers = range(len(shifts))
+    return sorted(numbers, key=lambda number: number + shifts[number]) if any(shifts) else numbers
+
+
+class _Places:
+    """Checks that the shifts give each member a place of its own in the list."""
+
+    def __init__(self) -> None:
+        self._count = self._first_free = 0
+        self._taken: set[int] = set()
+
+    def take(self, directory: Directory) -> None:
+        if directory.shifts is None and not self._taken:
+            self._count = self._first_free = self._count + len(directory.names)
+            return
+        for shift in directory.shifts or [0] * len(directory.names):
+            if (place := self._count + shift) < self._first_free or place in self._taken:
+                raise damaged("its order of members is impossible")
+            self._count += 1
+            self._taken.add(place)
+            while self._first_free in self._taken:
+                self._taken.remove(self._first_free)
+                self._first_free += 1
+
+    def expect_no_gap(self) -> None:
+        if self._taken:
+            raise damaged("its order of members is impossible")
 
 
 class Walk:
@@ -93,6 +133,7 @@ class Walk:
         self.has_other_archives = False
         self._check_size = check_size
         self._parser = DirectoryParser(memory_limit)
+        self._places = _Places()
         self._sections = self._each_section()
         self.section = next(self._sections, None)
 
@@ -126,12 +167,14 @@ class Walk:
                 section = Section(directory, self.size + frame.stored_size, frame.stored_size)
                 if section.end > end:
                     raise data_mismatch()
+                self._places.take(directory)
                 self.members_size += sum(directory.sizes)
                 if self._check_size is not None:
                     self._check_size(self.members_size)
                 self.size, self.data_left = section.end, directory.stored_size
                 self._directory_body = frame.body
                 yield section
+            self._places.expect_no_gap()
 
     def _next_commit(self) -> int | None:
         if COLLECTION_START.startswith(start := self.source.peek(len(COLLECTION_START))):

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import time
-from bisect import bisect_right
+from bisect import bisect_right, insort
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from functools import cached_property
 from itertools import accumulate, repeat, takewhile
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import BinaryIO, Self
 
 from .._arguments import PathLike
-from .._format.directory import Directory, Holds
+from .._format.directory import Directory
 from .._io.source import Store, StoreSource
 from .._read.blocks import Content
 from .._read.cache import Cache
@@ -20,12 +20,16 @@ from .._read.decoding import Decoding
 from .._read.ranges import RangeReader
 from .cutter import Cutter
 from .layout import Layout, Section, data_of, groups_of, open_layout
-from .mates import one_mate, separate
+from .mates import Checkpoint, Lane, lanes_of, separate, separate_from
 from .names import Selector
 from .new_member import NewMember
 
 Share = tuple[int, Content]
 """A member's number and its next piece. An empty piece ends the member."""
+
+# One for each kind of file, since the members of an isolate are listed together but stored apart.
+_MAX_OPEN_RUNS = 6
+_CHECKPOINT_BYTES = 2 << 20
 
 
 class Group:
@@ -40,7 +44,19 @@ class Group:
     @property
     def mates(self) -> Directory | None:
         directory = self.sections[0].directory
-        return directory if directory.holds is Holds.MATES else None
+        return None if directory.interleaving is None else directory
+
+    @cached_property
+    def lanes(self) -> list[Lane]:
+        return lanes_of(self.sections[0].directory)
+
+    def lane_of(self, number: int) -> Lane:
+        index = number - self.numbers.start
+        return self.lanes[bisect_right(self.lanes, index, key=lambda lane: lane.indexes.start) - 1]
+
+    @cached_property
+    def content_size(self) -> int:
+        return sum(section.directory.content_size for section in self.sections)
 
     @property
     def size(self) -> int:
@@ -61,6 +77,8 @@ class MemberReader:
         self.decoding = decoding
         self.names = tuple(layout.names)
         self.sizes = tuple(layout.sizes)
+        self.order = layout.order
+        """The members' numbers as they are listed. Numbers count them as they are stored."""
         self.times: list[int | None] = []
         for directory, _, _ in layout.sections:
             self.times += (
@@ -74,6 +92,8 @@ class MemberReader:
         # The limit on the output is checked here, for the members that are asked for.
         self._decoding = decoding._replace(max_output_size=None)
         self._ranges: dict[Group, RangeReader] = {}
+        self._checkpoints: dict[int, list[Checkpoint]] = {}
+        """By a lane's first member: places in as much of its text as has been read."""
 
     @classmethod
     def open(cls, source: PathLike | BinaryIO, decoding: Decoding) -> Self:
@@ -84,7 +104,15 @@ class MemberReader:
 
     @cached_property
     def selector(self) -> Selector:
-        return Selector(self.names)
+        return Selector(self.names, self.order)
+
+    @cached_property
+    def listed_names(self) -> tuple[str, ...]:
+        return tuple(self.names[number] for number in self.order)
+
+    @cached_property
+    def listed_sizes(self) -> tuple[int, ...]:
+        return tuple(self.sizes[number] for number in self.order)
 
     def ranges_of(self, group: Group) -> RangeReader:
         if group not in self._ranges:
@@ -101,40 +129,38 @@ class MemberReader:
         first, end = self._span(group, number)
         if start >= end - first:
             return
-        if (mates := group.mates) is None:
+        if group.mates is None:
             yield from self._range(group, first + start, end)
-            return
-        with closing(self._all_of(group)) as text:
-            cutter = Cutter(one_mate(mates, number - group.numbers.start, text))
-            cutter.skip_to(start)
-            yield from cutter.take(end - first - start)
-            cutter.expect_end()
+        else:
+            yield from self._mate(group, number, start)
+
+    def lane_text(self, group: Group, lane: Lane, start: int = 0) -> Generator[Content, None, None]:
+        """A lane's mates as they are interleaved, from byte `start` of that text on."""
+        return self._text(group, lane.start + start, lane.end)
 
     def shares(self, numbers: Sequence[int], *, in_turn: bool) -> Generator[Share, None, None]:
         """The members in the order given. Unless `in_turn`, mates come at once, from one pass."""
         self.check_limit(numbers)
+        if in_turn:
+            yield from self._in_turn(numbers)
+            return
         for group, run in self._runs(numbers):
-            if (mates := group.mates) is not None and not in_turn:
-                yield from self._mates(group, mates, run)
-            elif mates is None:
-                yield from self._in_ranges(group, run)
-            else:
-                for number in run:
-                    with closing(self.pieces(number)) as pieces:
-                        yield from ((number, piece) for piece in pieces)
-                    yield number, b""
+            yield from (self._in_ranges if group.mates is None else self._mates)(group, run)
 
     def as_new_members(self, numbers: Sequence[int]) -> Iterator[NewMember]:
         """To be coded again. A member without a time gets the present one."""
         now = time.time_ns()
-        for group, run in self._runs(numbers):
-            with closing(self.shares(run, in_turn=True)) as shares:
-                for number in run:
-                    pieces: Iterator[Content] = takewhile(len, map(itemgetter(1), shares))
-                    if is_mate := group.mates is not None:
-                        pieces = self.pieces(number)
-                    modified = now if (kept := self.times[number]) is None else kept
-                    yield NewMember(self.names[number], modified, pieces, is_independent=is_mate)
+        others = [number for number in numbers if self.group_of(number).mates is None]
+        self.check_limit(others)
+        with closing(self._in_turn(others)) as shares:
+            for number in numbers:
+                pieces: Iterator[Content] = takewhile(len, map(itemgetter(1), shares))
+                if is_mate := self.group_of(number).mates is not None:
+                    pieces = self.pieces(number)
+                modified = now if (kept := self.times[number]) is None else kept
+                yield NewMember(self.names[number], modified, pieces, is_independent=is_mate)
+                for _ in () if is_mate else pieces:
+                    pass
 
     def check_limit(self, numbers: Sequence[int]) -> None:
         self.decoding.check_output_size(sum(self.sizes[number] for number in numbers))
@@ -149,7 +175,7 @@ class MemberReader:
             yield group, list(numbers[start:end])
             start = end
 
-    def _in_ranges(self, group: Group, run: list[int]) -> Iterator[Share]:
+    def _in_ranges(self, group: Group, run: list[int]) -> Generator[Share, None, None]:
         """Members that lie close together are cut from one range of the content."""
         ranges: list[list[tuple[int, int, int]]] = []
         for number in run:
@@ -166,18 +192,82 @@ class MemberReader:
                     yield from ((number, piece) for piece in cutter.take(end - start))
                     yield number, b""
 
-    def _mates(self, group: Group, mates: Directory, run: list[int]) -> Iterator[Share]:
-        with closing(self._all_of(group)) as text:
-            for index, piece in separate(mates, text):
-                if (number := group.numbers[index]) in run:
-                    yield number, piece
-        yield from ((number, b"") for number in run)
+    def _in_turn(self, numbers: Sequence[int]) -> Generator[Share, None, None]:
+        """A few runs are decoded side by side, so going back and forth repeats no work."""
+        reading: dict[int, Generator[Share, None, None]] = {}
+        with ExitStack() as stack:
+            stack.callback(lambda: [shares.close() for shares in reading.values()])
+            for number, run in zip(numbers, self._woven_runs(numbers), strict=True):
+                if (group := self.group_of(number)).mates is not None:
+                    with closing(self.pieces(number)) as pieces:
+                        yield from ((number, piece) for piece in pieces)
+                else:
+                    if number == run[0]:
+                        reading[id(run)] = self._in_ranges(group, run)
+                    yield from takewhile(itemgetter(1), reading[id(run)])
+                    if number == run[-1]:
+                        reading.pop(id(run)).close()
+                yield number, b""
+
+    def _woven_runs(self, numbers: Sequence[int]) -> list[list[int]]:
+        """For each number, its run: numbers that rise within one group, perhaps among others."""
+        runs: list[list[int]] = []
+        recent: list[list[int]] = []
+        for number in numbers:
+            if (group := self.group_of(number)).mates is not None:
+                runs.append([number])
+                continue
+            fitting = (run for run in recent if group.numbers.start <= run[-1] < number)
+            runs.append(run := max(fitting, key=itemgetter(-1), default=[]))
+            run.append(number)
+            recent = [*(other for other in recent if other is not run), run][-_MAX_OPEN_RUNS:]
+        return runs
+
+    def _mate(self, group: Group, number: int, start: int) -> Iterator[Content]:
+        """Only a pass shows where a mate's bytes lie in the text, so each leaves checkpoints."""
+        lane = group.lane_of(number)
+        first = group.numbers[lane.indexes.start]
+        known = self._checkpoints.setdefault(first, [Checkpoint.at_start(lane.directory)])
+        index = number - first
+        begin = known[bisect_right(known, start, key=lambda point: point.dealt[index]) - 1]
+
+        def keep(point: Checkpoint) -> None:
+            if point.position >= known[-1].position + _CHECKPOINT_BYTES:
+                insort(known, point, key=attrgetter("position"))
+
+        with closing(self.lane_text(group, lane, begin.position)) as text:
+            shares = separate_from(begin, lane.directory, text, keep)
+            cutter = Cutter(piece for owner, piece in shares if owner == index)
+            cutter.skip_to(start - begin.dealt[index])
+            yield from cutter.take(self.sizes[number] - start)
+            cutter.expect_end()
+
+    def _mates(self, group: Group, run: list[int]) -> Iterator[Share]:
+        """Lanes that follow one another are cut from one range of the content."""
+        wanted, ranges = set(run), list[list[Lane]]()
+        for lane in map(group.lane_of, run):
+            if not ranges or lane.indexes.start > ranges[-1][-1].indexes.stop:
+                ranges.append([lane])
+            elif lane is not ranges[-1][-1]:
+                ranges[-1].append(lane)
+        for lanes in ranges:
+            with closing(self._text(group, lanes[0].start, lanes[-1].end)) as text:
+                cutter = Cutter(text)
+                for indexes, _, lane in lanes:
+                    numbers = group.numbers[indexes.start : indexes.stop]
+                    for index, piece in separate(lane, cutter.take(lane.content_size)):
+                        if numbers[index] in wanted:
+                            yield numbers[index], piece
+                    yield from ((number, b"") for number in numbers if number in wanted)
+
+    def _text(self, group: Group, start: int, end: int) -> Generator[Content, None, None]:
+        return self._range(group, start, end)
 
     def _span(self, group: Group, number: int) -> tuple[int, int]:
         return group.span(number)
 
     def _range(self, group: Group, start: int, end: int) -> Generator[Content, None, None]:
-        is_whole = (start, end) == (0, group.size)
+        is_whole = (start, end) == (0, group.content_size)
         content = self._all_of(group) if is_whole else self.ranges_of(group).pieces(start, end)
         with closing(content):
             yield from Cutter(content).take(end - start)

@@ -95,8 +95,10 @@ class _Index:
 class Selector:
     """A word is a whole name, raw or as `list` prints it; or else a unique stem; or a glob."""
 
-    def __init__(self, names: Sequence[str]) -> None:
+    def __init__(self, names: Sequence[str], order: Sequence[int] | None = None) -> None:
+        """A glob gives its members in `order`, if that is not the order of `names`."""
         self._names = names
+        self._order = order or range(len(names))
         self._index = _Index(names, range(len(names)))
         self._scans_left = _MAX_SCANS
 
@@ -124,7 +126,7 @@ class Selector:
             raise KeyError(self._ambiguous(word, found))
         if not found and _GLOB.search(word):
             matches = re.compile(translate(word)).match
-            found = [number for number, name in enumerate(self._names) if matches(name)]
+            found = [number for number in self._order if matches(self._names[number])]
         if not found:
             raise KeyError(f"no member is named {word!r}")
         return found

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import zlib
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from typing import NamedTuple
 
 HEAD_BYTES = 256 << 10
@@ -44,6 +44,18 @@ class NewMember:
         self.is_independent = is_independent
         self.origin = origin
         self.ahead_bytes = ahead_bytes
+        self.peek: Callable[[int], bytes] | None = None
+        """If the member can wait unread for any time: gives its first bytes from elsewhere."""
+        self.shift = 0
+        """How many places later the member is listed than it is stored."""
+        self._start(pieces)
+
+    def read_from(self, pieces: Iterable[bytes | memoryview]) -> None:
+        """Takes the content from a copy, which can be read at any time."""
+        self.is_independent, self.ahead_bytes = True, 0
+        self._start(pieces)
+
+    def _start(self, pieces: Iterable[bytes | memoryview]) -> None:
         self._source = iter(pieces)
         self._unread = (memoryview(piece) for piece in self._source if piece)
         self._ahead: deque[memoryview] = deque()
@@ -53,18 +65,20 @@ class NewMember:
         self.read_ahead(1)
         return bytes(self._ahead[0][:1]) if self._ahead else b""
 
-    def head(self) -> bytes:
-        self.read_ahead(HEAD_BYTES)
+    def head(self, count: int = HEAD_BYTES) -> bytes:
+        self.read_ahead(count)
         head = bytearray()
         for piece in self._ahead:
-            head += piece[: HEAD_BYTES - len(head)]
+            head += piece[: count - len(head)]
         return bytes(head)
 
-    def read_ahead(self, count: int) -> None:
+    def read_ahead(self, count: int) -> int:
+        """Returns how much is in memory: less than `count` only if that is all."""
         size = sum(map(len, self._ahead))
         while size < count and (piece := next(self._unread, None)) is not None:
             self._ahead.append(piece)
             size += len(piece)
+        return size
 
     def pieces(self) -> Iterator[memoryview]:
         """All of the content. No piece is empty."""
@@ -86,4 +100,6 @@ class NewMember:
                 checksums[number] = zlib.crc32(piece, checksums[number])
                 yield piece
 
-        return NewMember(self.name, self.time, pieces(), is_independent=self.is_independent)
+        member = NewMember(self.name, self.time, pieces(), is_independent=self.is_independent)
+        member.shift = self.shift
+        return member

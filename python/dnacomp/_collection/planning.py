@@ -14,7 +14,15 @@ from .._io.descriptors import file_status, is_descriptor_name
 from .._io.input import open_input
 from .._io.protected import Inputs
 from .names import name_of_path
-from .unpacking import COLLECTION, is_sidecar, may_be_packed, packing_of, unpacked_name
+from .unpacking import (
+    COLLECTION,
+    ZIP_ADVICE,
+    is_sidecar,
+    is_zip,
+    may_be_packed,
+    packing_of,
+    unpacked_name,
+)
 
 
 class Input(NamedTuple):
@@ -26,6 +34,8 @@ class Input(NamedTuple):
     packing: str | None = None
     may_expand: bool = False
     """Whether, if it is a tar or a collection, its files become the members."""
+    unzips: bool = False
+    """Whether the files of a zip do so too."""
 
     @property
     def label(self) -> str:
@@ -33,13 +43,16 @@ class Input(NamedTuple):
 
 
 class Plan:
-    def __init__(self, collection: Inputs, note: Callable[[str], object]) -> None:
+    def __init__(
+        self, collection: Inputs, note: Callable[[str], object], *, unzip: bool = False
+    ) -> None:
         """`collection` is the file being written. `note` is told what is skipped."""
         self.inputs: list[Input] = []
         self.accesses: list[Access] = []
         """Who may read each input file and folder."""
         self._collection = collection
         self._note = note
+        self._unzip = unzip
         self._named_by_path: list[int] = []
 
     def add(self, source: Path | BinaryIO, name: str | None = None) -> None:
@@ -47,7 +60,7 @@ class Plan:
         if not isinstance(source, Path):
             if (status := file_status(source)) is not None and stat.S_ISREG(status.st_mode):
                 self.accesses.append(Access.of(source.fileno(), status))
-            self.inputs.append(Input(source, name, None, may_expand=name is None))
+            self.inputs.append(Input(source, name, None, None, name is None, self._unzip))
             return
         status, own_name = source.stat(), name_of_path(source.name)
         self._collection.refuse_as_output(status, str(source))
@@ -57,9 +70,13 @@ class Plan:
             found = self._in_folder(source, "")
         elif not stat.S_ISREG(status.st_mode) or is_descriptor_name(source):
             stream = Input(source, name or unpacked_name(own_name), None, may_expand=name is None)
-            found = iter([stream])
+            found = iter([stream._replace(unzips=self._unzip)])
         else:
             planned = _planned_file(source, own_name, status, is_named=name is None)
+            if name is None and planned.packing is None and _is_zip(source, self._unzip):
+                planned = planned._replace(may_expand=self._unzip, unzips=self._unzip)
+                if not self._unzip:
+                    self._note(f"kept {source} {ZIP_ADVICE}")
             found = iter([planned if name is None else planned._replace(name=name)])
         if stat.S_ISREG(status.st_mode):
             self.accesses.append(Access.of(source, status))
@@ -107,6 +124,14 @@ class Plan:
             else:
                 self.accesses.append(Access.of(path, status))
                 yield _planned_file(path, name, status, is_named=False)
+
+
+def _is_zip(path: Path, by_content: bool) -> bool:
+    """Workbooks and the like are zips too, so only a wish to unzip overrides the suffix."""
+    if not by_content and path.suffix.lower() != ".zip":
+        return False
+    with open_input(path) as source:
+        return is_zip(source)
 
 
 def _is_sidecar(path: Path) -> bool:

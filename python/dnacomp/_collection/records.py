@@ -31,16 +31,16 @@ def records_of_all(reader: MemberReader) -> Records:
     if not reader.names:
         raise ValueError("the collection has no members")
     sources: list[RangeReader] = []
-    files: list[File] = []
+    files: dict[int, File] = {}
     reads: list[str] = []
     for group in reader.groups:
         if group.sections[0].directory.holds is Holds.ASSEMBLIES:
-            files += (File(reader.names[n], len(sources), *group.span(n)) for n in group.numbers)
+            files |= {n: File(reader.names[n], len(sources), *group.span(n)) for n in group.numbers}
             sources.append(reader.ranges_of(group))
         else:
             reads += (reader.names[number] for number in group.numbers)
     if not sources:
         raise ValueError(not_fasta("FASTQ", reads[0]))
-    catalog = read_catalog(sources, files)
+    catalog = read_catalog(sources, [files[number] for number in reader.order if number in files])
     catalog.passed_over |= dict.fromkeys(reads, "FASTQ")
     return Records(RegionReader(sources, catalog))

@@ -38,6 +38,8 @@ class _Task(NamedTuple):
     files: list[Origin]
     archive: bytes
     """The members that follow the files, if there are any."""
+    block_ends: tuple[int, ...] = ()
+    """The positions in the content at which another kind of file begins."""
 
     def run(self) -> tuple[bytes, int] | None:
         """The section's data and the size of its content, or `None` if the worker lacks a file."""
@@ -46,10 +48,14 @@ class _Task(NamedTuple):
         encoding = self.encoding._replace(threads=thread_count(self.encoding.threads))
         earlier = MemorySource(memoryview(self.earlier)) if self.earlier else None
         data: list[bytes] = []
-        size = 0
+        size, ends = 0, list(self.block_ends)
         with encoding.writer(data.append, self.holds, earlier) as writer:
-            for piece in self.content(encoding.threads):
-                writer.write(memoryview(piece))
+            for piece in map(memoryview, self.content(encoding.threads)):
+                while ends and ends[0] < size + len(piece):
+                    writer.write(piece[: ends[0] - size])
+                    writer.end_block()
+                    piece, size = piece[ends[0] - size :], ends.pop(0)
+                writer.write(piece)
                 size += len(piece)
             writer.finish()
         return b"".join(data), size
@@ -103,11 +109,14 @@ class RemoteSink:
         member.close()
         return origin.stamp[0]
 
+    def end_block(self, position: int) -> None:
+        self._task = self._task._replace(block_ends=(*self._task.block_ends, position))
+
     def add_mates(self, members: list[NewMember]) -> tuple[Interleaving, list[int]]:
         return self._local.add_mates(members)
 
     def end(self, directory: Directory) -> None:
-        if directory.holds is Holds.MATES:
+        if directory.interleaving is not None:
             self._local.end(directory)
             return
         task = self._task._replace(archive=self._take_packed())

@@ -60,13 +60,17 @@ class Salvage(MemberReader):
         self.check_limit(numbers)
         for group, run in self._runs(sorted(numbers)):
             losses = self._losses(group)
-            self.lost += (number for number in run if losses.reach(*group.span(number)))
-            whole = [number for number in run if not losses.reach(*group.span(number))]
+            self.lost += (number for number in run if losses.reach(*_extent(group, number)))
+            whole = [number for number in run if not losses.reach(*_extent(group, number))]
             yield from super().shares(whole, in_turn=in_turn)
 
     def content(self, damage: Damage) -> Generator[Content, None, None]:
         """Every intact byte, with the members end to end. Damaged mates stay interleaved."""
         self.check_limit(range(len(self.names)))
+        if not any(self._losses(group).losses for group in self.groups):
+            damage.is_found |= self.is_damaged
+            yield from (piece for _, piece in super().shares(self.order, in_turn=True) if piece)
+            return
         offset = 0
         for group in self.groups:
             for loss in (losses := self._losses(group).losses):
@@ -89,6 +93,9 @@ class Salvage(MemberReader):
         start, end = map(self._losses(group).intact_before, group.span(number))
         return start, end
 
+    def _text(self, group: Group, start: int, end: int) -> Generator[Content, None, None]:
+        return self._range(group, *map(self._losses(group).intact_before, (start, end)))
+
     def _range(self, group: Group, start: int, end: int) -> Generator[Content, None, None]:
         with closing(self._all_of(group)) as content:
             cutter = Cutter(content)
@@ -99,10 +106,16 @@ class Salvage(MemberReader):
         return self._losses(group).content()
 
 
+def _extent(group: Group, number: int) -> tuple[int, int]:
+    """The part of the content that a member needs. A mate needs all of its lane."""
+    if group.mates is None:
+        return group.span(number)
+    return (lane := group.lane_of(number)).start, lane.end
+
+
 class _GroupLosses:
     def __init__(self, store: Store, sections: list[Section], decoding: Decoding) -> None:
         """Decodes the group once, to find the losses."""
-        self._sections = sections
         self._decoding = decoding
         self._data = JoinedStore([part for one in sections for part in _mended(store, one)])
         bounds = [0, *accumulate(section.directory.content_size for section in sections)]
@@ -124,9 +137,7 @@ class _GroupLosses:
         self._lost_before = [0, *accumulate(map(_length, self.losses))]
 
     def reach(self, start: int, end: int) -> bool:
-        """Whether the losses reach the member that lies there. They reach all mates or none."""
-        if self._sections[0].directory.interleaving is not None:
-            return bool(self.losses)
+        """Whether the losses reach the member that lies there."""
         return self.intact_before(end) - self.intact_before(start) < end - start
 
     def content(self) -> Generator[Content, None, None]:

@@ -14,6 +14,7 @@ from .._read.decoding import Decoding
 
 ARCHIVE, COLLECTION = "dnacomp", "collection"
 """A file's *packing* is one of these two, a format of `compressed`, or `None`."""
+ZIP_ADVICE = "as one member, since it is a zip; with --unzip, its files are members and shrink more"
 
 
 def may_be_packed(name: str) -> bool:
@@ -30,6 +31,10 @@ def packing_of(source: FileSource) -> str | None:
 def is_sidecar(source: FileSource) -> bool:
     """Whether a file named ._NAME is AppleDouble, in which macOS keeps the attributes of NAME."""
     return source.peek(4) == b"\0\5\x16\7"
+
+
+def is_zip(source: FileSource) -> bool:
+    return source.peek(4) in (b"PK\3\4", b"PK\5\6")
 
 
 def unpacked_name(name: str) -> str:

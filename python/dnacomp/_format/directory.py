@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import struct
 from enum import IntEnum
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from .._errors import CorruptError, damaged, require_memory, too_new
@@ -34,14 +35,20 @@ MAX_NAMES_BYTES = 64 << 20
 """The most bytes that the names of one section take together."""
 MAX_NAME_BYTES = 4095
 MATE_COUNTS = range(2, 5)
+"""How many members a section of `Holds.MATES` may have."""
+MAX_MATES = 8
+"""The most members in one lane."""
 
 COLLECTION_START = HEADER + Kind.COMMIT.to_bytes()
 _EMPTY_END = Trailer(0).pack()
 _NUMBER_BYTES = 8
 _ZSTD_LEVEL = 12
 _CONTINUES, _HAS_TIMES = 1, 2
+_HAS_SHIFTS = 8
 # Python's objects for a member's name, size and time, and the lists that hold them.
 _BYTES_PER_MEMBER = 150
+# The directory that a reader makes for each lane.
+_BYTES_PER_LANE = 600
 # Names are held as bytes, as one text and one by one.
 _COPIES_OF_COLUMN = 3
 
@@ -53,7 +60,9 @@ class Holds(IntEnum):
     """Assemblies, and all other files that are not reads."""
     READS = 1
     MATES = 2
-    """The members' records are interleaved. In other sections, members lie end to end."""
+    """The members' records are interleaved. In the sections above, members lie end to end."""
+    LANES = 3
+    """Several sets of interleaved mates, end to end, which share their contigs."""
 
 
 class Interleaving(NamedTuple):
@@ -63,6 +72,8 @@ class Interleaving(NamedTuple):
     """Bit n is set if member n lacks a final line feed, which the data has all the same."""
     script: bytes
     """How the text is dealt out to the members; see docs/format/collection.md."""
+    lanes: tuple[tuple[int, bytes], ...] = ()
+    """For `Holds.LANES`, in place of `script`: each lane's number of members and its script."""
 
 
 class Directory(NamedTuple):
@@ -81,6 +92,8 @@ class Directory(NamedTuple):
     times: list[int] | None
     """Modification times, in nanoseconds since 1970."""
     interleaving: Interleaving | None = None
+    shifts: list[int] | None = None
+    """How many places later each member is listed than it is stored. `None` if all are 0."""
 
     @property
     def content_size(self) -> int:
@@ -113,13 +126,19 @@ def parse_marker(marker: bytes, *, is_first: bool) -> int | None:
 def pack_directory(directory: Directory) -> tuple[bytes, bytes]:
     """What comes before the section's data, and the copy that follows it."""
     flags = _CONTINUES * directory.continues | _HAS_TIMES * (directory.times is not None)
+    flags |= _HAS_SHIFTS * (directory.shifts is not None)
     numbers = (directory.holds, flags, directory.level, directory.group_size, directory.stored_size)
     parts = [*map(varint, numbers), varint(len(directory.names))]
     parts.append(pack_column(encoded_name("\0".join(directory.names)), _ZSTD_LEVEL))
     parts += _pack_numbers(directory.sizes)
     if directory.times is not None:
         parts += _pack_numbers([time % (1 << 64) for time in directory.times])
-    if (interleaving := directory.interleaving) is not None:
+    if directory.shifts is not None:
+        steps = (shift - before for before, shift in pairwise([0, *directory.shifts]))
+        parts += _pack_numbers([2 * step if step >= 0 else -2 * step - 1 for step in steps])
+    if (interleaving := directory.interleaving) is not None and interleaving.lanes:
+        parts.append(pack_column(_pack_lanes(interleaving), _ZSTD_LEVEL))
+    elif interleaving is not None:
         parts += (
             varint(interleaving.added_newlines),
             pack_column(interleaving.script, _ZSTD_LEVEL),
@@ -168,7 +187,7 @@ class DirectoryParser:
 def _parse_directory(frame: Frame, parser: DirectoryParser) -> Directory:
     cursor = Cursor(frame.body)
     holds, flags, level, group_size, stored_size, count = (cursor.number() for _ in range(6))
-    if holds > max(Holds) or flags > _CONTINUES | _HAS_TIMES:
+    if holds > max(Holds) or flags & ~(_CONTINUES | _HAS_TIMES | _HAS_SHIFTS):
         raise too_new("a new kind of directory")
     if not 0 < count <= MAX_MEMBERS or (holds == Holds.MATES and count not in MATE_COUNTS):
         raise damaged(f"its directory declares {count:,} members, which is impossible")
@@ -179,8 +198,15 @@ def _parse_directory(frame: Frame, parser: DirectoryParser) -> Directory:
     names = text.decode(errors="surrogateescape").split("\0")
     sizes = _parse_numbers(cursor, count, "Q")
     times = _parse_numbers(cursor, count, "q") if flags & _HAS_TIMES else None
-    interleaving = None
-    if holds == Holds.MATES:
+    shifts = interleaving = None
+    if flags & _HAS_SHIFTS:
+        parser.reserve(_BYTES_PER_MEMBER * count)
+        steps = _parse_numbers(cursor, count, "Q")
+        shifts = list(accumulate(~(step >> 1) if step & 1 else step >> 1 for step in steps))
+    if holds == Holds.LANES:
+        parser.reserve(_BYTES_PER_LANE * count)
+        interleaving = _parse_lanes(parser.column(cursor, MAX_BODY_SIZE), count)
+    elif holds == Holds.MATES:
         interleaving = Interleaving(cursor.number(), parser.column(cursor, MAX_BODY_SIZE))
         if interleaving.added_newlines >> count:
             raise _contradiction()
@@ -189,13 +215,37 @@ def _parse_directory(frame: Frame, parser: DirectoryParser) -> Directory:
         raise _contradiction()
     return Directory(
         Holds(holds), continues, level, group_size, stored_size, names, sizes, times, interleaving
-    )
+    )._replace(shifts=shifts)
+
+
+def _pack_lanes(interleaving: Interleaving) -> bytes:
+    parts, added = [], interleaving.added_newlines
+    for count, script in interleaving.lanes:
+        parts += (varint(count), varint(added % (1 << count)), varint(len(script)), script)
+        added >>= count
+    return b"".join(parts)
+
+
+def _parse_lanes(column: bytes, member_count: int) -> Interleaving:
+    cursor, lanes, bits = Cursor(memoryview(column)), [], []
+    while member_count:
+        count, added = cursor.number(), cursor.number()
+        if not 0 < count <= min(MAX_MATES, member_count) or added >> count:
+            raise _contradiction()
+        lanes.append((count, bytes(cursor.take(cursor.number()))))
+        bits.append(f"{added:0{count}b}")
+        member_count -= count
+    if cursor.rest():
+        raise _contradiction()
+    return Interleaving(int("".join(reversed(bits)), 2), b"", tuple(lanes))
 
 
 def refuse_mates(frame: Frame) -> None:
-    """For readers that skip the directories, and so would hand out mates still interleaved."""
-    if frame.kind is Kind.DIRECTORY and frame.body[:1] == varint(Holds.MATES):
+    """For readers that skip the directories, and so would hand out members as they are stored."""
+    if frame.kind is Kind.DIRECTORY and frame.body[:1] in map(varint, (Holds.MATES, Holds.LANES)):
         raise ValueError("a collection of mates follows another archive; it must come first")
+    if frame.kind is Kind.DIRECTORY and any(flags & _HAS_SHIFTS for flags in frame.body[1:2]):
+        raise ValueError("a rearranged collection follows another archive; it must come first")
 
 
 def encoded_name(name: str) -> bytes:

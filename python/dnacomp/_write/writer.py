@@ -90,6 +90,15 @@ class ArchiveWriter:
                 # A copy of a small rest does not keep the whole batch alive.
                 self._pending.add(rest if rest is taken else memoryview(bytes(rest)))
 
+    def end_block(self) -> None:
+        """Keeps what has come so far out of the blocks of what follows, which may not be empty."""
+        data = self._submit_full_batches(self._pending.take(), is_last=True)
+        assert self._stage is not None
+        assert self.route is not None
+        if data:
+            self._submit(self._stage, data, last=False)
+        self._batch_size, self._needed = None, self.route.probe_size(self._offset)
+
     def finish(self, data: memoryview | None = None) -> None:
         """Ends the archive. If `data` is all the input, it is not copied."""
         if data is None or self._pending.size:

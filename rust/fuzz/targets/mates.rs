@@ -17,7 +17,7 @@ fn separated(count: usize, script: Vec<u8>, text: &[u8], piece: usize) -> Result
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     dnacomp_fuzz::survive(data, |input| {
-        let (count, piece) = (input.within(2..=4)?, input.within(1..=4096)?);
+        let (count, piece) = (input.within(1..=8)?, input.within(1..=4096)?);
         let given = (0..count).map(|_| input.field());
         let given = given.collect::<Result<Vec<_>>>()?;
         // The container ends each file with a line feed.

@@ -41,6 +41,10 @@ pub mod mates {
             Self(mates::Separator::new(file_count, script.to_vec()))
         }
 
+        fn copy(&self) -> Self {
+            Self(self.0.clone())
+        }
+
         fn push(&mut self, py: Python<'_>, text: Bytes) -> PyResult<Vec<Vec<u8>>> {
             detached(py, || self.0.push(&text))
         }

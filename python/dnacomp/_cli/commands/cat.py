@@ -36,6 +36,10 @@ def run(arguments: argparse.Namespace) -> int:
             if not arguments.quiet:
                 say_about(name, f"warning: {message}")
 
+        def left_out(names: list[str]) -> None:
+            more = f" and {len(names) - 1:,} more" if len(names) > 1 else ""
+            warn(f"left out what has no mates: {names[0]}{more}")
+
         quiet = arguments.quiet or standard_output().isatty()
         with (
             open_input(flags.input_of(name)) as source,
@@ -45,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
             if not holds_collection(source):
                 raise ValueError("not a collection of mates; create makes one from their files")
             with closing(
-                read_interleaved(source, decoding, progress, interleaving_checker(warn))
+                read_interleaved(source, decoding, progress, interleaving_checker(warn), left_out)
             ) as text:
                 for piece in text:
                     output.write(piece)

@@ -80,7 +80,7 @@ def _write(reader: MemberReader, arguments: argparse.Namespace) -> Sequence[int]
     """Writes the selected members, and returns their numbers."""
     with unknown_members():
         named = reader.selector.all(map(name_of_path, arguments.names))
-    numbers = named or range(len(reader.names))
+    numbers = named or reader.order
     total, inputs = sum(reader.sizes[number] for number in numbers), arguments.protected
     # A bar would be mixed into output that goes to the terminal.
     quiet = arguments.quiet or (arguments.stdout and standard_output().isatty())

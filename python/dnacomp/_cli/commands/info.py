@@ -57,6 +57,10 @@ def _rows(found: ArchiveInfo) -> Iterator[tuple[str, str]]:
         for member in found.members:
             cost, size, name = member["compressed_size"], member["size"], member["name"]
             yield f"{cost:>14,}", f"of {size:>14,}  {printable(name)}"
+    for sample in found.samples or ():
+        yield "sample", printable(sample["name"])
+        for lane in sample["lanes"]:
+            yield "  paired" if len(lane) > 1 else "  single", " + ".join(map(printable, lane))
 
 
 def _spelled(value: Any) -> str:

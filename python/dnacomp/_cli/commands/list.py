@@ -23,7 +23,8 @@ def run(arguments: argparse.Namespace) -> int:
         store.close()
         line = _json_line if arguments.json else _text_line
         with reports.opened(arguments.output, arguments) as output:
-            output.write("".join(map(line, layout.names, layout.sizes)).encode())
+            lines = list(map(line, layout.names, layout.sizes))
+            output.write("".join(lines[number] for number in layout.order).encode())
 
     return for_each_file([arguments.file], list_members)
 

@@ -190,12 +190,12 @@ impl<'a> Record<'a> {
         Some(Self { start, end, word })
     }
 
-    /// The first word, without a mate's number such as `/1` or `.2`.
+    /// The first word, without a mate's number such as `/1` or `.2`, and without a tag after it.
     fn name(&self, serial_prefix: &[u8]) -> &'a [u8] {
         match self.word {
             [prefix @ .., _] if prefix == serial_prefix => self.word,
             [name @ .., b'/' | b'.' | b'_', b'1'..=b'4'] => name,
-            word => word,
+            word => without_tagged_number(word),
         }
     }
 
@@ -210,4 +210,11 @@ impl<'a> Record<'a> {
         let is_number = !number.is_empty() && number.iter().all(u8::is_ascii_digit);
         (matches!(digit, b'1'..=b'4') && is_number && number != [digit]).then_some(prefix)
     }
+}
+
+/// `read` for `read/1:umi_ACGT`, which a tool that appends a UMI makes of `read/1`.
+fn without_tagged_number(word: &[u8]) -> &[u8] {
+    memchr_iter(b'/', word)
+        .find(|&at| matches!(word[at + 1..], [b'1'..=b'4', b':' | b'_' | b'#', ..]))
+        .map_or(word, |at| &word[..at])
 }

@@ -1,6 +1,7 @@
 //! Deals interleaved text back to its files, as the script says.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use dnacomp_entropy::varint::Reader;
 use dnacomp_runtime::{Error, Result};
@@ -8,10 +9,11 @@ use memchr::memchr_iter;
 
 use super::LINES_PER_RECORD;
 
-#[derive(Debug)]
+/// A clone goes on from the same place in the text, and shares the script.
+#[derive(Debug, Clone)]
 pub struct Separator {
     file_count: usize,
-    script: Vec<u8>,
+    script: Arc<[u8]>,
     script_used: usize,
     /// What is left of the current step: first lines of rounds, then unpaired bytes of files.
     lines: u64,
@@ -22,7 +24,7 @@ impl Separator {
     pub fn new(file_count: usize, script: Vec<u8>) -> Self {
         Self {
             file_count,
-            script,
+            script: script.into(),
             script_used: 0,
             lines: 0,
             unpaired: VecDeque::new(),
