@@ -69,6 +69,23 @@ class Report:
         (high,) = _table("E. coli at 40x", files, [dnacomp()])
         print(f"\nFour times the coverage takes {_speeds(low, high)} times as long.")
 
+    def layouts(self) -> None:
+        """E. coli at 40x as one pair, cut into lanes and chunks, and taken for many samples."""
+        pair = _pair("ecoli40")
+        (whole,) = _table("ecoli40", pair, [dnacomp()])
+        cuts = {"4 lanes": "s_L00{}_R{}.fq", "40 chunks": "s_chunk{}_R{}.fq"}
+        for title, pattern in cuts.items():
+            with tempfile.TemporaryDirectory() as folder:
+                files = _cut(pair, int(title.split()[0]), Path(folder, pattern))
+                (result,) = _table(title, files, [dnacomp()])
+            print(f"\n{result.size / whole.size:.4f} times the size of the one pair.")
+        with tempfile.TemporaryDirectory() as folder:
+            files = _cut(pair, 96, Path(folder, "s{}_R{}.fq"))
+            (few,), (many,) = (
+                _table(f"{n} samples", files[: 2 * n], [dnacomp()]) for n in (24, 96)
+            )
+        print(f"\nFour times the samples take {_speeds(few, many)} times as long.")
+
     def hard(self) -> None:
         """Runs that are less kind than even coverage with few errors."""
         for name in _HARD_RUNS.split():
@@ -112,6 +129,19 @@ def _table(title: str, files: Sequence[Path], tools: Iterable[Tool]) -> list[Res
             ]
         )
     return results
+
+
+def _cut(pair: Sequence[Path], count: int, pattern: Path) -> list[Path]:
+    """The pair in `count` parts. `pattern` takes the numbers of the part and of the mate."""
+    paths = [[Path(str(pattern).format(n + 1, mate)) for mate in (1, 2)] for n in range(count)]
+    for mate, file in enumerate(pair):
+        with file.open("rb") as lines:
+            reads = sum(1 for _ in lines) // 4
+            lines.seek(0)
+            for part in paths:
+                with part[mate].open("wb") as output:
+                    output.writelines(islice(lines, 4 * -(-reads // count)))
+    return [path for part in paths for path in part]
 
 
 def _row(cells: Iterable[str]) -> None:

@@ -198,9 +198,10 @@ def _content(archive_frames, reference, chain):
 
 def members(data, reference=None):
     """The members of the collection with which `data` begins."""
-    chain = superblocks.Chain()
+    chain, stored = superblocks.Chain(), []
     for directory, own in collection.sections(data):
-        yield from collection.members(directory, own, _content(own, reference, chain))
+        stored += collection.members(directory, own, _content(own, reference, chain))
+    return collection.in_order(stored)
 
 
 def decode(data, reference=None):

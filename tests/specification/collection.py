@@ -7,8 +7,8 @@ from .fields import Fields
 from .libraries import checksum, unzstd
 
 MARKER_SIZE = 26
-MATES = 2
-HAS_TIMES = 2
+MATES, LANES = 2, 3
+HAS_TIMES, HAS_SHIFTS = 2, 8
 
 
 class Member(NamedTuple):
@@ -85,7 +85,29 @@ def _separated(content, script, count):
     return members
 
 
+def _mates(content, script, count, added):
+    contents = _separated(content, Fields(script), count)
+    for number, member in enumerate(contents):
+        if added >> number & 1:
+            assert member.pop() == ord("\n")
+    return contents
+
+
+def _shifts(table):
+    shift = 0
+    for value in table:
+        half, is_odd = divmod(int.from_bytes(value, "little"), 2)
+        yield (shift := shift + (-half - 1 if is_odd else half))
+
+
+def in_order(stored):
+    """The members of a whole collection, from the order in which they are stored."""
+    places = {number + shift: member for number, (member, shift) in enumerate(stored)}
+    return [places[place] for place in range(len(stored))]
+
+
 def members(directory, data_frames, content):
+    """Each member of a section, with its shift."""
     fields, content = Fields(directory), Fields(content)
     holds, flags, _, _, stored_size, count = (fields.number() for _ in range(6))
     assert stored_size == data_frames[-1].position + data_frames[-1].span
@@ -94,14 +116,19 @@ def members(directory, data_frames, content):
     times = [None] * count
     if flags & HAS_TIMES:
         times = [int.from_bytes(time, "little", signed=True) for time in _table(fields, count)]
+    shifts = [*_shifts(_table(fields, count))] if flags & HAS_SHIFTS else [0] * count
     if holds == MATES:
         added = fields.number()
-        contents = _separated(content, Fields(_column(fields)), count)
-        for number, member in enumerate(contents):
-            if added >> number & 1:
-                assert member.pop() == ord("\n")
+        contents = _mates(content, _column(fields), count, added)
+    elif holds == LANES:
+        lanes, contents = Fields(_column(fields)), []
+        while lanes:
+            mates, added = lanes.number(), lanes.number()
+            assert 1 <= mates <= 8
+            contents += _mates(content, lanes.take(lanes.number()), mates, added)
     else:
         contents = [content.take(size) for size in sizes]
     assert not any([fields, content])
     assert [*map(len, contents)] == sizes
-    return [Member(*each) for each in zip(names, map(bytes, contents), times, strict=True)]
+    found = [Member(*each) for each in zip(names, map(bytes, contents), times, strict=True)]
+    return zip(found, shifts, strict=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from bisect import bisect_right, insort
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import ExitStack, closing
+from contextlib import closing
 from functools import cached_property
 from itertools import accumulate, repeat, takewhile
 from operator import attrgetter, itemgetter
@@ -195,8 +195,7 @@ class MemberReader:
     def _in_turn(self, numbers: Sequence[int]) -> Generator[Share, None, None]:
         """A few runs are decoded side by side, so going back and forth repeats no work."""
         reading: dict[int, Generator[Share, None, None]] = {}
-        with ExitStack() as stack:
-            stack.callback(lambda: [shares.close() for shares in reading.values()])
+        try:
             for number, run in zip(numbers, self._woven_runs(numbers), strict=True):
                 if (group := self.group_of(number)).mates is not None:
                     with closing(self.pieces(number)) as pieces:
@@ -208,6 +207,9 @@ class MemberReader:
                     if number == run[-1]:
                         reading.pop(id(run)).close()
                 yield number, b""
+        finally:
+            for shares in reading.values():
+                shares.close()
 
     def _woven_runs(self, numbers: Sequence[int]) -> list[list[int]]:
         """For each number, its run: numbers that rise within one group, perhaps among others."""
@@ -253,9 +255,9 @@ class MemberReader:
         for lanes in ranges:
             with closing(self._text(group, lanes[0].start, lanes[-1].end)) as text:
                 cutter = Cutter(text)
-                for indexes, _, lane in lanes:
+                for indexes, _, mates in lanes:
                     numbers = group.numbers[indexes.start : indexes.stop]
-                    for index, piece in separate(lane, cutter.take(lane.content_size)):
+                    for index, piece in separate(mates, cutter.take(mates.content_size)):
                         if numbers[index] in wanted:
                             yield numbers[index], piece
                     yield from ((number, b"") for number in numbers if number in wanted)

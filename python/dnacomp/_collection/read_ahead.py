@@ -18,7 +18,7 @@ _MAX_AHEAD_MEMBERS = 96
 
 def read_ahead(members: Iterable[NewMember], threads: int) -> Generator[NewMember, None, None]:
     """`members`, of each of which the first `ahead_bytes` have been read."""
-    coming: deque[tuple[NewMember, futures.Future[None]]] = deque()
+    coming: deque[tuple[NewMember, futures.Future[int]]] = deque()
     workers = Workers(threads)
 
     def oldest() -> NewMember:

@@ -50,7 +50,7 @@ class _Task(NamedTuple):
         data: list[bytes] = []
         size, ends = 0, list(self.block_ends)
         with encoding.writer(data.append, self.holds, earlier) as writer:
-            for piece in map(memoryview, self.content(encoding.threads)):
+            for piece in (memoryview(piece) for piece in self.content(encoding.threads)):
                 while ends and ends[0] < size + len(piece):
                     writer.write(piece[: ends[0] - size])
                     writer.end_block()

@@ -24,7 +24,7 @@ class Spool:
 
     def put(self, pieces: Iterable[bytes | memoryview]) -> Parts:
         parts: Parts = []
-        for piece in map(memoryview, pieces):
+        for piece in (memoryview(piece) for piece in pieces):
             for start in range(0, len(piece), _PART_BYTES):
                 frame = zstd.compress(piece[start : start + _PART_BYTES], _ZSTD_LEVEL, Monitor())
                 self._file = self._file or TemporaryFile(_MAX_BYTES_IN_MEMORY)

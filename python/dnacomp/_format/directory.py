@@ -219,7 +219,8 @@ def _parse_directory(frame: Frame, parser: DirectoryParser) -> Directory:
 
 
 def _pack_lanes(interleaving: Interleaving) -> bytes:
-    parts, added = [], interleaving.added_newlines
+    parts: list[bytes] = []
+    added = interleaving.added_newlines
     for count, script in interleaving.lanes:
         parts += (varint(count), varint(added % (1 << count)), varint(len(script)), script)
         added >>= count
@@ -242,7 +243,7 @@ def _parse_lanes(column: bytes, member_count: int) -> Interleaving:
 
 def refuse_mates(frame: Frame) -> None:
     """For readers that skip the directories, and so would hand out members as they are stored."""
-    if frame.kind is Kind.DIRECTORY and frame.body[:1] in map(varint, (Holds.MATES, Holds.LANES)):
+    if frame.kind is Kind.DIRECTORY and frame.body and frame.body[0] in (Holds.MATES, Holds.LANES):
         raise ValueError("a collection of mates follows another archive; it must come first")
     if frame.kind is Kind.DIRECTORY and any(flags & _HAS_SHIFTS for flags in frame.body[1:2]):
         raise ValueError("a rearranged collection follows another archive; it must come first")

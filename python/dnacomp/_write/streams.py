@@ -29,13 +29,17 @@ class _Models(NamedTuple):
     fast: Coding | None = None
     large_bytes: int = 0
     """From this size of stream on, the default level tries the fast model alone."""
+    repeats_far: bool = False
+    """Whether zstd may win through repeats that no sample shows."""
 
 
 _NUMBERS = _Models(Coding.NUMBERS)
 _SYMBOLS = _Models(Coding.NUMBERS, Coding.TEXT, 64 << 10)
 # In a soft-masked genome, the adaptive model would take three times as long as the bases to decode.
 _CASE = _Models(Coding.NUMBERS, Coding.REPEATED_NUMBERS, 2 << 10)
-_FASTA = (_Models(Coding.NAMES), *[_NUMBERS] * 3, _CASE, *[_NUMBERS] * 3, _SYMBOLS)
+# The annotation in a row of GenBank files repeats from one file to the next.
+_EXCEPTIONS = _SYMBOLS._replace(repeats_far=True)
+_FASTA = (_Models(Coding.NAMES), *[_NUMBERS] * 3, _CASE, *[_NUMBERS] * 3, _EXCEPTIONS)
 
 _READ_NAMES = _Models(Coding.NAMES, Coding.NAME_FIELDS, 64 << 10)
 _READ_NUMBERS = [_Models(Coding.NUMBERS, Coding.REPEATED_NUMBERS, 4 << 10)] * 4
@@ -109,17 +113,19 @@ def _encode(stream: bytes, kind: _Models, level: Level, monitor: Monitor) -> Cod
             payload = _ENCODERS[model](stream, monitor)
             if payload is not None and len(payload) < len(best.payload):
                 best = CodedStream(model, payload)
-    return _or_zstd(best, stream, level, monitor)
+    return _or_zstd(best, stream, level, monitor, samples=not kind.repeats_far)
 
 
-def _or_zstd(coded: CodedStream, stream: bytes, level: Level, monitor: Monitor) -> CodedStream:
+def _or_zstd(
+    coded: CodedStream, stream: bytes, level: Level, monitor: Monitor, *, samples: bool = True
+) -> CodedStream:
     """The smallest of `coded`, the raw `stream` and zstd."""
     if len(stream) <= len(coded.payload):
         coded = CodedStream(Coding.RAW, stream)
     if len(coded.payload) < _MIN_BYTES_FOR_ZSTD:
         return coded
     sample = memoryview(stream)[: _SAMPLE_BYTES * (16 if level.models_streams else 1)]
-    if coded.coding != Coding.RAW and len(sample) < len(stream):
+    if samples and coded.coding != Coding.RAW and len(sample) < len(stream):
         # zstd wins only through long repeats, and then by a wide margin.
         rate = len(zstd.compress(sample, 1, monitor)) / len(sample)
         if rate * len(stream) > 0.85 * len(coded.payload):

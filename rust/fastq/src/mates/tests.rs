@@ -46,7 +46,7 @@ fn a_missing_mate_costs_one_step() {
 }
 
 #[test]
-fn a_serial_number_is_not_taken_for_a_mates_number() {
+fn only_a_mates_number_is_dropped_from_a_name() {
     let script = |names: [&str; 2]| {
         let record = |name| format!("@{name}\nA\n+\nI\n").into_bytes();
         let files = names.map(|names| names.split(' ').flat_map(record).collect());
@@ -56,6 +56,8 @@ fn a_serial_number_is_not_taken_for_a_mates_number() {
     assert_eq!(script(["S.1 S.3", "S.1 S.4"]), [1, 11, 11]);
     assert_eq!(script(["S.1 S.2", "S.1 S.2"]), [2, 0, 0]);
     assert_eq!(script(["S.1.1 S.2.1", "S.1.2 S.2.2"]), [2, 0, 0]);
+    assert_eq!(script(["a/1:umi_C", "a/2:umi_C"]), [1, 0, 0]);
+    assert_eq!(script(["m/1/ccs", "m/2/ccs"]), [0, 15, 15]);
 }
 
 #[test]
