@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
 
 from .._errors import CorruptError, damaged
 from .._format.directory import MATE_COUNTS, Directory, Holds, Interleaving
 from .._native import mates, regions
+from .._typing import NamedTuple
 from .._varint import Cursor
 from .cutter import Cutter
 

@@ -58,11 +58,22 @@ class Salvage(MemberReader):
     def shares(self, numbers: Sequence[int], *, in_turn: bool) -> Generator[Share, None, None]:
         """Those of the members that are whole, in the collection's order."""
         self.check_limit(numbers)
-        for group, run in self._runs(sorted(numbers)):
-            losses = self._losses(group)
-            self.lost += (number for number in run if losses.reach(*_extent(group, number)))
-            whole = [number for number in run if not losses.reach(*_extent(group, number))]
-            yield from super().shares(whole, in_turn=in_turn)
+        if in_turn:
+            wanted = set(numbers)
+            listed = [number for number in self.order if number in wanted]
+            yield from super().shares(self._whole(listed), in_turn=True)
+            return
+        for _, run in self._runs(sorted(numbers)):
+            yield from super().shares(self._whole(run), in_turn=False)
+
+    def _whole(self, numbers: list[int]) -> list[int]:
+        """Those of the members that no loss reaches. The others are added to `lost`."""
+        whole: list[int] = []
+        for number in numbers:
+            group = self.group_of(number)
+            is_lost = self._losses(group).reach(*_extent(group, number))
+            (self.lost if is_lost else whole).append(number)
+        return whole
 
     def content(self, damage: Damage) -> Generator[Content, None, None]:
         """Every intact byte, with the members end to end. Damaged mates stay interleaved."""

@@ -109,7 +109,7 @@ def read_interleaved(
     decoding: Decoding,
     progress: Progress | None,
     on_mates: Callable[[Directory], object],
-    on_left_out: Callable[[list[str]], object],
+    warn: Callable[[str], object],
 ) -> Generator[Content, None, None]:
     """Each set of mates, interleaved. `on_mates` is told of each set first.
 
@@ -140,7 +140,8 @@ def read_interleaved(
     if left_out and not has_mates:
         raise _without_mates(left_out[0])
     if left_out:
-        on_left_out(left_out)
+        more = f" and {len(left_out) - 1:,} more" if len(left_out) > 1 else ""
+        warn(f"left out what has no mates: {left_out[0]}{more}")
     if walk.has_other_archives:
         raise ValueError("an archive of one file follows the mates, and cannot be interleaved")
 
@@ -163,7 +164,7 @@ def _as_reached(directories: list[Directory], cutter: Cutter) -> Iterator[Direct
 def _mates(
     walk: Walk, section: Section, decoding: Decoding, progress: Progress | None
 ) -> Generator[Iterator[Content], None, None]:
-    """Decodes the section once for each mate, which needs no room for the mates that wait."""
+    """Decodes the section once for each mate, so that the other mates need not be buffered."""
     count = len((directory := section.directory).names)
     with ExitStack() as stack:
         rewound = _rewinder(walk, stack)

@@ -9,13 +9,13 @@ A marker or directory is one frame in an archive of its own, which has no conten
 
 from __future__ import annotations
 
-import struct
+import sys
 from enum import IntEnum
 from itertools import accumulate, pairwise
-from typing import NamedTuple
 
 from .._errors import CorruptError, damaged, require_memory, too_new
 from .._io.source import MemorySource, Source
+from .._typing import Literal, NamedTuple
 from .._varint import Cursor, varint
 from .frames import (
     HEADER,
@@ -39,7 +39,6 @@ MATE_COUNTS = range(2, 5)
 MAX_MATES = 8
 """The most members in one lane."""
 
-COLLECTION_START = HEADER + Kind.COMMIT.to_bytes()
 _EMPTY_END = Trailer(0).pack()
 _NUMBER_BYTES = 8
 _ZSTD_LEVEL = 12
@@ -49,7 +48,7 @@ _HAS_SHIFTS = 8
 _BYTES_PER_MEMBER = 150
 # The directory that a reader makes for each lane.
 _BYTES_PER_LANE = 600
-# Names are held as bytes, as one text and one by one.
+# The names are in memory three times: as bytes, as one string, and as a list of strings.
 _COPIES_OF_COLUMN = 3
 
 
@@ -69,9 +68,9 @@ class Interleaving(NamedTuple):
     """What it takes to separate interleaved mates into their files."""
 
     added_newlines: int
-    """Bit n is set if member n lacks a final line feed, which the data has all the same."""
+    """Bit n is set if member n lacks a final line feed, so one was added to the data."""
     script: bytes
-    """How the text is dealt out to the members; see docs/format/collection.md."""
+    """Which member each part of the text belongs to; see docs/format/collection.md."""
     lanes: tuple[tuple[int, bytes], ...] = ()
     """For `Holds.LANES`, in place of `script`: each lane's number of members and its script."""
 
@@ -84,7 +83,7 @@ class Directory(NamedTuple):
     """Whether the data copies from the section before, so that both are in one group."""
     level: int
     group_size: int
-    """A later `add` goes on with this group size and `level`. Readers need neither."""
+    """This size and `level` are the defaults of a later `add`. Readers need neither."""
     stored_size: int
     """The bytes that the section's data takes in the file."""
     names: list[str]
@@ -110,7 +109,7 @@ def pack_marker(size: int) -> bytes:
 
 
 PENDING_MARKER = pack_marker((1 << 64) - 1)
-"""Stands before a commit until all of it is on disk. Readers stop here."""
+"""A commit's marker until the whole commit is on disk. Readers stop at this marker."""
 MARKER_BYTES = len(PENDING_MARKER)
 
 
@@ -124,7 +123,7 @@ def parse_marker(marker: bytes, *, is_first: bool) -> int | None:
 
 
 def pack_directory(directory: Directory) -> tuple[bytes, bytes]:
-    """What comes before the section's data, and the copy that follows it."""
+    """Returns the directory that precedes the section's data, and the copy that follows."""
     flags = _CONTINUES * directory.continues | _HAS_TIMES * (directory.times is not None)
     flags |= _HAS_SHIFTS * (directory.shifts is not None)
     numbers = (directory.holds, flags, directory.level, directory.group_size, directory.stored_size)
@@ -158,7 +157,7 @@ def read_directory_frame(source: Source, kind: Kind = Kind.DIRECTORY) -> Frame:
 
 
 class DirectoryParser:
-    """Parses the directories of one file, which together may not pass a limit on memory."""
+    """Parses the directories of one file, which together may not exceed a limit on memory."""
 
     def __init__(self, memory_limit: int | None) -> None:
         self._limit = memory_limit
@@ -176,7 +175,7 @@ class DirectoryParser:
         try:
             column = bytes(parse_column(cursor, room))
         except CorruptError:
-            # The frame has passed its checksum, so the lack of room is the likelier cause.
+            # The frame's checksum is right, so the memory limit is a likelier cause than damage.
             if room < max_size:
                 self.reserve(room + 1)
             raise
@@ -242,7 +241,7 @@ def _parse_lanes(column: bytes, member_count: int) -> Interleaving:
 
 
 def refuse_mates(frame: Frame) -> None:
-    """For readers that skip the directories, and so would hand out members as they are stored."""
+    """Fails on mates or shifts: a reader that skips the directory would output them as stored."""
     if frame.kind is Kind.DIRECTORY and frame.body and frame.body[0] in (Holds.MATES, Holds.LANES):
         raise ValueError("a collection of mates follows another archive; it must come first")
     if frame.kind is Kind.DIRECTORY and any(flags & _HAS_SHIFTS for flags in frame.body[1:2]):
@@ -282,12 +281,12 @@ def _pack_numbers(numbers: list[int]) -> list[bytes]:
     ]
 
 
-def _parse_numbers(cursor: Cursor, count: int, code: str) -> list[int]:
+def _parse_numbers(cursor: Cursor, count: int, code: Literal["q", "Q"]) -> list[int]:
     if (width := cursor.number()) > _NUMBER_BYTES:
         raise _contradiction()
     table = bytearray(_NUMBER_BYTES * count)
     for plane in range(width):
         if len(column := parse_column(cursor, count)) != count:
             raise _contradiction()
-        table[plane::_NUMBER_BYTES] = column
-    return list(struct.unpack(f"<{count}{code}", table))
+        table[plane if sys.byteorder == "little" else ~plane % 8 :: _NUMBER_BYTES] = column
+    return list(memoryview(table).cast(code))

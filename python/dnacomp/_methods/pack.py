@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
 
 from .._bases import Bases
-from .._levels import Level
 from .._native import copy, zstd
+from .._typing import TYPE_CHECKING, Any
 from .interface import Codec, Coded, Context, Method, Plan
 from .twobit import describe_plain, or_two_bit
+
+if TYPE_CHECKING:
+    from .._levels import Level
 
 # A compromise: region queries are faster with small blocks, and whole files with large ones.
 _SMALL_BLOCK_BYTES = 192 << 10
 _HUFFMAN, _ZSTD = 8, 9
 _ZSTD_LEVEL = 1
-# Above this level, zstd can take long on the rest of a batch, however fast the bases are coded.
+# Above this zstd level, side streams and other text are too slow to code on the calling thread.
 _MAX_INLINE_ZSTD_LEVEL = 3
 # With fewer repeats than this, zstd seldom makes up for its weaker entropy coding.
 _MIN_REPEATED_SHARE_FOR_ZSTD = 0.04

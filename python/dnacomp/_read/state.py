@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from .._errors import damaged
 from .._format.blocks import Block, SplitBlock, parse_block
@@ -12,17 +11,18 @@ from .._format.reference import ReferenceId
 from .._format.superblocks import Superblock, parse_superblock
 from .._io.source import Source
 from .._methods.interface import Tables
+from .._typing import NamedTuple
 from .contigs import Contigs
 
 
 class State(NamedTuple):
-    """What the frames of an archive so far give to its next block."""
+    """What earlier frames have set up for an archive's next block: contigs, reference, tables."""
 
     contigs: Contigs
     archive: int = 1
     """Counts the archives in a row from 1."""
     offset: int = 0
-    """How much of the archive's content the blocks so far hold."""
+    """The offset in the archive's content at which the next block should begin."""
     reference: ReferenceId | None = None
     tables: Tables | None = None
 
@@ -36,7 +36,7 @@ class Step(NamedTuple):
 
     frame: Frame
     part: Block | Superblock | ReferenceId | Trailer | None
-    """`None` for a frame that at most changes the state."""
+    """`None` for other frames, such as TABLES, CONTIGS and INDEX, which at most change `state`."""
     state: State
 
 

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from ..._bases import Bases
 from ..._errors import damaged
-from ..._levels import Level
 from ..._native import copy
+from ..._typing import TYPE_CHECKING, Any
 from ..._varint import Cursor, varint
 from .. import pack
 from ..interface import Codec, Coded, Context, Description, Plan, Tables
+
+if TYPE_CHECKING:
+    from ..._levels import Level
 
 CODEC_ID = 12
 MAX_MODEL_BYTES = 1 << 20
@@ -33,7 +35,7 @@ def _encode(bases: Bases, context: Context) -> Coded:
     own = b"" if context.tables else copy.train([bases], context.threads, context.monitor)
     payload = _model(own, context).encode(bases, context.threads, context.monitor)
     coded = Coded(CODEC_ID, b"".join((varint(len(own)), own, payload)))
-    # Tables know nothing of repeats, some of which level 1 finds.
+    # Context tables cannot use repeats, so `pack`, whose zstd finds some, may be smaller.
     packed = pack.encode(bases, context)
     if len(packed.payload) <= len(coded.payload):
         return packed

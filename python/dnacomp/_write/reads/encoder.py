@@ -21,9 +21,9 @@ from .rounds import RoundResult, Rounds, Turn, Verdict
 from .spool import Parts, Spool
 from .steps import Header, Split, finish
 
-# A frame of contigs holds a plan's block of bases, within these bounds.
+# A CONTIGS frame holds `Plan.block_size` bases, clamped to this range.
 _CONTIGS_PER_FRAME = range(16 << 20, 128 << 20)
-# Longer contigs are coded alone, on all threads.
+# A CONTIGS frame with more bases is coded as the only job, on all threads.
 _MAX_CONTIGS_BESIDE_BLOCKS = 8 << 20
 # An input up to this size is also coded without contigs, and the smaller result is kept.
 _MAX_SMALL_BYTES = 1 << 20
@@ -34,7 +34,7 @@ _MAX_CONCURRENT_BLOCKS = 2
 
 
 class _Prepared(NamedTuple):
-    """A block after its first step."""
+    """A block after its first step: all but its bases is coded."""
 
     header: Header
     parts: Parts
@@ -56,9 +56,7 @@ class ReadsStage:
         self._memory = route.assembly.memory
         self._rounds = Rounds(reference, route.assembly)
         self._turn: Turn | None = None
-        # Each thread holds several copies of two blocks.
-        threads = min(threads, 2) if (route.memory or 1 << 30) < 1 << 30 else threads
-        self._pipeline: Pipeline[_Result] = Pipeline(threads, progress)
+        self._pipeline: Pipeline[_Result] = Pipeline(threads, progress, route.memory)
         self._jobs: deque[Iterator[Job[_Result]]] = deque()
         """The jobs that have yet to be started: contigs, and the second steps of blocks."""
         self._waiting: list[tuple[Header, list[IndexEntry] | None]] = []
@@ -124,7 +122,7 @@ class ReadsStage:
         monitor: Monitor,
     ) -> _Prepared:
         split = Split.of(batch.text, monitor) if fastq.holds_records(batch.text) else None
-        # With so few bases it is hardly FASTQ, and zstd may do better.
+        # If bases are under an eighth of the batch, it is hardly FASTQ, and zstd may do better.
         if split is None or 8 * split.bases.length < len(batch.text):
             with turn.taken(monitor):
                 verdict = self._rounds.skip(len(batch.text), last, monitor)
