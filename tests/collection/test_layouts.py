@@ -183,6 +183,7 @@ def test_the_names_of_reads_find_mates_whose_files_are_named_unlike():
         ("0003.s_R1.fq", "s", "R1"),
         ("s_2_val_2.fq", "s", "2"),
         ("s_forward_unpaired.fq", "s", "forward"),
+        ("patient_F_2.fq", "patient_F", "2"),
         ("SRR1234.fastq", "SRR1234", None),
     ],
 )

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from helpers.frozen_archives import ARCHIVES, COLLECTIONS
-from specification import frames, index
+from specification import collection, frames, index
 from specification.archive import MIX, decode, members
 from specification.fields import Fields
 
@@ -52,9 +52,13 @@ def test_the_example_on_the_page_decodes():
 
 
 @pytest.mark.parametrize("frozen", INDEXED, ids=str)
-def test_its_index_says_what_the_pages_do(frozen):
+def test_its_index_says_what_the_pages_do(frozen, monkeypatch):
     data = frozen.finished_bytes()
     content = Fields(dnacomp.decompress(data, reference=frozen.reference))
+    if frozen in COLLECTIONS:
+        # An index describes the members as they are stored.
+        monkeypatch.setattr(collection, "in_order", lambda stored: [each for each, _ in stored])
+        content = Fields(decode(data, frozen.reference))
     for *before, end in frames.archives(data):
         size, *pointer = Fields(end.body).numbers()
         text = Fields(content.take(size))

@@ -17,7 +17,7 @@ _LANE_OR_CHUNK = re.compile(
     r"|(^|(?<=/))0\d{3}\."
 )
 _NAMED_KIND = r"(?i).*(?<![a-z])((?:[RI]|read|mate|index)[1-4])(?!\d)"
-_DIRECTION = r"(?i).*(?<![a-z])(f|r|fwd?|rev|forward|reverse|left|right)(?![a-z\d])"
+_DIRECTION = r"(?i).*(?<![a-z])([fr](?![._-][1-4]$)|fwd?|rev|forward|reverse|left|right)(?![a-z\d])"
 _LAST_DIGIT = r".*(?<!\d)([1-4])(?!\d)([PU](?![A-Za-z]))?"
 _FOLDER_OF_KIND = r"(?i)(?:.*/)?((?:[RI]|read)[1-4]|forward|reverse)/"
 _SEPARATORS = "._-/"
