@@ -111,6 +111,7 @@ def is_other_sample(new: Traits, earlier: Sequence[Traits]) -> bool:
 def interleaving_checker(warn: Callable[[str], object]) -> Callable[[Directory], None]:
     """A function to call with each set of mates. It warns of what would mislead an aligner."""
     samples: dict[str, str] = {}
+    seen: set[str] = set()
     has_warned_of_mates = False
 
     def check(mates: Directory) -> None:
@@ -121,7 +122,12 @@ def interleaving_checker(warn: Callable[[str], object]) -> Callable[[Directory],
                 f"interleaving {len(names)} files ({', '.join(names)}), but an aligner takes the"
                 " reads two by two; extract -c NAME gives it one file"
             )
-        if (sample := parse_file_name(names[0]).sample) not in samples:
+        sample = parse_file_name(names[0]).sample
+        if names[0] in seen:
+            # Each sample's own collection may well have an R1.fq.
+            sample += " again"
+        seen.add(names[0])
+        if sample not in samples:
             samples[sample] = names[0]
             if len(samples) == 2:
                 first, second = samples.values()

@@ -29,6 +29,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     names, decompressor = flags.input_names(arguments), decompressor_of(arguments)
+    if arguments.interleave:
+        from ..._collection.samples import interleaving_checker
+
+        # One for all the collections, since an aligner sees one stream.
+        checker = interleaving_checker(_warn)
 
     def write(name: str) -> None:
         # A bar would be mixed into output that goes to the terminal.
@@ -40,19 +45,17 @@ def run(arguments: argparse.Namespace) -> int:
         ):
             content = decompressor.content(source, progress)
             if arguments.interleave:
-                from ..._collection.samples import interleaving_checker
                 from ..._collection.sequential import read_interleaved
 
                 if not holds_collection(source):
                     raise ValueError("not a collection of mates; create makes one from their files")
-
-                def warn(message: str) -> None:
-                    note(name, f"warning: {message}")
-
-                checker = interleaving_checker(warn)
-                content = read_interleaved(source, decompressor.decoding, progress, checker, warn)
+                content = read_interleaved(source, decompressor.decoding, progress, checker, _warn)
             with closing(content):
                 for piece in content:
                     output.write(piece)
 
     return for_each_file(names, write)
+
+
+def _warn(text: str) -> None:
+    note("stdout", f"warning: {text}", is_warning=True)
