@@ -24,6 +24,8 @@ from helpers.collection_samples import (
 )
 from helpers.commands import run
 from helpers.deep_samples import use_small_blocks
+from helpers.fastq_samples import fastq
+from helpers.layout_samples import run_of
 
 import dnacomp
 from dnacomp._collection.pairs import intact_rounds
@@ -209,3 +211,47 @@ def test_reads_are_never_dealt_to_the_wrong_mate():
     pieces = [text[start : start + 7] for start in range(0, len(text), 7)]
     dealt = map(b"".join, zip(*intact_rounds(pieces, 2), strict=True))
     assert [*dealt] == [b"".join(record(name, n) for name in (b"a", b"b", b"d")) for n in (0, 1)]
+
+
+def lanes_among_genomes():
+    """Files that are stored in another order than they are listed."""
+    first, second = run_of(2400)
+    files = {"a.fa": OLD["g00.fa"]}
+    for lane, part in enumerate((slice(1200), slice(1200, None)), 1):
+        files[f"s_L00{lane}_R1.fq"] = fastq(first[part])
+        files[f"s_L00{lane}_R1.fq.fa"] = OLD[f"g0{lane}.fa"]
+        files[f"s_L00{lane}_R2.fq"] = fastq(second[part])
+    return files
+
+
+def test_upkeep_keeps_the_listed_order_and_the_lanes():
+    write_files(files := lanes_among_genomes(), "in")
+    ok("create", "set.dnac", "in")
+    samples = dnacomp.info("set.dnac").samples
+    files["s_L002_R2.fq"] = files["s_L002_R2.fq"].replace(b"ACG", b"AAA")
+    write_files(files := files | {"a.fa": b">a\nA\n", "z.fa": b">z\nC\n"}, "in")
+    ok("add", "set.dnac", "in", "--update")
+    ok("rename", "set.dnac", "z.fa", "last.fa")
+    files["last.fa"] = files.pop("z.fa")
+    assert (members_of(), dnacomp.info("set.dnac").samples) == (list(files.items()), samples)
+    whole = Path("set.dnac").read_bytes()
+    assert dnacomp.decompress(flipped(whole, 4 * len(whole))) == b"".join(files.values())
+    ok("create", "new.dnac", "set.dnac", "--only", "*L002*")
+    assert members_of("new.dnac") == [each for each in files.items() if "L002" in each[0]]
+
+
+def test_a_damaged_lane_gives_its_own_pairs_and_spares_the_other(monkeypatch):
+    use_small_blocks(monkeypatch, 40_000)
+    write_files(files := lanes_among_genomes(), "in")
+    ok("create", "set.dnac", "in", "--recovery", "0")
+    whole = Path("set.dnac").read_bytes()
+    Path("set.dnac").write_bytes(flipped(whole, 8 * len(whole) * 9 // 10))
+    refusal("extract", "set.dnac", "--salvage", "-C", "out")
+    found, damaged = files_in("out"), ["s_L002_R1.fq", "s_L002_R2.fq"]
+    assert [name for name in files if found[name] != files[name]] == damaged
+    kept, all_pairs = (
+        set(zip(*(records_of(each[name]) for name in damaged), strict=True))
+        for each in (found, files)
+    )
+    assert (len(kept) > 800, kept < all_pairs) == (True, True)
+    assert run(["extract", "set.dnac", "--salvage", "-c"]).stdout == b"".join(map(found.get, files))

@@ -69,12 +69,11 @@ class Commit:
         self.sections.append(Section(directory, start + len(front), len(front)))
         self._section_start = self._end = self.sections[-1].end
 
-    def copy_section(self, store: Store, section: Section, names: list[str]) -> None:
-        """Adds a section of another collection with its data as it is, under these names."""
-        directory = section.directory._replace(names=names)
-        front, copy = pack_directory(directory)
+    def copy_section(self, store: Store, section: Section) -> None:
+        """Adds a section of another collection, with its data as it is."""
+        front, copy = pack_directory(section.directory)
         self.write_data(front)
-        self.sections.append(Section(directory, self._end, len(front)))
+        self.sections.append(Section(section.directory, self._end, len(front)))
         for start in range(section.data_start, section.data_end, _MOVED_BYTES):
             self.write_data(store.read_at(start, min(_MOVED_BYTES, section.data_end - start)))
         self.write_data(copy)

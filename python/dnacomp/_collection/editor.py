@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping, Set
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence, Set
 from concurrent.futures import Executor
 from contextlib import closing
+from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._arguments import integer, thread_count
@@ -16,6 +17,7 @@ from .._io.source import Store
 from .._levels import DEFAULT_LEVEL, LEVELS
 from .._pipeline import share_of, threads_within
 from .._read.decoding import Decoding
+from .arranging import arranged
 from .commit import Commit
 from .encoding import Encoding, LocalSink
 from .grouping import DEFAULT_GROUP_BYTES, Grouper, Policy
@@ -23,6 +25,8 @@ from .layout import Layout, Section
 from .members import Group, MemberReader
 from .names import TakenNames
 from .new_member import NewMember
+from .read_ahead import read_ahead
+from .spool import Spool
 
 if TYPE_CHECKING:
     from .remote import RemoteSink
@@ -60,6 +64,8 @@ class Editor:
     def __init__(self, commit: Commit, store: Store, layout: Layout, request: Request) -> None:
         """`store` holds the sections of `layout`, and those that `add_revised` copies."""
         self.names = layout.names
+        self.shifts = layout.shifts
+        """Like `names`, in stored order."""
         self.is_spoilt = False
         """Whether part of a member was written before its input failed."""
         self._commit = commit
@@ -86,6 +92,13 @@ class Editor:
         self._grouper = Grouper(self._sink, policy, layout.sections)
 
     def add(self, members: Iterable[NewMember]) -> None:
+        with (
+            closing(Spool()) as spool,
+            closing(read_ahead(arranged(members, spool), self.decoding)) as ready,
+        ):
+            self._add_as_they_come(ready)
+
+    def _add_as_they_come(self, members: Iterable[NewMember]) -> None:
         if self.is_spoilt:
             raise ValueError("an earlier member failed part way, so nothing more can be added")
         self._grouper.add(map(self._admitted, members))
@@ -106,14 +119,14 @@ class Editor:
         removed, replaced, renamed = revision
         steps = [_split(removed, removed | replaced.keys(), group) for group in reader.groups]
         total = sum(reader.sizes[number] for _, recoded in steps for number in recoded)
-        done = 0
+        done, shifts = 0, _shifts_without(removed, reader.order)
 
         def counted(kept: list[int]) -> Iterator[NewMember]:
             nonlocal done
             stored = reader.as_new_members([number for number in kept if number not in replaced])
             for number in kept:
                 member = replaced.get(number) or next(stored)
-                member.name = renamed.get(number, member.name)
+                member.name, member.shift = renamed.get(number, member.name), shifts[number]
                 yield member
                 done += reader.sizes[number]
                 if progress is not None:
@@ -123,11 +136,17 @@ class Editor:
             self.end_groups()
             numbers = iter(group.numbers)
             for section in copied:
-                names = [renamed.get(next(numbers), name) for name in section.directory.names]
-                self._commit.copy_section(self._store, section, names)
+                own = [*islice(numbers, len(section.directory.names))]
+                names = [renamed.get(number, reader.names[number]) for number in own]
+                moves = [shifts[number] for number in own]
+                directory = section.directory._replace(
+                    names=names, shifts=moves if any(moves) else None
+                )
+                self._commit.copy_section(self._store, section._replace(directory=directory))
                 self.names += names
+                self.shifts += moves
             self._grouper.go_on_with(copied)
-            self.add(counted(recoded))
+            self._add_as_they_come(counted(recoded))
 
     def stored_members(self) -> MemberReader:
         """The members that the collection had before this commit."""
@@ -158,6 +177,7 @@ class Editor:
         self.is_spoilt = True
         self.taken.take(member.name)
         self.names.append(member.name)
+        self.shifts.append(member.shift)
         if self._checksums is None:
             return member
         return member.watched(self._checksums, len(self.names) - 1)
@@ -177,6 +197,13 @@ class Editor:
                 raise CorruptError(
                     f"verification failed: {reader.names[number]} does not decode to its input"
                 )
+
+
+def _shifts_without(removed: Container[int], order: Sequence[int]) -> dict[int, int]:
+    """The new shift of each member that stays, by its old number."""
+    listed = [number for number in order if number not in removed]
+    stored = {number: place for place, number in enumerate(sorted(listed))}
+    return {number: place - stored[number] for place, number in enumerate(listed)}
 
 
 def _split(removed: Set[int], changed: Set[int], group: Group) -> tuple[list[Section], list[int]]:

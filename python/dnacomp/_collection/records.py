@@ -29,23 +29,24 @@ def records_of_all(reader: MemberReader) -> Records:
     if not reader.names:
         raise ValueError("the collection has no members")
     sources: list[RangeReader] = []
-    files: list[File] = []
+    files: dict[int, File] = {}
     reads: list[str] = []
     for group in reader.groups:
         for number in group.numbers:
             if _is_known_fastq(reader, group, number):
                 reads.append(reader.names[number])
             else:
-                files.append(File(reader.names[number], len(sources), *group.span(number)))
-        if files and files[-1].source == len(sources):
+                files[number] = File(reader.names[number], len(sources), *group.span(number))
+        if any(number in files for number in group.numbers):
             sources.append(reader.ranges_of(group))
     if not sources:
         raise ValueError(not_fasta("FASTQ", reads[0]))
-    return Records(RegionReader(sources, read_catalog(sources, files, reads)))
+    listed = [files[number] for number in reader.order if number in files]
+    return Records(RegionReader(sources, read_catalog(sources, listed, reads)))
 
 
 def _is_known_fastq(reader: MemberReader, group: Group, number: int) -> bool:
     """Small files of other kinds may follow reads in their section, even FASTA with a title."""
     holds = group.sections[0].directory.holds
     may_be_other = number != group.numbers.start and reader.sizes[number] < HEAD_BYTES
-    return holds is Holds.MATES or (holds is Holds.READS and not may_be_other)
+    return group.mates is not None or (holds is Holds.READS and not may_be_other)

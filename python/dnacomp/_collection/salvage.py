@@ -10,7 +10,7 @@ import sys
 from bisect import bisect_right
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, suppress
-from itertools import accumulate
+from itertools import accumulate, groupby
 
 from .._errors import CorruptError
 from .._format.frames import HEADER, Trailer, trailer_before
@@ -60,23 +60,34 @@ class Salvage(MemberReader):
         self._found: dict[Group, _GroupLosses] = {}
 
     def shares(self, numbers: Sequence[int], *, in_turn: bool) -> Generator[Share, None, None]:
-        """Those of the members that are whole, and the intact pairs of mates, in stored order."""
+        """Those of the members that are whole, and the intact pairs of mates, in their order."""
         self.check_limit(numbers)
-        for group, run in self._runs(sorted(numbers)):
-            losses = self._losses(group)
-            self.lost += (number for number in run if losses.reach(*group.span(number)))
-            whole = [number for number in run if not losses.reach(*group.span(number))]
+        if in_turn:
+            wanted = set(numbers)
+            listed = [number for number in self.order if number in wanted]
+            runs = [[*run] for _, run in groupby(listed, self._is_lost)]
+        else:
+            runs = [run for _, run in self._runs(sorted(numbers))]
+        for run in runs:
+            whole = [number for number in run if not self._is_lost(number)]
+            self.lost += (lost := [*filter(self._is_lost, run)])
             yield from super().shares(whole, in_turn=in_turn)
-            if group.mates is not None and not whole:
-                for together in ([number] for number in run) if in_turn else [run]:
-                    yield from self._intact_pairs(group, together)
+            mates = (number for number in lost if self.group_of(number).mates is not None)
+            for _, lane in groupby(mates, lambda n: n if in_turn else self.group_of(n).lane_of(n)):
+                yield from self._intact_pairs([*lane])
 
-    def _intact_pairs(self, group: Group, numbers: list[int]) -> Iterator[Share]:
-        reads = 0
-        for stretch in self._losses(group).stretches():
-            for files in intact_rounds(stretch, len(group.numbers)):
+    def _is_lost(self, number: int) -> bool:
+        group = self.group_of(number)
+        return self._losses(group).reach(*_extent(group, number))
+
+    def _intact_pairs(self, numbers: list[int]) -> Iterator[Share]:
+        """What is left of these mates, which are of one lane."""
+        lane = (group := self.group_of(numbers[0])).lane_of(numbers[0])
+        first, count, reads = group.numbers[lane.indexes.start], len(lane.indexes), 0
+        for stretch in self._losses(group).stretches(lane.start, lane.end) if count > 1 else ():
+            for files in intact_rounds(stretch, count):
                 reads += files[0].count(b"\n") // 4
-                yield from ((number, files[number - group.numbers.start]) for number in numbers)
+                yield from ((number, files[number - first]) for number in numbers)
         if reads:
             self.partial_mates |= dict.fromkeys(numbers, reads)
             yield from ((number, b"") for number in numbers)
@@ -84,6 +95,10 @@ class Salvage(MemberReader):
     def content(self, damage: Damage) -> Generator[Content, None, None]:
         """Every intact byte, with the members end to end. Damaged mates stay interleaved."""
         self.check_limit(range(len(self.names)))
+        if not any(self._losses(group).losses for group in self.groups):
+            damage.is_found |= self.is_damaged
+            yield from (piece for _, piece in super().shares(self.order, in_turn=True) if piece)
+            return
         offset = 0
         for group in self.groups:
             for loss in (losses := self._losses(group).losses):
@@ -106,6 +121,9 @@ class Salvage(MemberReader):
         start, end = map(self._losses(group).intact_before, group.span(number))
         return start, end
 
+    def _text(self, group: Group, start: int, end: int) -> Generator[Content, None, None]:
+        return self._range(group, *map(self._losses(group).intact_before, (start, end)))
+
     def _range(self, group: Group, start: int, end: int) -> Generator[Content, None, None]:
         with closing(self._all_of(group)) as content:
             cutter = Cutter(content)
@@ -116,10 +134,16 @@ class Salvage(MemberReader):
         return self._losses(group).content()
 
 
+def _extent(group: Group, number: int) -> tuple[int, int]:
+    """The part of the content that a member needs. A mate needs all of its lane."""
+    if group.mates is None:
+        return group.span(number)
+    return (lane := group.lane_of(number)).start, lane.end
+
+
 class _GroupLosses:
     def __init__(self, store: Store, sections: list[Section], decoding: Decoding) -> None:
         """Decodes the group once, to find the losses."""
-        self._sections = sections
         self._decoding = decoding
         self._data = JoinedStore([part for one in sections for part in _mended(store, one)])
         bounds = [0, *accumulate(section.directory.content_size for section in sections)]
@@ -141,9 +165,7 @@ class _GroupLosses:
         self._lost_before = [0, *accumulate(map(_length, self.losses))]
 
     def reach(self, start: int, end: int) -> bool:
-        """Whether the losses reach the member that lies there. They reach all mates or none."""
-        if self._sections[0].directory.interleaving is not None:
-            return bool(self.losses)
+        """Whether the losses reach the member that lies there."""
         return self.intact_before(end) - self.intact_before(start) < end - start
 
     def content(self) -> Generator[Content, None, None]:
@@ -151,12 +173,13 @@ class _GroupLosses:
         if self._lost_before[-1] < self.size:
             yield from salvage_content(self._data, self._decoding, Damage())
 
-    def stretches(self) -> Iterator[Iterator[memoryview]]:
-        """The intact bytes between one loss and the next. Each must be read before the next."""
+    def stretches(self, start: int, end: int) -> Iterator[Iterator[memoryview]]:
+        """The intact bytes of a range, from one loss to the next. Each is read before the next."""
         with closing(self.content()) as content:
             cutter = Cutter(content)
-            for end in (*(loss.start for loss in self.losses), self.size):
-                yield cutter.take(self.intact_before(min(end, self.size)) - cutter.position)
+            cutter.skip_to(self.intact_before(start))
+            for stop in (*(loss.start for loss in self.losses if start < loss.start < end), end):
+                yield cutter.take(self.intact_before(stop) - cutter.position)
 
     def intact_before(self, position: int) -> int:
         count = bisect_right(self.losses, position, key=lambda loss: loss.start)

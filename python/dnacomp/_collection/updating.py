@@ -15,6 +15,7 @@ from .inputs import read_origin
 from .members import MemberReader, Share
 from .names import TakenNames
 from .new_member import NewMember
+from .read_ahead import read_ahead
 
 # Decoding this many members that nobody asked for costs about as much as starting again.
 _MAX_STEP = 8
@@ -67,7 +68,7 @@ class Update:
         self._spool: TemporaryFile | None = None
 
     def new_ones(self, members: Iterable[NewMember]) -> Iterator[NewMember]:
-        for member in members:
+        for member in read_ahead(members, self._stored.decoding):
             if member.name in self._seen:
                 raise ValueError(f"two inputs would both be named {member.name!r}")
             self._seen.take(member.name)

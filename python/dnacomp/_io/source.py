@@ -88,7 +88,7 @@ class FileSource:
 
     def store_from(self, start: int) -> Store:
         """The bytes from `start` on, of a file that can seek. Reading them moves this source."""
-        return _SourceStore(self, start, cast(IO[bytes], self._file).seek(0, os.SEEK_END))
+        return SourceStore(self, start, cast(IO[bytes], self._file).seek(0, os.SEEK_END))
 
     def pieces(self) -> Iterator[memoryview]:
         """All the rest, in pieces of any size."""
@@ -187,17 +187,22 @@ class FileStore:
             return self._file.read(count)
 
 
-class _SourceStore:
-    """Unlike other stores, it is for one thread, as its source is."""
+class SourceStore:
+    """A source that can seek, from `start` on, as a store. Its `end` need not be known."""
 
-    def __init__(self, source: PeekableSource, start: int, end: int) -> None:
+    def __init__(self, source: PeekableSource, start: int, end: int = 1 << 62) -> None:
+        self.size = end - start
         self._source = source
         self._start = start
-        self.size = end - start
+        self._lock = allocate_lock()
 
     def read_at(self, position: int, count: int) -> memoryview:
-        self._source.seek(self._start + min(position, self.size))
-        return self._source.read(max(0, min(count, self.size - position)))
+        with self._lock:
+            self._source.seek(self._start + min(position, self.size))
+            return self._source.read(max(0, min(count, self.size - position)))
+
+    def rewind(self) -> None:
+        self._source.seek(self._start)
 
     def close(self) -> None:
         pass
@@ -228,7 +233,7 @@ class StoreSource:
         self._position = position
 
     def store_from(self, start: int) -> Store:
-        return _SourceStore(self, start, self._end)
+        return SourceStore(self, start, self._end)
 
 
 class MemorySource(StoreSource):

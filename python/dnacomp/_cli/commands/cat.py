@@ -41,9 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
         from ..._collection.samples import interleaving_checker
 
         # One for all the collections, since an aligner sees one stream.
-        checker = interleaving_checker(
-            lambda text: note("stdout", f"warning: {text}", is_warning=True)
-        )
+        checker = interleaving_checker(_warn)
 
     def write(name: str) -> None:
         # A bar would be mixed into output that goes to the terminal.
@@ -76,6 +74,10 @@ def _interleaved(
             # Damage at the start is raised as such, and so can be mended.
             next(read_frames(mended))
             raise ValueError("not a collection of mates; create makes one from their files")
-        return read_interleaved(mended, decoding, progress, checker)
+        return read_interleaved(mended, decoding, progress, checker, _warn)
 
     return read_mending(source, read)
+
+
+def _warn(text: str) -> None:
+    note("stdout", f"warning: {text}", is_warning=True)
