@@ -84,6 +84,16 @@ def test_many_more_lone_bits_are_mended_than_there_are_parity_shards():
     assert mended(zeroed(bytes(damaged), 70_000)) == (whole, [])
 
 
+def test_frames_with_one_flipped_bit_still_count():
+    geometry = plan.for_size(200_000, DEFAULT)
+    whole = protected(archive_of(200_000))
+    damaged = bytearray(zeroed(whole, 70_000))
+    for number in range(1, geometry.frame_count):
+        start, end = (200_000 + geometry.frame_offset(n) for n in (number, number + 1))
+        damaged[(start, start + 100, end - 1)[number % 3]] ^= 16
+    assert mended(bytes(damaged)) == (whole, [])
+
+
 def test_a_run_or_sectors_up_to_half_the_recovery_data_are_mended():
     size, rng = 4_500_000, random.Random(1)
     whole = protected(archive_of(size))

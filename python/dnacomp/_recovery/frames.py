@@ -7,7 +7,7 @@ and the protected bytes lie. Its *payload* is a parity shard and a piece of its 
 from __future__ import annotations
 
 from .._errors import CorruptError
-from .._format.frames import CHECKSUM_SIZE, HEADER, Kind, pack_frame
+from .._format.frames import CHECKSUM_SIZE, HEADER, VERSION, Kind, pack_frame
 from .._format.markers import EMPTY_END, MARKER_BYTES, Marker
 from .._io.source import Store
 from .._native import parity
@@ -15,6 +15,8 @@ from .._varint import LONGEST, Cursor, varint
 from .geometry import FRAME_NUMBER_BYTES, TAG, Geometry, Stripe
 
 _MAX_HEAD_BYTES = len(TAG) + len(Geometry._fields) * LONGEST + FRAME_NUMBER_BYTES
+# The search for a flipped bit takes time in the square of the size.
+_MAX_SEARCHED_BYTES = 4096
 
 
 def nth(joined: bytes, number: int, size: int) -> bytes:
@@ -83,6 +85,25 @@ def intact_payload(
     payload = frame[-CHECKSUM_SIZE - payload_bytes : -CHECKSUM_SIZE]
     is_intact = len(payload) == payload_bytes and pack_parity(description, number, payload) == frame
     return payload if is_intact else None
+
+
+def payload_but_for_a_bit(description: bytes, number: int, frame: bytes, size: int) -> bytes | None:
+    """The payload of a frame in which only the head is damaged, or one bit elsewhere."""
+    payload, stored = frame[-CHECKSUM_SIZE - size : -CHECKSUM_SIZE], frame[-CHECKSUM_SIZE:]
+    expected = int.from_bytes(stored, "little")
+    found = int.from_bytes(pack_parity(description, number, payload)[-CHECKSUM_SIZE:], "little")
+    if (found ^ expected).bit_count() <= 1:
+        return payload
+    body = description + number.to_bytes(FRAME_NUMBER_BYTES, "little") + payload
+    mended = with_a_bit_flipped(body, expected, VERSION << 8 | Kind.PARITY)
+    return None if mended is None else mended[-size:]
+
+
+def with_a_bit_flipped(data: bytes, checksum: int, seed: int = 0) -> bytes | None:
+    """`data` with the one bit flipped that gives it this checksum, if there is such a bit."""
+    if len(data) > _MAX_SEARCHED_BYTES or (bit := parity.flipped_bit(data, checksum, seed)) is None:
+        return None
+    return data[: bit // 8] + (data[bit // 8] ^ 1 << bit % 8).to_bytes() + data[bit // 8 + 1 :]
 
 
 def frame_at_tag(store: Store, position: int) -> tuple[Geometry, int] | None:

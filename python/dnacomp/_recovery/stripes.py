@@ -7,6 +7,7 @@ is never held in memory, and a change counts only once the stripe encodes to its
 
 from __future__ import annotations
 
+from itertools import islice
 from typing import NamedTuple
 
 from .._format.frames import CHECKSUM_SIZE
@@ -19,8 +20,8 @@ from .patches import PatchedStore, Patches, xor
 from .search import Protected
 from .writer import pieces_of
 
-# The search for a flipped bit takes time in the square of a shard's size.
-_MAX_SEARCHED_SHARD_BYTES = 2048
+# Each search of a frame for a flipped bit takes milliseconds, and may find one by chance.
+_MAX_SEARCHED_FRAMES = 64
 
 
 class Findings(NamedTuple):
@@ -40,12 +41,18 @@ class StripeMender:
         self._first_frame = part.data_end + geometry.frame_offset(stripe.first_frame)
         self._frame_bytes = geometry.frame_bytes(stripe)
         self._description = geometry.description()
-        self._stored = self._read_frames()
+        self._payload_bytes = geometry.shard_bytes + stripe.piece_bytes
+        self._stored: list[dict[int, bytes]] = [{} for _ in range(geometry.columns)]
         """For each column, the payloads of its intact frames by row."""
+        self._damaged_frames: dict[int, bytes] = {}
+        self._read_frames()
         self._encode({})
 
     def mend(self) -> Findings:
         columns = range(self._geometry.columns)
+        for column in columns:
+            if not (self._fits(column) or self._can_decode(column)):
+                self._mend_frames(column)
         wrong = {column: self._damaged_rows(column) for column in columns if not self._fits(column)}
         changes: list[Patches] = [{} for _ in columns]
         # A column with too many damaged shards first loses those that have one flipped bit.
@@ -67,19 +74,36 @@ class StripeMender:
                 findings.lost.append(range(self._start, self._start + self._stripe.size))
         return findings
 
-    def _read_frames(self) -> list[dict[int, bytes]]:
+    def _read_frames(self) -> None:
         columns, size = self._geometry.columns, self._frame_bytes
         count, first = self._stripe.parity_rows * columns, self._stripe.first_frame
         data = bytes(self._store.read_at(self._first_frame, count * size))
-        payload_bytes = self._geometry.shard_bytes + self._stripe.piece_bytes
-        stored: list[dict[int, bytes]] = [{} for _ in range(columns)]
-        for number in range(len(data) // size):
+        for number in range(count):
             frame = nth(data, number, size)
-            if payload := frames.intact_payload(
-                self._description, first + number, frame, payload_bytes
+            payload = frames.intact_payload(
+                self._description, first + number, frame, self._payload_bytes
+            )
+            if payload is None:
+                self._damaged_frames[number] = frame
+            else:
+                self._stored[number % columns][number // columns] = payload
+
+    def _can_decode(self, column: int) -> bool:
+        return 0 < len(self._damaged_rows(column)) <= len(self._stored[column])
+
+    def _mend_frames(self, column: int) -> None:
+        columns, first = self._geometry.columns, self._stripe.first_frame
+        own = (
+            (number, frame)
+            for number, frame in self._damaged_frames.items()
+            if number % columns == column and len(frame) == self._frame_bytes
+        )
+        for number, frame in islice(own, _MAX_SEARCHED_FRAMES):
+            size = self._payload_bytes
+            if payload := frames.payload_but_for_a_bit(
+                self._description, first + number, frame, size
             ):
-                stored[number % columns][number // columns] = payload
-        return stored
+                self._stored[column][number // columns] = payload
 
     def _encode(self, patches: Patches) -> None:
         geometry = self._geometry
@@ -110,14 +134,12 @@ class StripeMender:
 
     def _flipped_bits(self, column: int) -> Patches:
         rows, spare = self._damaged_rows(column), len(self._stored[column])
-        if len(rows) <= spare or self._geometry.shard_bytes > _MAX_SEARCHED_SHARD_BYTES:
+        if len(rows) <= spare:
             return {}
         patches: Patches = {}
         for row, expected in rows.items():
-            shard = bytearray(self._shard(column, row))
-            if (bit := parity.flipped_bit(shard, expected)) is not None:
-                shard[bit // 8] ^= 1 << bit % 8
-                patches |= self._patch(column, row, bytes(shard))
+            if (shard := frames.with_a_bit_flipped(self._shard(column, row), expected)) is not None:
+                patches |= self._patch(column, row, shard)
             elif (spare := spare - 1) < 0:
                 return {}
         return patches
@@ -157,11 +179,10 @@ class StripeMender:
 
     def _lost_frames(self, column: int) -> Patches:
         columns, first = self._geometry.columns, self._stripe.first_frame
-        numbers = range(column, self._stripe.parity_rows * columns, columns)
         return {
             self._first_frame + number * self._frame_bytes: frames.pack_parity(
                 self._description, first + number, self._payloads[number]
             )
-            for number in numbers
-            if number // columns not in self._stored[column]
+            for number in self._damaged_frames
+            if number % columns == column
         }

@@ -83,7 +83,7 @@ fn one_flipped_bit_is_found_and_two_are_not() {
     let mut shard = random_bytes(&mut Rng::with_seed(3), 256);
     let expected = checksum(&shard);
     shard[100] ^= 1 << 5;
-    assert_eq!(flipped_bit(&shard, expected), Some(805));
+    assert_eq!(flipped_bit(&shard, expected, 0), Some(805));
     shard[7] ^= 1;
-    assert_eq!(flipped_bit(&shard, expected), None);
+    assert_eq!(flipped_bit(&shard, expected, 0), None);
 }

@@ -71,7 +71,7 @@ pub mod parity {
 
     /// The one bit whose flip gives `shard` this checksum, if there is one.
     #[pyfunction]
-    fn flipped_bit(py: Python<'_>, shard: Bytes, checksum: u32) -> Option<usize> {
-        py.detach(|| dnacomp_parity::flipped_bit(&shard, checksum))
+    fn flipped_bit(py: Python<'_>, shard: Bytes, checksum: u32, seed: u64) -> Option<usize> {
+        py.detach(|| dnacomp_parity::flipped_bit(&shard, checksum, seed))
     }
 }
