@@ -11,6 +11,7 @@ from . import mates as mates
 from . import mix as mix
 from . import mj as mj
 from . import profile as profile
+from . import recipe as recipe
 from . import regions as regions
 from . import sbvrl as sbvrl
 from . import seq as seq

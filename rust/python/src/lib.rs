@@ -19,6 +19,7 @@ mod mix;
 mod mj;
 mod monitor;
 mod profile;
+mod recipe;
 mod regions;
 mod sbvrl;
 mod seq;
@@ -54,6 +55,8 @@ mod _native {
     use super::monitor::Monitor;
     #[pymodule_export]
     use super::profile::profile;
+    #[pymodule_export]
+    use super::recipe::recipe;
     #[pymodule_export]
     use super::regions::regions;
     #[pymodule_export]

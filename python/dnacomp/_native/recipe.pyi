@@ -1,0 +1,29 @@
+from typing import final
+
+from typing_extensions import Buffer
+
+from . import Monitor
+
+WINDOW_BYTES: int
+MAX_CONTENT_BYTES: int
+MAX_FILE_BYTES: int
+
+@final
+class Splitter:
+    def __new__(cls, segment_bytes: int) -> Splitter: ...
+    def feed(self, data: Buffer) -> None: ...
+    def next_segment(self) -> Segment | None: ...
+    def damage(self) -> str | None: ...
+
+@final
+class Segment:
+    def content(self) -> bytes: ...
+    @property
+    def file_size(self) -> int: ...
+    def recipes(self, monitor: Monitor) -> list[tuple[int, int, bytes, bytes]]: ...
+
+def rebuild(
+    recipe: tuple[int, int, Buffer, Buffer],
+    text: list[Buffer],
+    monitor: Monitor,
+) -> bytes: ...
