@@ -17,11 +17,11 @@ from helpers.collection_samples import (
     relatives,
     write_files,
 )
+from helpers.commands import run
 from helpers.fastq_samples import fastq, reads
 from helpers.sequences import arbitrary_bytes, fasta, fasta_like, random_bases
 
 import dnacomp
-from dnacomp._api import opened
 from dnacomp._collection import encoding
 from dnacomp._read.block_store import BlockStore
 
@@ -154,13 +154,9 @@ def test_a_member_opens_as_a_file():
     assert dnacomp.Collection("set.dnac").open("g03").read() == data
 
 
-@pytest.mark.parametrize(("block_size", "is_large"), [(1024, 1), (7001, 1), (None, 1), (7001, 0)])
+@pytest.mark.parametrize("block_size", [1024, 7001, None])
 @pytest.mark.parametrize("neighbour", ODD.values(), ids=list(ODD))
-def test_regions_are_right_whatever_lies_next_to_a_member(
-    neighbour, block_size, is_large, monkeypatch
-):
-    if is_large:
-        monkeypatch.setattr(opened, "_MAX_DECODED_WHOLE_BYTES", 0)
+def test_regions_are_right_whatever_lies_next_to_a_member(neighbour, block_size):
     genome = GENOMES["g01.fa"].rstrip()
     collect(
         {"g00.fa": GENOMES["g00.fa"], "a": neighbour, "g": genome, "z": neighbour},
@@ -274,10 +270,8 @@ def test_a_loop_over_the_members_decodes_each_block_about_once(monkeypatch):
     members = relatives(30, 1000)
     for start in range(0, len(members), 10):
         collect(dict(list(members.items())[start : start + 10]), mode="a")
-    decoded, decode_part = [], BlockStore.decode_part
-    monkeypatch.setattr(
-        BlockStore, "decode_part", lambda *given: decoded.append(given[1]) or decode_part(*given)
-    )
+    decoded, read = [], BlockStore.read
+    monkeypatch.setattr(BlockStore, "read", lambda *given: decoded.append(given[1]) or read(*given))
     with dnacomp.Collection("set.dnac") as collection:
         for name, text in members.items():
             assert collection.read(name.removesuffix(".fa")) == text
@@ -342,4 +336,4 @@ def test_analysis_goes_by_member():
         whole = dnacomp.entropy(list(members.values()))
         assert dnacomp.entropy(collection) == dnacomp.entropy("set.dnac") == whole
     collect({"zeros": bytes(9)}, mode="a")
-    assert "member zeros: the input is binary" in refusal("distance", "set.dnac", "--per-member")
+    assert "passed over member zeros" in run(["distance", "set.dnac", "--per-member"]).stderr

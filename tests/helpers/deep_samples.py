@@ -2,8 +2,7 @@
 
 import random
 
-from dnacomp import _settings
-from dnacomp._write import writer
+from dnacomp._write import route
 from helpers.sequences import mutated, random_bases, reverse_complement
 
 BINNED = b"F" * 18 + b"::,"
@@ -12,7 +11,7 @@ ADAPTER = b"AGATCGGAAGAGCACACGTCTGAACTCCAGTCAC"
 
 GENOME = random_bases(20_000, seed=1)
 
-_usual_limits = _settings._assembly
+_usual_limits = route._assembly
 
 
 def use_small_blocks(monkeypatch, block_size=64 << 10, **limits):
@@ -21,8 +20,8 @@ def use_small_blocks(monkeypatch, block_size=64 << 10, **limits):
     def small_limits(level, options):
         return _usual_limits(level, options)._replace(block_size=block_size, **limits)
 
-    monkeypatch.setattr(_settings, "_assembly", small_limits)
-    monkeypatch.setattr(writer, "_PROBE_BYTES", block_size)
+    monkeypatch.setattr(route, "_assembly", small_limits)
+    monkeypatch.setattr(route, "_PROBE_BYTES", block_size)
 
 
 def pairs(count, source=GENOME, *, insert=300, errors=0.002, scores=BINNED, starts=None, seed=0):

@@ -11,8 +11,8 @@ from helpers.frozen_archives import FOLDER
 from helpers.sequences import fasta, mutated, random_bases
 
 import dnacomp
-from dnacomp._format.blocks import Block
-from dnacomp._read.chain_reader import StoredSuperblock
+from dnacomp._read.blocks import BlockDecoder
+from dnacomp._read.locations import StoredFrame
 
 # It repeats, so that no block falls back on two bits a base and breaks the chain.
 STRAIN = random_bases(475) * 4
@@ -42,7 +42,7 @@ def test_ctrl_c_cancels_the_decoding_of_a_small_block(monkeypatch, options):
         raise dnacomp.Error("cancelled")
 
     with monkeypatch.context() as patch:
-        patch.setattr(Block, "decode_split", stalled)
+        patch.setattr(BlockDecoder, "decode_split", stalled)
         with pytest.raises(KeyboardInterrupt):
             archive.fetch("3", 0, 10)
     released.set()
@@ -52,7 +52,7 @@ def test_ctrl_c_cancels_the_decoding_of_a_small_block(monkeypatch, options):
 
 def test_ctrl_c_is_seen_while_a_region_is_followed_back_to_its_literals(monkeypatch):
     frozen = FOLDER / "superblocks" / "every-kind.dnac"
-    archive, read = dnacomp.Archive(frozen), StoredSuperblock.read_pieces
+    archive, read = dnacomp.Archive(frozen), StoredFrame.read_pieces
 
     def interrupted(*arguments):
         signal.raise_signal(signal.SIGINT)
@@ -60,7 +60,7 @@ def test_ctrl_c_is_seen_while_a_region_is_followed_back_to_its_literals(monkeypa
 
     name = archive.names[-1]
     with monkeypatch.context() as patch:
-        patch.setattr(StoredSuperblock, "read_pieces", interrupted)
+        patch.setattr(StoredFrame, "read_pieces", interrupted)
         with pytest.raises(KeyboardInterrupt):
             archive.fetch(name, 39_000)
     assert archive.fetch(name, 39_000).encode() in dnacomp.decompress(frozen.read_bytes())[-800:]

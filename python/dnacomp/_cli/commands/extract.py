@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable, Iterable
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from pathlib import Path
 
 from ..._api.coding import Decompressor
-from ..._collection.extract import Extraction
-from ..._collection.layout import open_layout
+from ..._collection.extract import extract_members
 from ..._collection.members import MemberReader, Share
-from ..._collection.names import Selector, name_of_path
+from ..._collection.names import name_of_path
 from ..._errors import damaged
 from ..._io.output import open_output
 from ..._io.stores import open_store
@@ -59,67 +58,53 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _extract(arguments: argparse.Namespace, decoding: Decoding) -> None:
-    store, layout = open_layout(flags.input_of(arguments.file), decoding.limits.memory)
-    with closing(store):
-        reader = MemberReader(store, layout, decoding)
-        numbers = _selected(reader, arguments)
-        with closing(reader.shares(numbers, in_turn=arguments.stdout)) as shares:
-            _write(shares, numbers, reader, arguments)
+    with closing(MemberReader.open(flags.input_of(arguments.file), decoding)) as reader:
+        _write(reader, arguments)
 
 
 def _salvage(arguments: argparse.Namespace, decoding: Decoding) -> None:
-    from ..._collection.salvaged import Salvage
+    from ..._collection.salvage import Salvage
 
     with closing(open_store(flags.input_of(arguments.file))) as store:
         salvage = Salvage(store, decoding)
-        numbers = _selected(salvage.reader, arguments)
-        with closing(salvage.shares(numbers, in_turn=arguments.stdout)) as shares:
-            _write(shares, numbers, salvage.reader, arguments)
+        numbers = _write(salvage, arguments)
     for number in salvage.lost:
-        say_about(arguments.file, f"lost {salvage.reader.names[number]}")
-    if salvage.has_unknown_members or salvage.is_cut_short:
+        say_about(arguments.file, f"lost {salvage.names[number]}")
+    if salvage.remains.has_unknown_members or salvage.remains.is_cut_short:
         say_about(arguments.file, "more members may be lost, along with their names")
     if salvage.is_damaged:
         raise damaged(f"salvaged {len(numbers) - len(salvage.lost):,} of {len(numbers):,} members")
 
 
-def _selected(reader: MemberReader, arguments: argparse.Namespace) -> list[int]:
-    if not arguments.names:
-        return list(range(len(reader.names)))
+def _write(reader: MemberReader, arguments: argparse.Namespace) -> Sequence[int]:
+    """Writes the selected members, and returns their numbers."""
     with unknown_members():
-        numbers = Selector(reader.names).all(map(name_of_path, arguments.names))
-    # Files can be written in the order that is quickest to decode.
-    return numbers if arguments.stdout else sorted(numbers)
-
-
-def _write(
-    shares: Iterable[Share], numbers: list[int], reader: MemberReader, arguments: argparse.Namespace
-) -> None:
-    threads, total = reader.decoding.threads, sum(reader.sizes[number] for number in numbers)
+        named = reader.selector.all(map(name_of_path, arguments.names))
+    numbers = named or range(len(reader.names))
+    total, inputs = sum(reader.sizes[number] for number in numbers), arguments.protected
     # A bar would be mixed into output that goes to the terminal.
     quiet = arguments.quiet or (arguments.stdout and standard_output().isatty())
-    with progress_bar(arguments.file, quiet=quiet, total=total) as progress:
-        shares = shares if progress is None else _counted(shares, progress)
-        if arguments.stdout:
-            with open_output(
-                standard_output(), arguments.protected, bgzf=arguments.gzip, threads=threads
-            ) as output:
-                for _, piece in shares:
-                    output.write(piece)
-            return
-        extraction = Extraction(
-            Path(arguments.directory),
-            arguments.protected,
-            threads,
-            force=arguments.force,
-            gzip=arguments.gzip,
-        )
-        paths = {number: extraction.check(reader.names[number]) for number in numbers}
-        extraction.write(shares, paths, reader)
 
+    def counted(numbers: Sequence[int], *, in_turn: bool) -> Generator[Share, None, None]:
+        done = 0
+        with (
+            progress_bar(arguments.file, quiet=quiet, total=total) as progress,
+            closing(reader.shares(numbers, in_turn=in_turn)) as pieces,
+        ):
+            for share in pieces:
+                yield share
+                if progress is not None:
+                    progress(done := done + len(share[1]))
 
-def _counted(shares: Iterable[Share], progress: Callable[[int], object]) -> Iterable[Share]:
-    done = 0
-    for share in shares:
-        yield share
-        progress(done := done + len(share[1]))
+    if not arguments.stdout:
+        folder, force, gzip = Path(arguments.directory), arguments.force, arguments.gzip
+        extract_members(reader, numbers, folder, inputs, force=force, gzip=gzip, shares=counted)
+        return numbers
+    threads = reader.decoding.threads
+    with (
+        open_output(standard_output(), inputs, bgzf=arguments.gzip, threads=threads) as output,
+        closing(counted(numbers, in_turn=True)) as pieces,
+    ):
+        for _, piece in pieces:
+            output.write(piece)
+    return numbers
