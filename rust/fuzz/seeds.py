@@ -13,7 +13,7 @@ from dnacomp._format.streams import Coding
 from dnacomp._format.superblocks import parse_superblock
 from dnacomp._io.source import MemorySource
 from dnacomp._methods import METHOD_NAMES
-from dnacomp._native import Monitor, contigs, fastq, seq
+from dnacomp._native import Monitor, bgzf, contigs, fastq, recipe, seq
 from dnacomp._native import streams as stream_models
 from dnacomp._read.bases import codec_name
 from dnacomp._read.state import read_steps
@@ -27,6 +27,7 @@ from helpers.deep_samples import GENOME, long_reads, odd_reads, pairs  # noqa: E
 from helpers.fastq_samples import fastq as fastq_text  # noqa: E402
 from helpers.fastq_samples import reads as sample_reads  # noqa: E402
 from helpers.frozen_archives import ARCHIVES  # noqa: E402
+from helpers.gzip_writers import bgzf_by_zlib, by_zlib  # noqa: E402
 from helpers.sequences import LAMBDA, fasta_like, genome, mutated  # noqa: E402
 from specification import frames  # noqa: E402
 from specification.archive import reference_bases  # noqa: E402
@@ -129,7 +130,21 @@ def save_frozen(frozen):
             save("columns", varint(block.size), payload)
 
 
+def save_recipes():
+    text = fastq_text(sample_reads(12))
+    files = [by_zlib(text, level, flush=2, every=900) for level in (0, 1, 4, 9)]
+    files += [by_zlib(text, strategy=3), bgzf_by_zlib(text, sizes=[700]), bgzf.compress(text)]
+    for file in files:
+        save("gzip_split", varint(1000), file)
+        splitter = recipe.Splitter(1 << 20)
+        splitter.feed(file)
+        splitter.feed(b"")
+        for size, file_size, *parts in splitter.next_segment().recipes(Monitor())[:1]:
+            save("recipe", varint(size), varint(file_size), *map(field, parts), text[:size])
+
+
 def main():
+    save_recipes()
     for frozen in ARCHIVES:
         save_frozen(frozen)
     source = GENOME[:3000]

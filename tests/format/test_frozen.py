@@ -33,7 +33,7 @@ from dnacomp._native import simd_path
 from helpers.frozen_archives import ARCHIVES
 print(simd_path())
 for frozen in ARCHIVES:
-    content = dnacomp.decompress(frozen.path.read_bytes(), threads=1, reference=frozen.reference)
+    content = dnacomp.decompress(frozen.path.read_bytes(), threads=1, **frozen.keywords)
     if frozen.holds(content):
         print(frozen)
 """
@@ -42,7 +42,7 @@ INVISIBLE = bytes([*range(33), *range(127, 256)])
 
 @cache
 def content_of(frozen):
-    return dnacomp.decompress(frozen.path.read_bytes(), threads=2, reference=frozen.reference)
+    return dnacomp.decompress(frozen.path.read_bytes(), threads=2, **frozen.keywords)
 
 
 def has_regions(frozen):

@@ -54,7 +54,7 @@ def test_the_example_on_the_page_decodes():
 @pytest.mark.parametrize("frozen", INDEXED, ids=str)
 def test_its_index_says_what_the_pages_do(frozen):
     data = frozen.finished_bytes()
-    content = Fields(dnacomp.decompress(data, reference=frozen.reference))
+    content = Fields(dnacomp.decompress(data, **frozen.keywords))
     for *before, end in frames.archives(data):
         size, *pointer = Fields(end.body).numbers()
         text = Fields(content.take(size))

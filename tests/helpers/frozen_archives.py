@@ -23,6 +23,19 @@ class Frozen:
         self.path = FOLDER / self.file
         self.reference = None if self.reference == "-" else (FOLDER / self.reference).read_bytes()
 
+    @property
+    def keywords(self):
+        """What makes `decompress` give the content."""
+        return {"reference": self.reference, "plain": self.file.startswith("exact/")}
+
+    def originals(self):
+        """The name, type, mode, time and either the SHA-256 or the target of each."""
+        return [
+            row[1:]
+            for row in map(tuple, map(dict.values, _rows("originals.tsv")))
+            if row[0] == self.file
+        ]
+
     def __str__(self):
         return self.file.removesuffix(".dnac")
 

@@ -20,6 +20,7 @@ LAYERS = [
     "_analysis",
     "_api",
     "_collection",
+    "_exact",
     "_write",
     "_read",
     "_settings",

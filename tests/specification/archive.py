@@ -186,7 +186,7 @@ def _content(archive_frames, reference, chain):
             archive.contigs += archive.read_bases(coded, [])
         elif frame.kind == frames.END:
             assert fields.number() == len(content)
-        elif frame.kind != frames.INDEX:
+        elif frame.kind not in (frames.INDEX, frames.EXACT, frames.RECIPE):
             assert frame.kind in frames.BLOCK_KINDS
             block = frames.parse_block(frame)
             text = archive.read_block(block)
@@ -199,7 +199,7 @@ def _content(archive_frames, reference, chain):
 def members(data, reference=None):
     """The members of the collection with which `data` begins."""
     chain = superblocks.Chain()
-    for directory, own in collection.sections(data):
+    for directory, own, _ in collection.sections(data):
         yield from collection.members(directory, own, _content(own, reference, chain))
 
 

@@ -8,7 +8,7 @@ from .libraries import checksum, unzstd
 
 MARKER_SIZE = 26
 MATES = 2
-HAS_TIMES = 2
+HAS_TIMES, IS_EXACT = 2, 4
 
 
 class Member(NamedTuple):
@@ -55,13 +55,15 @@ def other_archives(data):
 
 
 def sections(data):
-    """Each directory's body, with the frames of its data."""
+    """Each directory's body, with the frames of its data and the RECIPE frames after those."""
     for commit in _commits(data)[0]:
         archives = frames.archives(commit)
-        for (directory, _), own, (copy, _) in zip(archives, archives, archives, strict=True):
+        for (directory, _), own, (*after, _) in zip(archives, archives, archives, strict=True):
+            recipes = after if after[0].kind == frames.RECIPE else []
+            (copy,) = next(archives)[:-1] if recipes else after
             assert (directory.kind, copy.kind) == (frames.DIRECTORY, frames.DIRECTORY_COPY)
             assert directory.body == copy.body
-            yield directory.body, own
+            yield directory.body, own, recipes
 
 
 def _column(fields):
@@ -85,7 +87,8 @@ def _separated(content, script, count):
     return members
 
 
-def members(directory, data_frames, content):
+def members(directory, data_frames, content, exact_fields=None):
+    """The list `exact_fields` gets the directory's field for exact members, if it has one."""
     fields, content = Fields(directory), Fields(content)
     holds, flags, _, _, stored_size, count = (fields.number() for _ in range(6))
     assert stored_size == data_frames[-1].position + data_frames[-1].span
@@ -102,6 +105,9 @@ def members(directory, data_frames, content):
                 assert member.pop() == ord("\n")
     else:
         contents = [content.take(size) for size in sizes]
+    if flags & IS_EXACT:
+        fields.number()
+        ([] if exact_fields is None else exact_fields).append(fields.counted())
     assert not any([fields, content])
     assert [*map(len, contents)] == sizes
     return [Member(*each) for each in zip(names, map(bytes, contents), times, strict=True)]

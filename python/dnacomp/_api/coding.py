@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
 from contextlib import closing
+from functools import partial
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 from .._arguments import optional_size, thread_count
 from .._bases import Bases
-from .._io.source import PeekableSource, Source
+from .._io.source import PeekableSource
 from .._pipeline import Progress
 from .._read.blocks import Content
 from .._read.decoding import Decoding
 from .._settings import choose_settings
-from .content import archive_content
+from .content import archive_content, original_content
 from .reference import Reference, load_candidates, load_reference, reference_status
 
 if TYPE_CHECKING:
     from .._read.salvage import Damage
     from .._write.writer import ArchiveWriter
+    from .exact import Encode
 
 
 class Compressor:
@@ -29,7 +31,10 @@ class Compressor:
         threads: int | None,
         reference: Reference | Bases | None,
         options: Mapping[str, Any],
+        *,
+        exact: bool = False,
     ) -> None:
+        self.level, self.is_exact = level, bool(exact)
         self._settings = choose_settings(
             level, method, options, with_reference=reference is not None
         )
@@ -49,9 +54,25 @@ class Compressor:
 
         return ArchiveWriter(write, self._settings, self.threads, self.reference, progress)
 
-    def content(self, source: Source) -> Generator[Content, None, None]:
-        """Decodes what this compressor wrote."""
-        return Decoding(self.threads, self.reference).content(source)
+    def encoder(self, progress: Progress | None, exact_label: str | None = None) -> Encode:
+        """With a label for its notes, it takes a compressed file and writes an exact archive."""
+
+        def encode(pieces: Iterable[Content], write: Callable[[bytes], object]) -> None:
+            with self.writer(write, progress) as writer:
+                for piece in pieces:
+                    writer.write(memoryview(piece))
+                writer.finish()
+
+        if exact_label is None:
+            return encode
+        from .exact import encode_exactly
+
+        decoding = Decoding(self.threads, self.reference)
+        return partial(encode_exactly, encode, exact_label, self.level, decoding)
+
+    def content(self, source: PeekableSource) -> Generator[Content, None, None]:
+        """Decodes what this compressor wrote, to the bytes that it was given."""
+        return original_content(source, Decoding(self.threads, self.reference))
 
 
 class Decompressor:

@@ -13,14 +13,15 @@ from pathlib import Path
 from typing import IO, Any, BinaryIO, Literal, Self, TextIO, cast, overload
 
 from .._arguments import Buffer, PathLike, byte_view
+from .._collection.delivered import Files
 from .._collection.edit import Edit, changing, creating
 from .._collection.editor import Request
 from .._collection.extract import extract_members
 from .._collection.inputs import InputReader
 from .._collection.members import MemberReader
 from .._collection.new_member import NewMember
-from .._collection.planning import Plan
 from .._collection.records import records_of_member
+from .._io.compressed import has_compressed_name
 from .._io.output import output_path
 from .._io.protected import Inputs
 from .._notes import note
@@ -45,6 +46,10 @@ class Collection:
     modification. `verify` decodes the new members before they take effect. Mode `a` goes on with
     the collection's own level, group size and choice of times.
 
+    With `exact`, `extract` gives each file back byte for byte, with its name, mode and time, and
+    with the links and folders beside it. Whatever reads sequence still gets a gzip file's content.
+    Mode `a` goes on so if the collection has exact members.
+
     A member can be named by its whole name, or by a stem that only it has. Threads may share a
     collection that is open for reading; a pickled one opens its file again.
     """
@@ -65,6 +70,7 @@ class Collection:
         executor: Executor | None = None,
         max_output_size: int | None = None,
         memory_limit: int | None = None,
+        exact: bool | None = None,
         **options: Any,
     ) -> None:
         if mode not in ("r", "w", "x", "a"):
@@ -97,7 +103,15 @@ class Collection:
         else:
             bases = load_reference(reference)
             self._request = Request(
-                level, threads, bases, group_size, keep_times, verify, executor, options
+                level,
+                threads,
+                bases,
+                group_size,
+                keep_times,
+                verify,
+                executor,
+                options,
+                exact=exact,
             )
             self._begin_writing()
 
@@ -116,11 +130,13 @@ class Collection:
         source: PathLike | Buffer | BinaryIO,
         *more: PathLike | BinaryIO,
         name: str | None = None,
+        remove: bool = False,
     ) -> None:
         """Adds a file, the files of a folder, tar or collection, or bytes under a `name`.
 
         Compression is taken off files as in `compress_file`. Two to four FASTQ files that are given
         in one call and are in step are coded together. A name that is in use is a `ValueError`.
+        With `remove`, the files are deleted on closing, once they are verified and on the disk.
         """
         edit = self._writable
         if name is not None and not isinstance(name, str):
@@ -131,14 +147,18 @@ class Collection:
             data = byte_view("source", source)
             if name is None:
                 raise TypeError("bytes need a name")
-            edit.editor.add([NewMember(name, time.time_ns(), [data], is_independent=False)])
+            member = NewMember(name, time.time_ns(), [data], is_independent=False)
+            if edit.editor.is_exact:
+                unwraps = has_compressed_name(Path(name))
+                member = edit.editor.keeper.new_member(name, name, [data], None, unwraps=unwraps)
+                member.is_independent = False
+            edit.editor.add([member])
             return
-        plan = Plan(edit.itself, skipped := partial(note, self._path))
+        plan = edit.new_plan(skipped := partial(note, self._path))
         for one in (source, *more):
             plan.add(_checked_source(one), name)
         edit.admit(plan)
-        with InputReader(edit.editor.decoding, skipped).members(plan.inputs) as members:
-            edit.editor.add(members)
+        edit.add(plan, InputReader(skipped, edit.editor), self._protected if remove else None)
 
     def remove(self, *names: str) -> None:
         """Removes members, given by name, stem or glob, by writing the file anew.
@@ -201,18 +221,33 @@ class Collection:
         *,
         force: bool = False,
         gzip: bool = False,
+        plain: bool = False,
     ) -> list[Path]:
         """Writes all members, or those that `names` and globs select, and returns their paths.
 
         Nothing is written outside `folder`, and no file is replaced without `force`. With `gzip`,
-        each is BGZF and gets the suffix `.gz`.
+        each is BGZF and gets the suffix `.gz`. With `plain` or `gzip`, an exact member gives its
+        content, under a name without its own compression suffix.
         """
-        opened = self._readable
-        words = [names] if isinstance(names, str) else names
-        numbers = range(len(opened.names)) if words is None else opened.selector.all(words)
+        files = Files(self._readable, plain=plain or gzip)
+        numbers, entries = files.select([names] if isinstance(names, str) else names)
         return extract_members(
-            opened, numbers, Path(folder), self._protected, force=force, gzip=gzip
+            files, numbers, entries, Path(folder), self._protected, force=force, gzip=gzip
         )
+
+    def md5s(self) -> dict[str, str]:
+        """The MD5 of each file that `extract` would write, in hexadecimal, by name."""
+        return dict(zip(self.names, Files(self._readable, plain=False).md5s(), strict=True))
+
+    def check(self, folder: PathLike) -> dict[str, Literal["differs", "missing", "extra"]]:
+        """Decodes every member, and names each file of `folder` that is not as `extract` gives it.
+
+        The result is empty if all are. A member that is not exact also matches a compressed file
+        with its content. Modes and times are not compared.
+        """
+        from .._collection.checking import differences
+
+        return differences(self._readable, Path(folder), Inputs([self._path]))
 
     def close(self) -> None:
         self._opened = self._edit = None

@@ -7,9 +7,9 @@ from contextlib import closing
 
 from .._arguments import thread_count
 from .._format.directory import COLLECTION_START
-from .._format.frames import MAGIC
+from .._format.frames import EXACT_START, MAGIC
 from .._io import compressed
-from .._io.source import FileSource, PeekableSource, Readable
+from .._io.source import FileSource, PeekableSource, PieceReader, Readable
 from .._pipeline import Progress
 from .._read.blocks import Content
 from .._read.decoding import Decoding
@@ -47,6 +47,43 @@ def archive_content(
     with closing(read_members(source, decoding, progress)) as members:
         for _, pieces in members:
             yield from pieces
+
+
+def original_content(
+    source: PeekableSource, decoding: Decoding, progress: Progress | None = None
+) -> Generator[Content, None, None]:
+    """As `archive_content`, but exact archives and members give their files as delivered."""
+    if holds_recipes(source):
+        from .exact import restored
+
+        return restored(source, decoding, progress)
+    if holds_collection(source):
+        from .._collection.joined import has_exact_members, joined_files
+
+        if has_exact_members(source, decoding.memory_limit):
+            return joined_files(source, decoding, progress)
+    return archive_content(source, decoding, progress)
+
+
+def unpacked_content(
+    content: Generator[Content, None, None], decoding: Decoding
+) -> tuple[Generator[Content, None, None], bool]:
+    """Takes any compression off a file that was stored with it, and says whether there was any."""
+    source = FileSource(PieceReader(content))
+    compression = compressed.compression_of(source)
+
+    def pieces() -> Generator[Content, None, None]:
+        size = 0
+        with closing(content):
+            for piece in compressed.content(source, compression, decoding.threads):
+                decoding.check_output_size(size := size + len(piece))
+                yield piece
+
+    return pieces(), compression is not None
+
+
+def holds_recipes(source: PeekableSource) -> bool:
+    return source.peek(len(EXACT_START)) == EXACT_START
 
 
 def holds_collection(source: PeekableSource) -> bool:

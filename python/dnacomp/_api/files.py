@@ -27,6 +27,7 @@ def compress_file(
     verify: bool = False,
     remove: bool = False,
     raw: bool = False,
+    exact: bool = False,
     **options: Any,
 ) -> Path:
     """Compresses `src` into `dst`, by default `src` plus `.dnac`, and returns that path.
@@ -36,9 +37,11 @@ def compress_file(
 
     Of a file named .gz, .bz2, .xz or .zst the content is stored, under a name without that suffix,
     and the content is what comes back; the `dnacomp` logger says so at level INFO. `raw` stores the
-    compressed bytes instead, as is always done under other names, such as .bam.
+    compressed bytes instead, as is always done under other names, such as .bam. With `exact`, the
+    name keeps its suffix and the file comes back byte for byte, while gzip still gives its content
+    to whatever reads sequence.
     """
-    compressor = Compressor(level, method, threads, reference, options)
+    compressor = Compressor(level, method, threads, reference, options, exact=exact)
     target = _transfer(src, dst, force, remove).compress(compressor, verify=verify, raw=raw)
     assert target is not None
     return target
@@ -54,14 +57,16 @@ def decompress_file(
     memory_limit: int | None = None,
     force: bool = False,
     remove: bool = False,
+    plain: bool = False,
 ) -> Path:
     """Restores `src` into `dst`, by default `src` without `.dnac`, and returns that path.
 
     A `dst` that ends in `.gz` or `.bgz` gets BGZF, unless the content is gzip already.
+    With `plain`, an exact archive gives its content, by default under a name without `.gz`.
     `force` and `remove` are as in `compress_file`, the rest as in `decompress`.
     """
     decompressor = Decompressor(threads, reference, max_output_size, memory_limit)
-    target = _transfer(src, dst, force, remove).decompress(decompressor)
+    target = _transfer(src, dst, force, remove).decompress(decompressor, plain=plain)
     assert target is not None
     return target
 

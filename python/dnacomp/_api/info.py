@@ -22,6 +22,7 @@ from .._read.bases import codec_name, describe_bases
 from .._read.blocks import block_memory
 from .._read.chains import superblock_memory
 from .._read.state import Step, read_steps
+from .._varint import Cursor
 from .content import holds_collection
 
 _FRAME_LABELS = {
@@ -92,6 +93,7 @@ def read_info(source: PeekableSource) -> ArchiveInfo:
 
     found = _describe(steps())
     overhead = walk.size - sum(directory.stored_size for directory in directories)
+    recipes = sum(directory.recipes_size for directory in directories)
     added_newlines = sum(directory.content_size for directory in directories) - walk.members_size
     size = found.compressed_size + overhead
     return replace(
@@ -99,7 +101,8 @@ def read_info(source: PeekableSource) -> ArchiveInfo:
         original_size=found.original_size - added_newlines,
         compressed_size=size,
         bits_per_base=8 * size / found.bases if found.bases else None,
-        streams={**found.streams, "directory": overhead},
+        streams={**found.streams, "directory": overhead - recipes}
+        | ({"recipes": recipes} if recipes else {}),
         members=members,
     )
 
@@ -116,6 +119,8 @@ def _describe(steps: Iterable[Step]) -> ArchiveInfo:
         compressed_size += frame.stored_size
         if frame.kind in _FRAME_LABELS:
             streams[_FRAME_LABELS[frame.kind]] += len(frame.body)
+        if frame.kind is Kind.EXACT:
+            streams["recipes"] += Cursor(frame.body).number()
         if isinstance(part, Trailer):
             original_size += part.content_size
         elif isinstance(part, ReferenceId):

@@ -8,12 +8,19 @@ from typing import Any
 
 from .._arguments import Buffer, byte_view
 from .._errors import Error
+from .._io.gzip import GZIP_MAGIC
 from .._io.source import MemorySource, MemoryStore
 from .._levels import DEFAULT_LEVEL
 from .._native import seq
 from .._read.locations import find_extents
 from .coding import Compressor, Decompressor
-from .content import holds_collection
+from .content import (
+    archive_content,
+    holds_collection,
+    holds_recipes,
+    original_content,
+    unpacked_content,
+)
 from .reference import Reference
 
 # The result is allocated ahead only for an archive of at least this size, and only if the size that
@@ -29,6 +36,7 @@ def compress(
     method: str = "auto",
     threads: int | None = None,
     reference: Reference | None = None,
+    exact: bool = False,
     **options: Any,
 ) -> bytes:
     """Returns an archive from which `decompress` restores `data` exactly, whatever it holds.
@@ -36,12 +44,17 @@ def compress(
     `level` runs from 1 (fastest) to 9 (smallest). `method` overrides the level's choice of
     method, and `options` are `block_size` and that method's own. `threads` defaults to every
     core and never changes the archive. `reference` is a related genome, as a path or as bytes,
-    which decompression will need too.
+    which decompression will need too. With `exact`, gzip data is stored as its content and a
+    recipe, which is far smaller; `decompress` still restores the gzip data.
     """
     view = byte_view("data", data)
     parts: list[bytes] = []
-    with Compressor(level, method, threads, reference, options).writer(parts.append) as writer:
-        writer.finish(view)
+    compressor = Compressor(level, method, threads, reference, options)
+    if exact and view[: len(GZIP_MAGIC)] == GZIP_MAGIC:
+        compressor.encoder(None, "the data")([view], parts.append)
+    else:
+        with compressor.writer(parts.append) as writer:
+            writer.finish(view)
     return seq.gather(iter(parts), sum(map(len, parts)))
 
 
@@ -52,17 +65,24 @@ def decompress(
     reference: Reference | None = None,
     max_output_size: int | None = None,
     memory_limit: int | None = None,
+    plain: bool = False,
 ) -> bytes:
     """Returns the content of an archive, or of several archives in a row.
 
     Raises `CorruptError` for a damaged archive, and `LimitError`, before the work is done, if the
     content exceeds `max_output_size` or a block needs more than `memory_limit` bytes to decode.
+    An exact archive gives its gzip data, or with `plain` the content of that.
     """
     view = byte_view("blob", blob)
     decompressor = Decompressor(threads, reference, max_output_size, memory_limit)
-    with closing(decompressor.content(MemorySource(view))) as content:
+    source = MemorySource(view)
+    is_exact, decoding = holds_recipes(source), decompressor.decoding
+    content = (archive_content if plain else original_content)(source, decoding)
+    if plain and not is_exact:
+        content, _ = unpacked_content(content, decoding)
+    with closing(content):
         first = next(content, b"")
-        size = _size_to_allocate(view, max_output_size)
+        size = 0 if plain or is_exact else _size_to_allocate(view, max_output_size)
         if size > len(first):
             # Each block is freed once it is in place, which halves the memory.
             return seq.gather(chain([first], content), size)

@@ -15,9 +15,11 @@ class Unpacking(NamedTuple):
     """The format that is taken off the input before it is stored."""
     note: str | None = None
     """What the user is told about that."""
+    is_exact: bool = False
+    """Whether the compressed bytes come back all the same."""
 
 
-def choose_unpacking(source: InputFile, *, raw: bool) -> Unpacking:
+def choose_unpacking(source: InputFile, *, raw: bool, exact: bool) -> Unpacking:
     """Compression is taken off only if the name says that it is a wrapping, as x.fa.gz does.
 
     In BAM, BCF, .tbi or .rds it is part of the format. A pipe has no name, so its bytes decide.
@@ -32,6 +34,8 @@ def choose_unpacking(source: InputFile, *, raw: bool) -> Unpacking:
     if name is not None and not has_compressed_name(name):
         note = f"{found} data without a compression suffix in its name, so stored as it is"
         return Unpacking(None, note)
+    if exact:
+        return Unpacking(found, is_exact=True)
     return Unpacking(
         found,
         f"stored the content of this {found} file; that content is what comes back,"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
@@ -17,11 +17,27 @@ from .._io.removal import remove_input
 from .._io.suffixes import named_compression
 from .._pipeline import Progress
 from .coding import Compressor, Decompressor
-from .content import holds_collection
+from .content import (
+    archive_content,
+    holds_collection,
+    holds_recipes,
+    original_content,
+    unpacked_content,
+)
 from .naming import Unpacking, archive_name, choose_unpacking, content_name
 
 if TYPE_CHECKING:
     from .._read.salvage import Damage
+
+
+class Totals:
+    """What the compressions of one command have read and written."""
+
+    def __init__(self) -> None:
+        self.before = self.after = 0
+
+    def add(self, before: int, after: int) -> None:
+        self.before, self.after = self.before + before, self.after + after
 
 
 class Transfer:
@@ -43,29 +59,27 @@ class Transfer:
         note: Callable[[str], object] = lambda message: None,
         inputs: Inputs | None = None,
         written: Written | None = None,
+        totals: Totals | None = None,
     ) -> None:
         self.source, self.target = source, target
         self.force, self.remove = force, remove
         self.progress, self.note = progress, note
         self.inputs, self.written = inputs or Inputs(), written or Written()
+        self.totals = totals or Totals()
 
     def compress(self, compressor: Compressor, *, verify: bool, raw: bool) -> Path | None:
         with self.open_source(compressor.reference_status) as source:
-            unpacking = choose_unpacking(source, raw=raw)
+            unpacking = choose_unpacking(source, raw=raw, exact=compressor.is_exact)
             target = self.archive_target(unpacking)
             if not isinstance(target, Path) or is_descriptor_name(target):
                 from .appended import refuse_collection
 
                 refuse_collection(target)
-            content = compressed.content(source, unpacking.compression, compressor.threads)
+            compression = None if unpacking.is_exact else unpacking.compression
+            content = compressed.content(source, compression, compressor.threads)
             progress = self._progress_in(source.file) if unpacking.compression else self.progress
 
-            def encode(pieces: Iterable[memoryview], write: Callable[[bytes], object]) -> None:
-                with compressor.writer(write, progress) as writer:
-                    for piece in pieces:
-                        writer.write(piece)
-                    writer.finish()
-
+            encode = compressor.encoder(progress, source.label if unpacking.is_exact else None)
             with self._open_target(target, source, bgzf=False) as output:
                 if verify or self.remove:
                     from .verify import encode_verified
@@ -73,19 +87,34 @@ class Transfer:
                     encode_verified(encode, content, output, compressor)
                 else:
                     encode(content, output.write)
+            self.totals.add(source.size_read, output.size)
         self.note_on_archive(target, unpacking)
         return self.conclude(target, source.status, is_file=output.is_file)
 
-    def decompress(self, decompressor: Decompressor, damage: Damage | None = None) -> Path | None:
-        """With `damage`, goes on past whatever is damaged and records it there."""
+    def decompress(
+        self, decompressor: Decompressor, damage: Damage | None = None, *, plain: bool = False
+    ) -> Path | None:
+        """With `damage`, goes on past whatever is damaged and records it there.
+
+        With `plain`, an exact archive gives its content, and not the gzip file.
+        """
         with self.open_source(decompressor.reference_status) as source:
             target = content_name(self.source_path) if self.target is None else self.target
+            # A peek would take bytes from the file, which a salvage reads by itself.
+            is_exact = damage is None and holds_recipes(source)
             if damage is None:
                 if isinstance(target, Path) and holds_collection(source):
                     self._note_on_collection()
-                content = decompressor.content(source, self.progress)
+                read = archive_content if plain else original_content
+                content = read(source, decompressor.decoding, self.progress)
             else:
                 content = decompressor.salvage(source.file, damage, self.progress)
+            if self.target is None and isinstance(target, Path):
+                if plain and is_exact:
+                    target = compressed.uncompressed_name(target)
+                elif (plain or damage) and compressed.has_compressed_name(target):
+                    content, is_unpacked = unpacked_content(content, decompressor.decoding)
+                    target = compressed.uncompressed_name(target) if is_unpacked else target
             # Only a name that the user chose compresses: x.gz.dnac gives back x.gz exactly.
             bgzf = False if self.target is None else None
             with (
@@ -116,7 +145,8 @@ class Transfer:
     def archive_target(self, unpacking: Unpacking) -> Path | BinaryIO:
         if self.target is not None:
             return self.target
-        return archive_name(self.source_path, is_unpacked=unpacking.compression is not None)
+        is_unpacked = unpacking.compression is not None and not unpacking.is_exact
+        return archive_name(self.source_path, is_unpacked=is_unpacked)
 
     def note_on_archive(self, target: Path | BinaryIO, unpacking: Unpacking) -> None:
         if unpacking.note:

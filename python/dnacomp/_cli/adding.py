@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from contextlib import ExitStack
 
 from .._api.content import any_content
@@ -10,15 +11,17 @@ from .._api.reference import load_reference
 from .._collection.edit import Edit
 from .._collection.editor import Request
 from .._collection.inputs import InputReader
-from .._collection.planning import Plan
 from .._errors import CorruptError
 from .._io.input import open_input
+from .._io.protected import Inputs
 from .._io.text_lists import read_lines
 from .._methods.window_options import WINDOW_OPTIONS
 from . import cluster, flags
 from .messages import MAX_NOTES, UsageError, progress_bar, say_about
 
 _MEMORY = next(option for option in WINDOW_OPTIONS if option.name == "memory")
+# Such as md5sums.txt, SHA256SUMS, md5checksums.txt or R1.fastq.gz.md5.
+_CHECKSUMS = re.compile(r"(?i)(md5|sha1|sha256|sha512|checksum)[^/.]*(\.(txt|tsv|csv|lst|chk))?$")
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
@@ -65,6 +68,7 @@ def request_of(arguments: argparse.Namespace, stack: ExitStack) -> Request:
         load_reference(arguments.reference),
         verify=arguments.verify,
         executor=executor,
+        exact=getattr(arguments, "exact", None),
         options={} if arguments.memory is None else {"memory": arguments.memory},
         on_wait=on_wait,
     )
@@ -86,7 +90,7 @@ def input_names(arguments: argparse.Namespace) -> list[str]:
 def add_all(edit: Edit, names: list[str], arguments: argparse.Namespace) -> list[str]:
     """Returns notes for `say_notes`, which are true only once the members have taken effect."""
     notes: list[str] = []
-    plan = Plan(edit.itself, notes.append)
+    plan = edit.new_plan(notes.append)
     for name in names:
         if not name:
             raise ValueError("an input's name is empty")
@@ -95,13 +99,12 @@ def add_all(edit: Edit, names: list[str], arguments: argparse.Namespace) -> list
             plan.inputs[-1] = plan.inputs[-1]._replace(name="stdin")
     edit.admit(plan)
     editor, inputs = edit.editor, plan.inputs
-    reader = InputReader(editor.decoding, notes.append)
+    reader = InputReader(notes.append, editor)
     sizes = [planned.status.st_size for planned in inputs if planned.status is not None]
     total = sum(sizes) if len(sizes) == len(inputs) else None
-    count = len(editor.names)
+    count, needed = len(editor.names), Inputs([arguments.reference] if arguments.reference else [])
     with progress_bar(arguments.file, quiet=arguments.quiet, total=total) as reader.progress:
-        with reader.members(inputs) as members:
-            editor.add(members)
+        edit.add(plan, reader, needed if getattr(arguments, "rm", False) else None)
         if len(editor.names) == count:
             raise ValueError("the inputs hold no files")
         editor.end_groups()
@@ -109,6 +112,9 @@ def add_all(edit: Edit, names: list[str], arguments: argparse.Namespace) -> list
         notes[MAX_NOTES:] = [f"and {len(notes) - MAX_NOTES:,} more such files"]
     if reader.has_unpacked and not arguments.quiet:
         notes.append("compressed inputs are stored by their content, which is what comes back")
+        if sums := next(filter(_CHECKSUMS.search, editor.names[count:]), None):
+            notes[-1] += f", so they will fail the checksums in {sums}; --exact keeps their bytes"
+    arguments.size_read = reader.size_read
     return notes
 
 

@@ -29,6 +29,13 @@ def say_about(name: str | None, message: str) -> None:
     say(message if name is None else f"{'stdin' if name == '-' else name}: {message}")
 
 
+def say_sizes(before: int, after: int, *, is_verified: bool, quiet: bool) -> None:
+    """The line with which a command that compresses ends, on a terminal."""
+    if after and not quiet and sys.stderr.isatty():
+        share = f" ({after / before:.1%})" if before else ""
+        say(f"{before:,} bytes became {after:,}{share}; {'not ' * (not is_verified)}verified")
+
+
 def note_printer(*, quiet: bool) -> Callable[[str, str, bool], None]:
     """A listener for `_notes`. It prints every warning, and the first few notes of each kind."""
     counts: Counter[str] = Counter()

@@ -83,4 +83,5 @@ def _transfer_maker(arguments: argparse.Namespace) -> Callable[..., Transfer]:
         remove=arguments.rm,
         inputs=arguments.protected,
         written=Written(),
+        totals=getattr(arguments, "totals", None),
     )

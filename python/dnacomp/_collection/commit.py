@@ -9,7 +9,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from .._format.directory import MARKER_BYTES, PENDING_MARKER, Directory, pack_directory, pack_marker
 from .._io.descriptors import Piece, naming, write_all
@@ -17,6 +17,9 @@ from .._io.drafts import sync_descriptor
 from .._io.locking import Watch
 from .._io.source import FileSource, FileStore, Store
 from .layout import Section
+
+if TYPE_CHECKING:
+    from .keeping import Keeper
 
 _MOVED_BYTES = 4 << 20
 
@@ -28,6 +31,8 @@ class Commit:
         With a `watch`, nothing is written or cut off once another writer has changed the file.
         """
         self.sections: list[Section] = []
+        self.keeper: Keeper | None = None
+        """Adds the recipes and the originals to each section that has exact members."""
         self._file = file
         self._name = name
         self._watch = watch
@@ -45,6 +50,8 @@ class Commit:
     def end_section(self, directory: Directory) -> None:
         start = self._section_start
         directory = directory._replace(stored_size=self._end - start)
+        if self.keeper is not None:
+            directory = self.keeper.complete(directory, self.write_data)
         front, copy = pack_directory(directory)
         # The directory goes before the data, so that a pipe's reader meets it first.
         for end in range(self._end, start, -_MOVED_BYTES):
@@ -57,6 +64,11 @@ class Commit:
 
     def copy_section(self, store: Store, section: Section) -> None:
         """Adds a section of another collection as it is."""
+        if self.keeper is not None and self.keeper.rewrites(store, section):
+            for start in range(section.data_start, section.data_end, _MOVED_BYTES):
+                self.write_data(store.read_at(start, min(_MOVED_BYTES, section.data_end - start)))
+            self.end_section(section.directory)
+            return
         shift = self._end - section.start
         for start in range(section.start, section.end, _MOVED_BYTES):
             self.write_data(store.read_at(start, min(_MOVED_BYTES, section.end - start)))

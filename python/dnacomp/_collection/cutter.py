@@ -23,6 +23,10 @@ class Cutter:
             count -= len(piece)
             yield piece
 
+    def rest(self) -> Iterator[memoryview]:
+        while not self.is_at_end():
+            yield from self.take(len(self._rest))
+
     def skip_to(self, position: int) -> None:
         for _ in self.take(position - self.position):
             pass

@@ -24,11 +24,13 @@ from .._io.protected import Inputs
 from .._io.source import FileStore, MemoryStore, Store
 from .._notes import note
 from .commit import Commit
+from .deleting import Deletion
+from .delivered import select
 from .editor import Editor, Request
-from .inputs import known_names
+from .exact_planning import ExactPlan
+from .inputs import InputReader, known_names
 from .layout import OTHER_ARCHIVES, Layout, read_layout, reference_of
 from .members import MemberReader
-from .names import Selector
 from .planning import Plan
 
 
@@ -69,6 +71,7 @@ class Edit:
         self._is_rewritten = self._is_finished = False
         self._mode_to_restore: int | None = None
         self._process = os.getpid()
+        self._deletions: list[Deletion] = []
 
     def begin_new(self) -> None:
         # What another writer is adding to the old file would be lost unnoticed.
@@ -107,11 +110,29 @@ class Edit:
         self._writing.callback(self._undo, file, commit)
         self._write_to(file, commit, store, layout)
 
+    def new_plan(self, note: Callable[[str], object]) -> Plan:
+        return (ExactPlan if self.editor.is_exact else Plan)(self.itself, note)
+
     def admit(self, plan: Plan) -> None:
         """Checks the names known so far, and makes the collection as private as the inputs."""
         plan.tell_apart()
-        self.editor.taken.check(known_names(plan.inputs))
+        self.editor.taken.check([*known_names(plan.inputs), *_links_of(plan)])
         self._restrict_to(plan.accesses)
+
+    def add(self, plan: Plan, reader: InputReader, delete_but: Inputs | None = None) -> None:
+        """Adds an admitted plan. With `delete_but`, its other files are deleted after `finish`."""
+        if delete_but is not None:
+            self.editor.verify_from_now()
+            self._request = self._request._replace(verify=True)
+        with (
+            self.editor.keeper.adding([*plan.entries.values()]),
+            reader.members(plan.inputs) as members,
+        ):
+            self.editor.add(members)
+        for name in _links_of(plan):
+            self.editor.taken.take(name)
+        if delete_but is not None:
+            self._deletions.append(Deletion(plan, delete_but))
 
     def _restrict_to(self, sources: Iterable[Access]) -> None:
         """Closes the collection to whoever may not read all of `sources`."""
@@ -136,10 +157,12 @@ class Edit:
 
     def remove(self, words: Iterable[str], progress: Callable[[int], object] | None = None) -> None:
         """Writes a draft without the selected members. A failure changes nothing."""
-        if not (removed := set(Selector(self.editor.names).all(words))):
+        numbers, entries = select(self.editor.names, known := self.editor.entries(), words)
+        if not ((removed := set(numbers)) or entries):
             return
         sections, name = self.editor.settle(), str(self._path)
         level, group_size, keep_times = self.editor.policy
+        self._request = self._request._replace(exact=self.editor.is_exact)
         request = self._request._replace(level=level, group_size=group_size, keep_times=keep_times)
         with ExitStack() as on_failure:
             draft = on_failure.enter_context(closing(Draft(self._target, is_private=True)))
@@ -149,6 +172,7 @@ class Edit:
                 closing(Editor(Commit(draft.file, name, 0), old, Layout([], 0), request)) as editor,
             ):
                 reader = MemberReader(old, Layout(sections, old.size), editor.decoding)
+                editor.keeper.take_over([entry for entry in known if entry not in entries])
                 editor.add_all_but(removed, reader, progress)
                 editor.finish()
             # Until the new editor is there, the old one must not pass for a finished change.
@@ -161,16 +185,21 @@ class Edit:
 
     def finish(self) -> None:
         self.editor.finish()
-        self._is_finished = True
+        self._is_finished, sync = True, self._is_rewritten or bool(self._deletions)
         if (draft := self._draft) is not None:
             self._writing.close()
-            draft.finish(None, sync=self._is_rewritten)
+            draft.finish(None, sync=sync)
             if self._watch is not None:
                 self._watch.check()
             if os.name != "posix":
                 # Windows cannot replace a file that is open.
                 self._lock.close()
-            draft.publish(force=self._force, sync=self._is_rewritten)
+            draft.publish(force=self._force, sync=sync)
+        names = self.editor.taken
+        if failures := [error for deletion in self._deletions for error in deletion.run(names)]:
+            for error in failures[:-1]:
+                note(error.filename, str(error.strerror), is_warning=True)
+            raise failures[-1]
 
     def close(self) -> None:
         """Unless `finish` came first, leaves the file as it was."""
@@ -199,3 +228,7 @@ class Edit:
             if self._mode_to_restore is not None:
                 with suppress(OSError):
                     os.fchmod(file.fileno(), self._mode_to_restore)
+
+
+def _links_of(plan: Plan) -> list[str]:
+    return [entry.name for entry in plan.entries.values() if entry.target is not None]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -11,14 +12,17 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from .._arguments import integer, thread_count
 from .._bases import Bases
 from .._errors import CorruptError
+from .._format.originals import Entry
 from .._io.source import Store
 from .._levels import DEFAULT_LEVEL, LEVELS
 from .._read.decoding import Decoding
 from .commit import Commit
+from .delivered import Files
 from .encoding import Encoding, LocalSink
 from .grouping import DEFAULT_GROUP_BYTES, Grouper, Policy
+from .keeping import Keeper
 from .layout import Layout, Section
-from .members import Group, MemberReader
+from .members import Group, MemberReader, Share
 from .names import TakenNames
 from .new_member import NewMember
 
@@ -42,6 +46,7 @@ class Request(NamedTuple):
     options: Mapping[str, Any] = {}
     on_wait: Callable[[], object] | None = None
     """Called before waiting for another writer. With `None`, another writer is an error."""
+    exact: bool | None = None
 
 
 class Editor:
@@ -54,11 +59,17 @@ class Editor:
         self._commit = commit
         self._store = store
         self._sections = layout.sections
-        self.taken = TakenNames(self.names)
+        has_exact = any(section.directory.exact for section in layout.sections)
+        self.is_exact = has_exact if request.exact is None else bool(request.exact)
+        """Whether inputs are to become exact members."""
+        self._entries = MemberReader(store, layout, self.decoding).entries if has_exact else []
+        links = [entry.name for entry in self._entries if entry.target is not None]
+        self.taken = TakenNames([*self.names, *links])
         self._checksums: dict[int, int] | None = {} if request.verify else None
         self.policy = policy = _policy(request, layout.sections)
         encoding = Encoding(policy.level, request.options, self.decoding.threads, request.reference)
         encoding.check()
+        self.keeper = commit.keeper = Keeper(policy.level, self.decoding.threads)
         local = LocalSink(commit, encoding, store)
         self._sink: LocalSink | RemoteSink = local
         if request.executor is not None:
@@ -76,6 +87,14 @@ class Editor:
             raise ValueError("an earlier member failed part way, so nothing more can be added")
         self._grouper.add(map(self._admitted, members))
         self.is_spoilt = False
+
+    def entries(self) -> list[Entry]:
+        """The links and folders so far. Of two with one name, the later counts."""
+        entries = (*self._entries, *self.keeper.written_entries, *self.keeper.entries)
+        return [*{entry.name: entry for entry in entries}.values()]
+
+    def verify_from_now(self) -> None:
+        self._checksums = self._checksums or {}
 
     def end_groups(self) -> None:
         """Codes all that has been added. The next member begins a group."""
@@ -115,6 +134,7 @@ class Editor:
             raise ValueError("a member failed part way, so the collection is left as it was")
         self.is_spoilt = True
         self.end_groups()
+        self.keeper.check_nothing_left()
         if self._checksums:
             self._verify(self._checksums)
         self.is_spoilt = False
@@ -125,7 +145,8 @@ class Editor:
         self._commit.finish()
 
     def close(self) -> None:
-        self._sink.close()
+        with closing(self.keeper):
+            self._sink.close()
 
     def _admitted(self, member: NewMember) -> NewMember:
         self.taken.check([member.name])
@@ -134,6 +155,7 @@ class Editor:
         self.is_spoilt = True
         self.taken.take(member.name)
         self.names.append(member.name)
+        self.keeper.expect(member)
         if self._checksums is None:
             return member
         return member.watched(self._checksums, len(self.names) - 1)
@@ -143,9 +165,15 @@ class Editor:
             layout = Layout(self._sections + self._commit.sections, store.size)
             reader = MemberReader(store, layout, self.decoding)
             found = dict.fromkeys(expected, 0)
-            try:
+
+            def summed() -> Generator[Share, None, None]:
                 for number, piece in reader.shares(list(expected), in_turn=False):
                     found[number] = zlib.crc32(piece, found[number])
+                    yield number, piece
+
+            try:
+                # Exact members are also rebuilt, and checked against their MD5s.
+                deque(Files(reader, plain=False).shares(list(expected), summed()), maxlen=0)
             except CorruptError as error:
                 raise CorruptError(f"verification failed: {error}") from None
         for number, checksum in found.items():

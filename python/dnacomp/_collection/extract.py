@@ -14,14 +14,17 @@ from functools import partial
 from pathlib import Path
 
 from .._format.directory import encoded_name
+from .._format.originals import Entry
 from .._io.descriptors import os_error
 from .._io.drafts import Draft, refuse_existing
 from .._io.output import Output
 from .._io.protected import Inputs, Written
 from .._read.blocks import Content
 from .._workers import Workers
-from .members import MemberReader, Share
+from .delivered import Files
+from .members import Share
 from .names import check_name
+from .tree import Tree, restore_mode
 
 # What Windows takes for a folder, a drive, a stream or a device, or drops from a name.
 _SPECIAL_ON_WINDOWS = (
@@ -32,10 +35,14 @@ _SPECIAL_ON_WINDOWS = (
 _THREADED_SIZES = range(256 << 10, 16 << 20)
 _MAX_FILES_IN_FLIGHT = 16
 
+_Status = tuple[int | None, int | None]
+"""The mode and the time that a file gets."""
+
 
 def extract_members(
-    reader: MemberReader,
+    files: Files,
     numbers: Sequence[int],
+    entries: Iterable[Entry],
     folder: Path,
     inputs: Inputs,
     *,
@@ -47,12 +54,18 @@ def extract_members(
 
     `shares` takes the place of `reader.shares`, to show progress.
     """
+    reader = files.reader
     extraction = Extraction(folder, inputs, reader.decoding.threads, force=force, gzip=gzip)
-    paths = {number: extraction.check(reader.names[number]) for number in numbers}
+    paths = {number: extraction.check(files.name(number) + ".gz" * gzip) for number in numbers}
+    tree = Tree(folder, entries, extraction.path_of, extraction.check)
+    for path in paths.values():
+        tree.check_not_beneath_link(path)
+    tree.make_folders()
     # The collection's own order is the quickest to decode.
-    with closing((shares or reader.shares)(sorted(numbers), in_turn=False)) as pieces:
-        extraction.write(pieces, paths, reader)
-    return list(paths.values())
+    content = (shares or reader.shares)(sorted(numbers), in_turn=False)
+    with closing(files.shares(numbers, content)) as pieces:
+        extraction.write(pieces, paths, files)
+    return [*paths.values(), *tree.finish(force=force)]
 
 
 class Extraction:
@@ -70,14 +83,19 @@ class Extraction:
         self._real_folders: dict[Path, Path] = {}
         self._made_folders: set[Path] = set()
 
-    def check(self, name: str) -> Path:
-        """The member's path. Raises if that file may not be written."""
+    def path_of(self, name: str) -> Path:
+        """Raises if the path would lead out of the folder."""
         check_name(name)
         if os.name == "nt" and re.search(_SPECIAL_ON_WINDOWS, name):
             raise ValueError(f"{name!r} cannot be a file's name on Windows")
-        path = self._folder / os.fsdecode(encoded_name(name + ".gz" * self._gzip))
+        path = self._folder / os.fsdecode(encoded_name(name))
         if path.parent not in self._real_folders:
             self._real_folders[path.parent] = self._resolved_inside(path.parent)
+        return path
+
+    def check(self, name: str) -> Path:
+        """The member's path. Raises if that file may not be written."""
+        path = self.path_of(name)
         self._claim((self._real_folders[path.parent], path.name), name)
         with suppress(FileNotFoundError):
             status = path.lstat()
@@ -90,22 +108,22 @@ class Extraction:
             refuse_existing(path, force=self._force)
         return path
 
-    def write(self, shares: Iterable[Share], paths: dict[int, Path], reader: MemberReader) -> None:
+    def write(self, shares: Iterable[Share], paths: dict[int, Path], members: Files) -> None:
         held: dict[int, list[Content]] = {}
         files: dict[int, tuple[ExitStack, Output]] = {}
         try:
             with _in_background(self._threads) as start:
                 for number, piece in shares:
-                    path, size, time = paths[number], reader.sizes[number], reader.times[number]
-                    if size in _THREADED_SIZES and self._threads > 1:
+                    path, status = paths[number], (members.mode(number), members.time(number))
+                    if members.size(number) in _THREADED_SIZES and self._threads > 1:
                         held.setdefault(number, []).append(piece)
                         if not piece:
                             self._make_folder(path.parent)
-                            start(partial(self._write_whole, path, held.pop(number), time))
+                            start(partial(self._write_whole, path, held.pop(number), status))
                         continue
                     if number not in files:
                         self._make_folder(path.parent)
-                        files[number] = self._open(path, time, self._threads)
+                        files[number] = self._open(path, status, self._threads)
                     if piece:
                         files[number][1].write(piece)
                     else:
@@ -123,8 +141,8 @@ class Extraction:
             raise ValueError(f"members {other!r} and {name!r} would be the same file here")
         self._names_by_file[file] = name
 
-    def _write_whole(self, path: Path, pieces: list[Content], time: int | None) -> None:
-        cleanup, output = self._open(path, time, 1)
+    def _write_whole(self, path: Path, pieces: list[Content], status: _Status) -> None:
+        cleanup, output = self._open(path, status, 1)
         with cleanup:
             for piece in pieces:
                 output.write(piece)
@@ -136,19 +154,22 @@ class Extraction:
             folder.mkdir(parents=True, exist_ok=True)
             self._made_folders.add(folder)
 
-    def _open(self, path: Path, time: int | None, threads: int) -> tuple[ExitStack, Output]:
+    def _open(self, path: Path, status: _Status, threads: int) -> tuple[ExitStack, Output]:
         with ExitStack() as stack:
-            output = stack.enter_context(self._new_file(path, time))
+            output = stack.enter_context(self._new_file(path, status))
             if self._gzip:
                 stack.enter_context(output.compressed("gzip", threads, always=True))
             return stack.pop_all(), output
 
     @contextmanager
-    def _new_file(self, path: Path, time: int | None) -> Iterator[Output]:
+    def _new_file(self, path: Path, status: _Status) -> Iterator[Output]:
         """Unlike `open_output`, this replaces a link or a device, and never writes through it."""
-        with closing(Draft(path, is_private=False)) as draft:
+        mode, time = status
+        with closing(Draft(path, is_private=mode is not None)) as draft:
             yield (output := Output(draft.file, str(path), is_file=True))
             output.flush()
+            if mode is not None:
+                restore_mode(draft.file.fileno(), mode)
             draft.finish(None, sync=False)
             # Whether two new names are one file shows only once the first file exists.
             with self._publishing:

@@ -17,13 +17,14 @@ from typing import BinaryIO, TypeVar
 
 from .._errors import Error
 from .._format.directory import MATE_COUNTS
-from .._io.compressed import compression_of
+from .._io.compressed import compression_of, has_compressed_name
 from .._io.descriptors import descriptor_of
 from .._io.input import InputFile, open_input, stamp
 from .._io.prefetch import PrefetchedPipe
 from .._io.source import FileSource, PieceReader, Store
 from .._read.decoding import Decoding
 from .._records.preamble import is_tar
+from .editor import Editor
 from .layout import open_layout
 from .members import MemberReader
 from .new_member import NewMember, Origin
@@ -79,11 +80,12 @@ class _Counted:
 
 
 class InputReader:
-    def __init__(self, decoding: Decoding, note: Callable[[str], object]) -> None:
+    def __init__(self, note: Callable[[str], object], editor: Editor) -> None:
         """`note` is told what is skipped or kept packed."""
-        self._decoding = decoding
+        self._keeper, self._is_exact = editor.keeper, editor.is_exact
+        self._decoding = editor.decoding
         self._note = note
-        self._bytes_read = 0
+        self.size_read = 0
         self._counting = threading.Lock()
         self.progress: Callable[[int], object] | None = None
         self.has_unpacked = False
@@ -121,6 +123,9 @@ class InputReader:
 
     def _from_file(self, planned: Input, status: os.stat_result) -> Iterator[NewMember]:
         assert planned.name is not None
+        if self._is_exact:
+            yield self._exact_file(planned, status)
+            return
         self.has_unpacked |= planned.packing is not None
         origin = Origin(os.path.abspath(planned.label), stamp(status), planned.packing)
         pieces = read_origin(origin, self._decoding, self._count, planned.label)
@@ -137,6 +142,14 @@ class InputReader:
             yield NewMember(
                 planned.name, status.st_mtime_ns, pieces, origin=origin, ahead_bytes=ahead
             )
+
+    def _exact_file(self, planned: Input, status: os.stat_result) -> NewMember:
+        origin, label = Origin(os.path.abspath(planned.label), stamp(status), None), planned.label
+        file = read_origin(origin, self._decoding, self._count, label)
+        unwraps = has_compressed_name(Path(_name_of(planned)))
+        member = self._keeper.new_member(_name_of(planned), label, file, status, unwraps=unwraps)
+        member.ahead_bytes = _ahead_bytes(status.st_size, "gzip" if unwraps else None)
+        return member
 
     def _noting_compression(
         self, label: str, pieces: Iterator[bytes | memoryview]
@@ -155,6 +168,11 @@ class InputReader:
         if planned.may_expand and not source.peek(1):
             # Most likely, the program that was to write it has failed.
             raise ValueError("it is empty")
+        if self._is_exact:
+            label, file = planned.label, _named(planned.label, source.pieces())
+            status = stream.status if isinstance(stream, InputFile) else None
+            yield self._keeper.new_member(_name_of(planned), label, file, status, unwraps=True)
+            return
         if packing == COLLECTION and planned.may_expand:
             for name, content in read_members(source, self._decoding):
                 yield NewMember(name or _name_of(planned), now, content, is_independent=False)
@@ -204,16 +222,19 @@ class InputReader:
         if len(stores) > max(MATE_COUNTS) + 1:
             stores.popleft().close()
         reader = MemberReader(store, layout, self._decoding)
+        self._keeper.entries += reader.entries
         for member in reader.as_new_members(range(len(reader.names))):
             pieces = _named(planned.label, member.pieces())
-            yield NewMember(member.name, member.time, pieces, is_independent=member.is_independent)
+            new = NewMember(member.name, member.time, pieces, is_independent=member.is_independent)
+            new.original = self._keeper.copied(member.original)
+            yield new
         self._count(store.size)
 
     def _count(self, size: int) -> None:
-        if self.progress is not None:
-            with self._counting:
-                self._bytes_read += size
-                self.progress(self._bytes_read)
+        with self._counting:
+            self.size_read += size
+            if self.progress is not None:
+                self.progress(self.size_read)
 
 
 def read_origin(

@@ -51,8 +51,13 @@ class Section(NamedTuple):
         return self.data_start - self.directory_size
 
     @property
+    def copy_start(self) -> int:
+        """Where the directory's copy begins, after the data and any recipes."""
+        return self.data_end + self.directory.recipes_size
+
+    @property
     def end(self) -> int:
-        return self.data_end + self.directory_size
+        return self.copy_start + self.directory_size
 
 
 class Layout(NamedTuple):
@@ -105,6 +110,7 @@ class Walk:
 
     def advance(self) -> None:
         """Reads on to the next section, and checks the directory's copy on the way."""
+        self.data_left += 0 if self.section is None else self.section.directory.recipes_size
         while self.read(_SKIPPED_BYTES):
             pass
         if read_directory_frame(self.source, Kind.DIRECTORY_COPY).body != self._directory_body:

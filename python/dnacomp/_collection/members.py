@@ -9,7 +9,7 @@ from contextlib import closing
 from functools import cached_property
 from itertools import accumulate, repeat, takewhile
 from operator import itemgetter
-from typing import BinaryIO, Self
+from typing import TYPE_CHECKING, BinaryIO, Self
 
 from .._arguments import PathLike
 from .._format.directory import Directory, Holds
@@ -23,6 +23,9 @@ from .layout import Layout, Section, data_of, groups_of, open_layout
 from .mates import one_mate, separate
 from .names import Selector
 from .new_member import NewMember
+
+if TYPE_CHECKING:
+    from .._format.originals import Entry, Original
 
 Share = tuple[int, Content]
 """A member's number and its next piece. An empty piece ends the member."""
@@ -74,6 +77,7 @@ class MemberReader:
         # The limit on the output is checked here, for the members that are asked for.
         self._decoding = decoding._replace(max_output_size=None)
         self._ranges: dict[Group, RangeReader] = {}
+        self.has_exact = any(section.directory.exact for section in layout.sections)
 
     @classmethod
     def open(cls, source: PathLike | BinaryIO, decoding: Decoding) -> Self:
@@ -85,6 +89,32 @@ class MemberReader:
     @cached_property
     def selector(self) -> Selector:
         return Selector(self.names)
+
+    def original(self, number: int) -> Original | None:
+        """The file of an exact member."""
+        originals = self._exact[0][self.group_of(number)] if self.has_exact else {}
+        return originals.get(self.names[number])
+
+    @property
+    def entries(self) -> list[Entry]:
+        """The links and folders."""
+        return [*self._exact[1].values()] if self.has_exact else []
+
+    @cached_property
+    def _exact(self) -> tuple[dict[Group, dict[str, Original]], dict[str, Entry]]:
+        from .._format.originals import parse_originals
+
+        originals: dict[Group, dict[str, Original]] = {group: {} for group in self.groups}
+        entries: dict[str, Entry] = {}
+        for group in self.groups:
+            for section in group.sections:
+                limit = self.decoding.memory_limit
+                files, listed = parse_originals(
+                    section.directory, self.store, section.data_end, limit
+                )
+                originals[group] |= files
+                entries |= {entry.name: entry for entry in listed}
+        return originals, entries
 
     def ranges_of(self, group: Group) -> RangeReader:
         if group not in self._ranges:
@@ -134,7 +164,10 @@ class MemberReader:
                     if is_mate := group.mates is not None:
                         pieces = self.pieces(number)
                     modified = now if (kept := self.times[number]) is None else kept
-                    yield NewMember(self.names[number], modified, pieces, is_independent=is_mate)
+                    member = NewMember(self.names[number], modified, pieces, is_independent=is_mate)
+                    if (original := self.original(number)) is not None:
+                        member.time, member.original = original.time, original.itself
+                    yield member
 
     def check_limit(self, numbers: Sequence[int]) -> None:
         self.decoding.check_output_size(sum(self.sizes[number] for number in numbers))

@@ -87,7 +87,11 @@ class _Index:
             name = self._names[number]
             file = name.rpartition("/")[2]
             stem = file.rpartition(".")[0] or file
-            for key in {file, stem, name[: len(name) - len(file)] + stem}:
+            keys = {file, stem, name[: len(name) - len(file)] + stem}
+            if file.endswith(".gz"):
+                # An exact member keeps its .gz, and still answers to the stem of its content.
+                keys.add(stem.rpartition(".")[0] or stem)
+            for key in keys:
                 stems.setdefault(key, []).append(number)
         return stems
 

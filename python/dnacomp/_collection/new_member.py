@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import zlib
 from collections import deque
-from collections.abc import Generator, Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Generator, Iterable, Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from .._format.originals import Original
 
 HEAD_BYTES = 256 << 10
 """How much of a member shows what it holds."""
@@ -33,6 +36,7 @@ class NewMember:
         is_independent: bool = True,
         origin: Origin | None = None,
         ahead_bytes: int = 0,
+        original: Callable[[], Original] | None = None,
     ) -> None:
         """If `is_independent`, the member can be read side by side with the next, as mates are.
 
@@ -44,6 +48,8 @@ class NewMember:
         self.is_independent = is_independent
         self.origin = origin
         self.ahead_bytes = ahead_bytes
+        self.original = original
+        """For an exact member: describes its file, once all of the content has been read."""
         self._source = iter(pieces)
         self._unread = (memoryview(piece) for piece in self._source if piece)
         self._ahead: deque[memoryview] = deque()

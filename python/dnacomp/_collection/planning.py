@@ -7,7 +7,7 @@ import stat
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 from .._io.access import Access
 from .._io.descriptors import file_status, is_descriptor_name
@@ -15,6 +15,9 @@ from .._io.input import open_input
 from .._io.protected import Inputs
 from .names import name_of_path
 from .unpacking import COLLECTION, is_sidecar, may_be_packed, packing_of, unpacked_name
+
+if TYPE_CHECKING:
+    from .._format.originals import Entry
 
 
 class Input(NamedTuple):
@@ -38,6 +41,8 @@ class Plan:
         self.inputs: list[Input] = []
         self.accesses: list[Access] = []
         """Who may read each input file and folder."""
+        self.entries: dict[Path, Entry] = {}
+        """The links and folders of an exact collection."""
         self._collection = collection
         self._note = note
         self._named_by_path: list[int] = []

@@ -67,7 +67,7 @@ def _scan(store: Store, parser: DirectoryParser) -> Iterator[Section]:
             # Bytes may be missing or inserted, so the copy may be anywhere.
             position = section.data_start
             if (copy := _displaced_copy(store, section)) is not None:
-                stored_size = copy - section.data_start
+                stored_size = max(1, copy - section.data_start - section.directory.recipes_size)
                 section = section._replace(
                     directory=section.directory._replace(stored_size=stored_size)
                 )
@@ -100,14 +100,18 @@ def _section_at(store: Store, position: int, parser: DirectoryParser) -> Section
         directory = parser.parse(frame)
     except CorruptError:
         return None
-    offset = frame.stored_size if kind is Kind.DIRECTORY else -directory.stored_size
+    offset = (
+        frame.stored_size
+        if kind is Kind.DIRECTORY
+        else -(directory.stored_size + directory.recipes_size)
+    )
     return Section(directory, position + offset, frame.stored_size)
 
 
 def _copies_differ(store: Store, section: Section) -> bool:
     try:
         front = read_directory_frame(StoreSource(store, max(0, section.start), store.size))
-        source = StoreSource(store, section.data_end, store.size)
+        source = StoreSource(store, section.copy_start, store.size)
         return read_directory_frame(source, Kind.DIRECTORY_COPY).body != front.body
     except CorruptError:
         return True

@@ -10,6 +10,7 @@ A marker or directory is one frame in an archive of its own, which has no conten
 from __future__ import annotations
 
 import struct
+from contextlib import suppress
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -39,7 +40,7 @@ COLLECTION_START = HEADER + Kind.COMMIT.to_bytes()
 _EMPTY_END = Trailer(0).pack()
 _NUMBER_BYTES = 8
 _ZSTD_LEVEL = 12
-_CONTINUES, _HAS_TIMES = 1, 2
+_CONTINUES, _HAS_TIMES, _IS_EXACT = 1, 2, 4
 # Python's objects for a member's name, size and time, and the lists that hold them.
 _BYTES_PER_MEMBER = 150
 # Names are held as bytes, as one text and one by one.
@@ -81,6 +82,10 @@ class Directory(NamedTuple):
     times: list[int] | None
     """Modification times, in nanoseconds since 1970."""
     interleaving: Interleaving | None = None
+    exact: bytes = b""
+    """The exact members, links and folders, which `originals` parses for whoever needs them."""
+    recipes_size: int = 0
+    """The bytes between the data and the directory's copy."""
 
     @property
     def content_size(self) -> int:
@@ -113,17 +118,20 @@ def parse_marker(marker: bytes, *, is_first: bool) -> int | None:
 def pack_directory(directory: Directory) -> tuple[bytes, bytes]:
     """What comes before the section's data, and the copy that follows it."""
     flags = _CONTINUES * directory.continues | _HAS_TIMES * (directory.times is not None)
+    flags |= _IS_EXACT * bool(directory.exact)
     numbers = (directory.holds, flags, directory.level, directory.group_size, directory.stored_size)
     parts = [*map(varint, numbers), varint(len(directory.names))]
     parts.append(pack_column(encoded_name("\0".join(directory.names)), _ZSTD_LEVEL))
-    parts += _pack_numbers(directory.sizes)
+    parts += pack_numbers(directory.sizes)
     if directory.times is not None:
-        parts += _pack_numbers([time % (1 << 64) for time in directory.times])
+        parts += pack_numbers([time % (1 << 64) for time in directory.times])
     if (interleaving := directory.interleaving) is not None:
         parts += (
             varint(interleaving.added_newlines),
             pack_column(interleaving.script, _ZSTD_LEVEL),
         )
+    if directory.exact:
+        parts += (varint(directory.recipes_size), varint(len(directory.exact)), directory.exact)
     body = b"".join(parts)
     return _in_own_archive(Kind.DIRECTORY, body), _in_own_archive(Kind.DIRECTORY_COPY, body)
 
@@ -168,7 +176,7 @@ class DirectoryParser:
 def _parse_directory(frame: Frame, parser: DirectoryParser) -> Directory:
     cursor = Cursor(frame.body)
     holds, flags, level, group_size, stored_size, count = (cursor.number() for _ in range(6))
-    if holds > max(Holds) or flags > _CONTINUES | _HAS_TIMES:
+    if holds > max(Holds) or flags > _CONTINUES | _HAS_TIMES | _IS_EXACT:
         raise too_new("a new kind of directory")
     if not 0 < count <= MAX_MEMBERS or (holds == Holds.MATES and count not in MATE_COUNTS):
         raise damaged(f"its directory declares {count:,} members, which is impossible")
@@ -177,19 +185,30 @@ def _parse_directory(frame: Frame, parser: DirectoryParser) -> Directory:
     if text.count(0) != count - 1:
         raise _contradiction()
     names = text.decode(errors="surrogateescape").split("\0")
-    sizes = _parse_numbers(cursor, count, "Q")
-    times = _parse_numbers(cursor, count, "q") if flags & _HAS_TIMES else None
+    sizes = parse_numbers(cursor, count, "Q")
+    times = parse_numbers(cursor, count, "q") if flags & _HAS_TIMES else None
     interleaving = None
     if holds == Holds.MATES:
         interleaving = Interleaving(cursor.number(), parser.column(cursor, MAX_BODY_SIZE))
         if interleaving.added_newlines >> count:
             raise _contradiction()
+    recipes_size = cursor.number() if flags & _IS_EXACT else 0
+    exact = bytes(cursor.take(cursor.number())) if flags & _IS_EXACT else b""
     continues = bool(flags & _CONTINUES)
     if cursor.rest() or not stored_size or (continues and holds != Holds.ASSEMBLIES):
         raise _contradiction()
     return Directory(
         Holds(holds), continues, level, group_size, stored_size, names, sizes, times, interleaving
-    )
+    )._replace(exact=exact, recipes_size=recipes_size)
+
+
+def begins_exact_directory(start: bytes) -> bool:
+    """Judged by the flags alone, which no checksum has confirmed."""
+    with suppress(CorruptError):
+        cursor = Cursor(memoryview(start)[len(HEADER) + 1 :])
+        _, _, flags = (cursor.number() for _ in range(3))
+        return bool(flags & _IS_EXACT)
+    return False
 
 
 def refuse_mates(frame: Frame) -> None:
@@ -221,9 +240,9 @@ def _expect(source: Source, expected: bytes) -> None:
         raise damaged("its directory is missing or out of place")
 
 
-def _pack_numbers(numbers: list[int]) -> list[bytes]:
+def pack_numbers(numbers: list[int]) -> list[bytes]:
     """The lowest byte of every number, then the next, and so on, since zstd works on bytes."""
-    width = (max(numbers).bit_length() + 7) // 8
+    width = (max(numbers, default=0).bit_length() + 7) // 8
     table = b"".join(number.to_bytes(width, "little") for number in numbers)
     return [
         varint(width),
@@ -231,7 +250,7 @@ def _pack_numbers(numbers: list[int]) -> list[bytes]:
     ]
 
 
-def _parse_numbers(cursor: Cursor, count: int, code: str) -> list[int]:
+def parse_numbers(cursor: Cursor, count: int, code: str) -> list[int]:
     if (width := cursor.number()) > _NUMBER_BYTES:
         raise _contradiction()
     table = bytearray(_NUMBER_BYTES * count)

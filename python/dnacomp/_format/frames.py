@@ -35,11 +35,16 @@ class Kind(IntEnum):
     DIRECTORY = 0xC6
     DIRECTORY_COPY = 0xC7
     CONTIGS = 0xC8
+    EXACT = 0xC9
+    RECIPE = 0xCA
     END = 0xCF
 
 
 BLOCK_KINDS = frozenset((Kind.STORED, Kind.ZSTD, Kind.SEQUENCE, Kind.READS, Kind.PLACED))
 COLLECTION_KINDS = frozenset((Kind.COMMIT, Kind.DIRECTORY, Kind.DIRECTORY_COPY))
+EXACT_START = HEADER + Kind.EXACT.to_bytes()
+EMPTY_ARCHIVE_BYTES = len(HEADER) + 3 + CHECKSUM_SIZE
+_SKIPPED_BYTES = 1 << 20
 _KINDS = {kind.value: kind for kind in Kind}
 
 
@@ -116,7 +121,8 @@ def read_frames(source: Source) -> Iterator[Frame]:
     while header:
         _check_header(bytes(header), source, first=first)
         frame = read_frame(source)
-        yield frame._replace(stored_size=frame.stored_size + len(HEADER))
+        skipped = _skip_recipes(frame, source) if frame.kind is Kind.EXACT else 0
+        yield frame._replace(stored_size=frame.stored_size + len(HEADER) + skipped)
         while frame.kind is not Kind.END:
             yield (frame := read_frame(source))
         header = source.read(len(HEADER))
@@ -153,6 +159,14 @@ def parse_column(cursor: Cursor, max_size: int) -> bytes | memoryview:
     length, is_compressed = divmod(cursor.number(), 2)
     column = cursor.take(length)
     return zstd.decompress(column, max_size) if is_compressed else column
+
+
+def _skip_recipes(exact: Frame, source: Source) -> int:
+    """The content needs no recipe, so it can be read even if the recipes are damaged."""
+    size = Cursor(exact.body).number()
+    for start in range(0, size, _SKIPPED_BYTES):
+        _read_exactly(source, min(_SKIPPED_BYTES, size - start))
+    return size
 
 
 def _check_header(header: bytes, source: Source, *, first: bool) -> None:

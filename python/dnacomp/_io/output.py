@@ -42,10 +42,13 @@ class Output:
         self._is_terminal = file.isatty()
         self.is_file = is_file
         """Whether the output is a new regular file, which can be read back and will last."""
+        self.size = 0
+        """How many bytes `write` has taken."""
         self.failure: OSError | None = None
         """The first failed write. Later writes raise the same error, so no output has a hole."""
 
     def write(self, data: Piece) -> None:
+        self.size += len(data)
         if self._compressor is not None:
             self._compressor.write(data)
         elif len(self._buffer) + len(data) < _BUFFER_BYTES and not self._is_terminal:

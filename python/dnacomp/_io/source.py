@@ -31,6 +31,8 @@ class FileSource:
         self._read = file.read if can_seek(file) else getattr(file, "read1", file.read)
         self._put_back = b""
         self._has_ended = False
+        self.size_read = 0
+        """How many bytes have been taken from the file."""
 
     def read_some(self, count: int = _PIECE_BYTES) -> bytes:
         """At most `count` bytes, as soon as there are any; none only at the end."""
@@ -40,6 +42,7 @@ class FileSource:
         # A terminal reports its end once, and would then wait for more.
         data = b"" if self._has_ended else read_some(self._file, self._read, count)
         self._has_ended = not data
+        self.size_read += len(data)
         return data
 
     def read(self, count: int) -> memoryview:
@@ -56,6 +59,7 @@ class FileSource:
         while len(self._put_back) < count and not self._has_ended:
             more = read_some(self._file, self._read, count - len(self._put_back))
             self._put_back += more
+            self.size_read += len(more)
             self._has_ended = not more
         return self._put_back[:count]
 
@@ -72,6 +76,13 @@ class FileSource:
     def seek(self, position: int) -> None:
         cast(IO[bytes], self._file).seek(position)
         self._put_back, self._has_ended = b"", False
+
+    def size(self) -> int:
+        """Only if the file can seek."""
+        file = cast(IO[bytes], self._file)
+        position, size = file.tell(), file.seek(0, os.SEEK_END)
+        file.seek(position)
+        return size
 
     def pieces(self) -> Iterator[memoryview]:
         """All the rest, in pieces of any size."""
@@ -188,6 +199,9 @@ class StoreSource:
 
     def seek(self, position: int) -> None:
         self._position = position
+
+    def size(self) -> int:
+        return self._end
 
 
 class MemorySource(StoreSource):

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import final
 
 from typing_extensions import Buffer
@@ -19,11 +20,12 @@ class Splitter:
 class Segment:
     def content(self) -> bytes: ...
     @property
-    def file_size(self) -> int: ...
+    def content_size(self) -> int: ...
     def recipes(self, monitor: Monitor) -> list[tuple[int, int, bytes, bytes]]: ...
 
+def is_matcher(number: int) -> bool: ...
 def rebuild(
     recipe: tuple[int, int, Buffer, Buffer],
-    text: list[Buffer],
+    text: Sequence[Buffer],
     monitor: Monitor,
 ) -> bytes: ...

@@ -66,8 +66,8 @@ pub mod recipe {
         }
 
         #[getter]
-        fn file_size(&self) -> usize {
-            self.0.file().len()
+        fn content_size(&self) -> usize {
+            self.0.content().len()
         }
 
         /// Finds and proves the recipes.
@@ -76,6 +76,12 @@ pub mod recipe {
             let fields = recipes.map(|it| (it.content_bytes, it.file_bytes, it.coded, it.verbatim));
             Ok(fields.collect())
         }
+    }
+
+    /// Whether this release knows the matcher that the first coded byte of a recipe names.
+    #[pyfunction]
+    fn is_matcher(number: u8) -> bool {
+        dnacomp_recipe::is_matcher(number)
     }
 
     /// The part of the file that a recipe describes. End to end, `text` is the last 32 KiB of

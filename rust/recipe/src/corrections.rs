@@ -3,7 +3,8 @@
 //! Even an unknown writer nearly always copies from a position in the matcher's chain, and copies
 //! as much as it can. So a match is named by saying no to each position before its own.
 
-use dnacomp_entropy::binary::{Coder, bit_length};
+use dnacomp_entropy::binary::bit_length;
+use dnacomp_entropy::coder::Coder;
 use dnacomp_entropy::counters::{Counters, context};
 use dnacomp_runtime::{Error, Result};
 

@@ -38,6 +38,7 @@ mod stretches;
 mod tests;
 
 pub use deflate::WINDOW_BYTES;
+pub use matcher::is_matcher;
 pub use replay::rebuild;
 pub use segment::{MAX_CONTENT_BYTES, MAX_FILE_BYTES, Recipe, Segment};
 pub use split::Splitter;

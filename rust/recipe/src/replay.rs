@@ -3,7 +3,7 @@
 //! The encoder is given each item as it was read, and the decoder an empty one. Both write only
 //! from what the coder returns. So when the encoder's bits equal the file, the recipe is proved.
 
-use dnacomp_entropy::binary::Coder;
+use dnacomp_entropy::coder::Coder;
 use dnacomp_entropy::counters::{Counters, context};
 use dnacomp_entropy::range::Decoder;
 use dnacomp_runtime::{Error, Monitor, Result};
@@ -199,7 +199,7 @@ impl<'a, C: Coder> Replay<'a, C> {
         } else {
             self.number(Field::StretchSize, 0, content.len())
         };
-        if size > rest.len() || self.matcher.position != self.matcher.end {
+        if !(1..=rest.len()).contains(&size) || self.matcher.position != self.matcher.end {
             return Err(MISFIT);
         }
         (self.matcher).begin_stretch(size, kind == Kind::FreshStretch);

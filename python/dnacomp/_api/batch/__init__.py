@@ -51,6 +51,7 @@ def compress_files(
     verify: bool = False,
     remove: bool = False,
     raw: bool = False,
+    exact: bool = False,
     return_exceptions: bool = False,
     **options: Any,
 ) -> Sequence[Path | Exception]:
@@ -69,11 +70,11 @@ def compress_files(
         Transfer, force=force, remove=remove, inputs=Inputs(paths), written=Written()
     )
     transfers = [transfer(path, None, note=partial(note, path)) for path in paths]
-    compressor = Compressor(level, method, threads, reference, options)
+    compressor = Compressor(level, method, threads, reference, options, exact=exact)
     if executor is None:
         outcomes = _in_turn(transfers, compressor, verify, raw)
     else:
-        recipe = Recipe(level, method, threads, options, verify or remove, raw)
+        recipe = Recipe(level, method, threads, options, verify or remove, raw, exact)
         outcomes = RemoteBatch(checked_executor(executor), recipe, compressor, reference).run(
             transfers
         )

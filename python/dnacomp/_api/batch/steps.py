@@ -32,7 +32,7 @@ class Checked(NamedTuple):
 def check(transfer: Transfer, compressor: Compressor, *, raw: bool) -> Checked:
     """The step before the worker. It changes no file."""
     with transfer.open_source(compressor.reference_status) as source:
-        unpacking = choose_unpacking(source, raw=raw)
+        unpacking = choose_unpacking(source, raw=raw, exact=compressor.is_exact)
         access = source.access
     target = transfer.archive_target(unpacking)
     assert isinstance(target, Path)
@@ -48,6 +48,8 @@ def adopt(transfer: Transfer, checked: Checked, draft: Path) -> Path:
     with suppress(OSError):
         if stamp(transfer.source_path.stat()) != stamp(checked.status):
             note(transfer.source, "warning: it changed while it was compressed", is_warning=True)
+    before, after = checked.status.st_size, checked.target.stat().st_size
+    transfer.totals.add(before, after)
     transfer.note_on_archive(checked.target, checked.unpacking)
     transfer.conclude(checked.target, checked.status, is_file=True)
     return checked.target

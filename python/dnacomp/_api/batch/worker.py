@@ -29,11 +29,14 @@ class Recipe(NamedTuple):
     options: Mapping[str, Any]
     verify: bool
     raw: bool
+    exact: bool = False
 
     def run(self, transfer: Transfer, reference: Bases | None) -> None:
         # The executor runs tasks side by side, so each takes one thread unless told otherwise.
         threads = 1 if self.threads is None else self.threads
-        compressor = Compressor(self.level, self.method, threads, reference, self.options)
+        compressor = Compressor(
+            self.level, self.method, threads, reference, self.options, exact=self.exact
+        )
         transfer.compress(compressor, verify=self.verify, raw=self.raw)
 
 

@@ -17,6 +17,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_collection(parser, is_input=False)
     adding.add_input_arguments(parser)
     flags.add_level_flags(parser, default=None, default_help="that of SET")
+    parser.add_argument(
+        "--exact",
+        action=argparse.BooleanOptionalAction,
+        help="give the files back byte for byte; the default if SET has such members",
+    )
     adding.add_writing_flags(parser)
 
 

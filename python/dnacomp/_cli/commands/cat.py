@@ -15,7 +15,7 @@ from . import decompress
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     decompress.add_reading_arguments(parser)
-    parser.set_defaults(output=None, stdout=True, force=False, rm=False, salvage=False)
+    parser.set_defaults(output=None, stdout=True, force=False, rm=False, salvage=False, plain=True)
     parser.add_argument(
         "--interleave",
         action="store_true",

@@ -8,10 +8,10 @@ from typing import BinaryIO
 
 from ... import _methods
 from ..._api.coding import Compressor
-from ..._api.transfer import Transfer
+from ..._api.transfer import Totals, Transfer
 from ..._settings import method_name
 from .. import cluster, flags
-from ..messages import UsageError
+from ..messages import UsageError, say_sizes
 from ..transfers import transfer_all, transfer_on_cluster
 
 _EXAMPLES = """\
@@ -19,6 +19,7 @@ examples:
   dnacomp compress genome.fa                  writes genome.fa.dnac
   dnacomp compress -1 reads.fq.gz             fastest; writes reads.fq.dnac
   dnacomp compress -9 --rm *.fa               smallest; verifies, then deletes
+  dnacomp compress --exact R1.fq.gz           R1.fq.gz comes back byte for byte
   samtools fastq x.bam | dnacomp compress -o x.fq.dnac
   dnacomp compress --method fcm --help        the options of a paper's method"""
 
@@ -39,7 +40,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     flags.add_output_flags(parser)
     parser.add_argument("--verify", action="store_true", help="decode what was written")
-    parser.add_argument(
+    packing = parser.add_mutually_exclusive_group()
+    packing.add_argument(
+        "--exact", action="store_true", help="give a compressed FILE back byte for byte"
+    )
+    packing.add_argument(
         "--raw",
         action="store_true",
         help="store .gz, .bz2, .xz and .zst as is, not the content",
@@ -50,13 +55,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    arguments.totals = totals = Totals()
+    status, is_verified = _compress_all(arguments), arguments.verify or arguments.rm
+    say_sizes(totals.before, totals.after, is_verified=is_verified, quiet=arguments.quiet)
+    return status
+
+
+def _compress_all(arguments: argparse.Namespace) -> int:
     flags.check_output_flags(arguments)
     names = flags.input_names(arguments)
     with flags.usage_errors():
         method = method_name(arguments.level, arguments.method, arguments.reference is not None)
         options = flags.given_method_options(arguments, method)
         compressor = Compressor(
-            arguments.level, arguments.method, arguments.threads, arguments.reference, options
+            arguments.level,
+            arguments.method,
+            arguments.threads,
+            arguments.reference,
+            options,
+            exact=arguments.exact,
         )
 
     if arguments.scheduler is not None:
@@ -64,7 +81,13 @@ def run(arguments: argparse.Namespace) -> int:
 
         verify = arguments.verify or arguments.rm
         recipe = Recipe(
-            arguments.level, arguments.method, arguments.threads, options, verify, arguments.raw
+            arguments.level,
+            arguments.method,
+            arguments.threads,
+            options,
+            verify,
+            arguments.raw,
+            arguments.exact,
         )
         return transfer_on_cluster(arguments, names, recipe, compressor)
 

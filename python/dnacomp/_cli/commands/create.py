@@ -16,13 +16,15 @@ from ..._io.suffixes import SUFFIX
 from ..._methods.options import Size
 from .. import adding, flags
 from ..collections import add_collection, written_path
+from ..messages import say_sizes
 
 _EXAMPLES = """\
 examples:
   dnacomp create set.dnac assemblies/         every file in the folder
   dnacomp create set.dnac -9 -i paths.txt     smallest; the files on a list
   curl -s URL | dnacomp create set.dnac -     the files of a tar
-  dnacomp create run.dnac R1.fq.gz R2.fq.gz   mates, coded together"""
+  dnacomp create run.dnac R1.fq.gz R2.fq.gz   mates, coded together
+  dnacomp create run.dnac run/ --exact --rm   as delivered; verifies, then deletes"""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,6 +35,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     adding.add_input_arguments(parser)
     flags.add_level_flags(parser)
     parser.add_argument("-f", "--force", action="store_true", help="overwrite an existing SET")
+    parser.add_argument(
+        "--exact",
+        action="store_true",
+        help="give every file back byte for byte, with modes, times, links and folders",
+    )
+    parser.add_argument("--rm", action="store_true", help="verify, then delete the inputs")
     parser.add_argument(
         "--keep-times", action="store_true", help="store modification times, for extract"
     )
@@ -55,6 +63,10 @@ def run(arguments: argparse.Namespace) -> int:
         with creating(path, request, arguments.protected, force=arguments.force) as edit:
             notes = adding.add_all(edit, names, arguments)
     adding.say_notes(notes, arguments)
+    is_verified = arguments.verify or arguments.rm
+    say_sizes(
+        arguments.size_read, path.stat().st_size, is_verified=is_verified, quiet=arguments.quiet
+    )
     return 0
 
 

@@ -19,6 +19,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_reading_arguments(parser)
     flags.add_output_flags(parser)
     parser.add_argument(
+        "--plain", action="store_true", help="of an exact archive: the content, not the gzip file"
+    )
+    parser.add_argument(
         "--salvage",
         action="store_true",
         help="write what is intact in a damaged archive, and list the bytes lost",
@@ -50,7 +53,7 @@ def decompress_all(
     decompressor = decompressor_of(arguments)
 
     def decompress(name: str, transfer: Transfer) -> Path | None:
-        return transfer.decompress(decompressor)
+        return transfer.decompress(decompressor, plain=arguments.plain)
 
     def salvage(name: str, transfer: Transfer) -> Path | None:
         from ..._read.salvage import Damage

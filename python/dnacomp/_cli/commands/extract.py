@@ -8,6 +8,7 @@ from contextlib import closing
 from pathlib import Path
 
 from ..._api.coding import Decompressor
+from ..._collection.delivered import Files
 from ..._collection.extract import extract_members
 from ..._collection.members import MemberReader, Share
 from ..._collection.names import name_of_path
@@ -39,6 +40,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     where.add_argument("-c", "--stdout", action="store_true", help="write to standard output")
     parser.add_argument("--gzip", action="store_true", help="write NAME.gz, as BGZF")
+    parser.add_argument(
+        "--plain", action="store_true", help="of exact members: the content, without .gz"
+    )
     parser.add_argument("-f", "--force", action="store_true", help="overwrite existing files")
     parser.add_argument(
         "--salvage",
@@ -59,7 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _extract(arguments: argparse.Namespace, decoding: Decoding) -> None:
     with closing(MemberReader.open(flags.input_of(arguments.file), decoding)) as reader:
-        _write(reader, arguments)
+        _write(_files(reader, arguments), arguments)
 
 
 def _salvage(arguments: argparse.Namespace, decoding: Decoding) -> None:
@@ -67,20 +71,30 @@ def _salvage(arguments: argparse.Namespace, decoding: Decoding) -> None:
 
     with closing(open_store(flags.input_of(arguments.file))) as store:
         salvage = Salvage(store, decoding)
-        numbers = _write(salvage, arguments)
+        files = _files(salvage, arguments)
+        plain = files.drop_damaged_recipes(range(len(salvage.names)))
+        numbers = _write(files, arguments)
+    for number in sorted({*plain} & {*numbers} - {*salvage.lost}):
+        say_about(
+            arguments.file, f"lost the recipe of {salvage.names[number]}, but not its content"
+        )
     for number in salvage.lost:
         say_about(arguments.file, f"lost {salvage.names[number]}")
     if salvage.remains.has_unknown_members or salvage.remains.is_cut_short:
         say_about(arguments.file, "more members may be lost, along with their names")
-    if salvage.is_damaged:
+    if salvage.is_damaged or plain:
         raise damaged(f"salvaged {len(numbers) - len(salvage.lost):,} of {len(numbers):,} members")
 
 
-def _write(reader: MemberReader, arguments: argparse.Namespace) -> Sequence[int]:
+def _files(reader: MemberReader, arguments: argparse.Namespace) -> Files:
+    return Files(reader, plain=arguments.plain or arguments.gzip)
+
+
+def _write(files: Files, arguments: argparse.Namespace) -> Sequence[int]:
     """Writes the selected members, and returns their numbers."""
+    reader = files.reader
     with unknown_members():
-        named = reader.selector.all(map(name_of_path, arguments.names))
-    numbers = named or range(len(reader.names))
+        numbers, entries = files.select([*map(name_of_path, arguments.names)] or None)
     total, inputs = sum(reader.sizes[number] for number in numbers), arguments.protected
     # A bar would be mixed into output that goes to the terminal.
     quiet = arguments.quiet or (arguments.stdout and standard_output().isatty())
@@ -98,12 +112,14 @@ def _write(reader: MemberReader, arguments: argparse.Namespace) -> Sequence[int]
 
     if not arguments.stdout:
         folder, force, gzip = Path(arguments.directory), arguments.force, arguments.gzip
-        extract_members(reader, numbers, folder, inputs, force=force, gzip=gzip, shares=counted)
+        extract_members(
+            files, numbers, entries, folder, inputs, force=force, gzip=gzip, shares=counted
+        )
         return numbers
     threads = reader.decoding.threads
     with (
         open_output(standard_output(), inputs, bgzf=arguments.gzip, threads=threads) as output,
-        closing(counted(numbers, in_turn=True)) as pieces,
+        closing(files.shares(numbers, counted(numbers, in_turn=True))) as pieces,
     ):
         for _, piece in pieces:
             output.write(piece)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 import json
+from contextlib import closing
+from itertools import starmap
 
 from ..._collection.layout import open_layout
 from ..._printing import text_cell
@@ -15,6 +17,12 @@ from ..messages import for_each_file
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_collection(parser, is_input=True)
     reports.add_report_flags(parser, json_per="member")
+    parser.add_argument(
+        "--md5",
+        action="store_true",
+        help="the MD5 of what extract would write, as md5sum prints it",
+    )
+    flags.add_coding_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -25,7 +33,32 @@ def run(arguments: argparse.Namespace) -> int:
         with reports.opened(arguments.output, arguments) as output:
             output.write("".join(map(line, layout.names, layout.sizes)).encode())
 
-    return for_each_file([arguments.file], list_members)
+    def list_md5s(file: str) -> None:
+        from ..._api.coding import Decompressor
+        from ..._collection.delivered import Files
+        from ..._collection.members import MemberReader
+
+        decoding = Decompressor(arguments.threads, arguments.reference, None, None).decoding
+        with closing(MemberReader.open(flags.input_of(file), decoding)) as reader:
+            files = Files(reader, plain=False)
+            rows = zip(
+                reader.names, map(files.size, range(len(reader.names))), files.md5s(), strict=True
+            )
+            lines = starmap(_md5_json_line if arguments.json else _md5sum_line, rows)
+            with reports.opened(arguments.output, arguments) as output:
+                output.write("".join(lines).encode(errors="surrogateescape"))
+
+    return for_each_file([arguments.file], list_md5s if arguments.md5 else list_members)
+
+
+def _md5sum_line(name: str, size: int, md5: str) -> str:
+    """A backslash before the line tells md5sum that the name has escapes."""
+    escaped = name.replace("\\", "\\\\").replace("\n", "\\n").replace("\r", "\\r")
+    return "\\" * (escaped != name) + f"{md5}  {escaped}\n"
+
+
+def _md5_json_line(name: str, size: int, md5: str) -> str:
+    return json.dumps({"name": name, "size": size, "md5": md5}) + "\n"
 
 
 def _text_line(name: str, size: int) -> str:

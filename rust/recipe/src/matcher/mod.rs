@@ -18,6 +18,10 @@ use crate::deflate::{MAX_MATCH, MIN_MATCH, Token, WINDOW_BYTES};
 /// zlib keeps a part of its window free for the bytes ahead.
 const ZLIB_FARTHEST: usize = WINDOW_BYTES - 263;
 
+pub fn is_matcher(number: u8) -> bool {
+    Settings::numbered(number).is_some()
+}
+
 pub struct Matcher<'a> {
     /// It ends with [`PADDING_BYTES`].
     pub text: &'a [u8],
