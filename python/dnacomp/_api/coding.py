@@ -4,22 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable, Mapping
 from contextlib import closing
-from functools import partial
-from typing import TYPE_CHECKING, Any, BinaryIO
 
 from .._arguments import optional_size, thread_count
 from .._bases import Bases
 from .._io.source import PeekableSource
-from .._pipeline import Progress
+from .._pipeline import Progress, threads_within
 from .._read.blocks import Content
 from .._read.decoding import Decoding
-from .._settings import choose_settings
+from .._typing import TYPE_CHECKING, Any, BinaryIO
 from .content import archive_content, original_content
-from .reference import Reference, load_candidates, load_reference, reference_status
 
 if TYPE_CHECKING:
     from .._read.salvage import Damage
     from .._write.writer import ArchiveWriter
+    from .reference import Reference
     from .exact import Encode
 
 
@@ -34,11 +32,15 @@ class Compressor:
         *,
         exact: bool = False,
     ) -> None:
+        from .._settings import choose_settings
+        from .reference import load_reference, reference_status
+
         self.level, self.is_exact = level, bool(exact)
         self._settings = choose_settings(
             level, method, options, with_reference=reference is not None
         )
-        self.threads = thread_count(threads)
+        self._memory = self._settings.options.get("memory")
+        self.threads = threads_within(self._memory, thread_count(threads))
         if isinstance(reference, Bases):
             self.reference: Bases | None = reference
             self.reference_status = None
@@ -65,14 +67,16 @@ class Compressor:
 
         if exact_label is None:
             return encode
+        from functools import partial
+
         from .exact import encode_exactly
 
-        decoding = Decoding(self.threads, self.reference)
+        decoding = Decoding(self.threads, self.reference, memory=self._memory)
         return partial(encode_exactly, encode, exact_label, self.level, decoding)
 
     def content(self, source: PeekableSource) -> Generator[Content, None, None]:
         """Decodes what this compressor wrote, to the bytes that it was given."""
-        return original_content(source, Decoding(self.threads, self.reference))
+        return original_content(source, Decoding(self.threads, self.reference, memory=self._memory))
 
 
 class Decompressor:
@@ -86,10 +90,13 @@ class Decompressor:
         self.threads = thread_count(threads)
         max_output_size = optional_size("max_output_size", max_output_size)
         memory_limit = optional_size("memory_limit", memory_limit)
-        self.decoding = Decoding(
-            self.threads, load_candidates(reference), max_output_size, memory_limit
-        )
-        self.reference_status = reference_status(reference)
+        self.decoding = Decoding(self.threads, None, max_output_size, memory_limit)
+        self.reference_status = None
+        if reference is not None:
+            from .reference import ReferenceCandidates, reference_status
+
+            self.decoding = self.decoding._replace(reference=ReferenceCandidates(reference))
+            self.reference_status = reference_status(reference)
 
     def content(
         self, source: PeekableSource, progress: Progress | None = None

@@ -6,9 +6,7 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 
 from .._arguments import thread_count
-from .._format.directory import COLLECTION_START
-from .._format.frames import EXACT_START, MAGIC
-from .._io import compressed
+from .._format.frames import COLLECTION_START, EXACT_START, MAGIC
 from .._io.source import FileSource, PeekableSource, PieceReader, Readable
 from .._pipeline import Progress
 from .._read.blocks import Content
@@ -32,6 +30,8 @@ def any_members(file: Readable | FileSource) -> Iterator[tuple[str | None, Itera
     elif source.peek(len(MAGIC)) == MAGIC:
         yield None, decoding.content(source)
     else:
+        from .._io import compressed
+
         yield None, compressed.content(source, compressed.compression_of(source), decoding.threads)
 
 
@@ -69,6 +69,8 @@ def unpacked_content(
     content: Generator[Content, None, None], decoding: Decoding
 ) -> tuple[Generator[Content, None, None], bool]:
     """Takes any compression off a file that was stored with it, and says whether there was any."""
+    from .._io import compressed
+
     source = FileSource(PieceReader(content))
     compression = compressed.compression_of(source)
 

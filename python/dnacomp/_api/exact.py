@@ -43,7 +43,7 @@ def encode_exactly(
     from .._exact.reading import SPARE_BYTES, FileReading
 
     with closing(Spool()) as recipes, closing(Spool()) as archive:
-        reading = FileReading(label, recipes, level, decoding.threads)
+        reading = FileReading(label, recipes, level, decoding)
         with closing(reading.content(file, unwraps=True)) as content:
             # The first piece comes once it is known whether there are recipes.
             first = next(content, b"")

@@ -12,9 +12,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from .._arguments import integer, thread_count
 from .._bases import Bases
 from .._errors import CorruptError
+from .._format.directory import Holds
 from .._format.originals import Entry
 from .._io.source import Store
 from .._levels import DEFAULT_LEVEL, LEVELS
+from .._pipeline import share_of, threads_within
 from .._read.decoding import Decoding
 from .commit import Commit
 from .delivered import Files
@@ -53,7 +55,6 @@ class Editor:
     def __init__(self, commit: Commit, store: Store, layout: Layout, request: Request) -> None:
         """`store` holds the sections of `layout`, and those that `add_all_but` copies."""
         self.names = layout.names
-        self.decoding = Decoding(thread_count(request.threads), request.reference)
         self.is_spoilt = False
         """Whether part of a member was written before its input failed."""
         self._commit = commit
@@ -62,14 +63,17 @@ class Editor:
         has_exact = any(section.directory.exact for section in layout.sections)
         self.is_exact = has_exact if request.exact is None else bool(request.exact)
         """Whether inputs are to become exact members."""
-        self._entries = MemberReader(store, layout, self.decoding).entries if has_exact else []
+        self._entries = MemberReader(store, layout, Decoding(1)).entries if has_exact else []
         links = [entry.name for entry in self._entries if entry.target is not None]
         self.taken = TakenNames([*self.names, *links])
         self._checksums: dict[int, int] | None = {} if request.verify else None
         self.policy = policy = _policy(request, layout.sections)
-        encoding = Encoding(policy.level, request.options, self.decoding.threads, request.reference)
-        encoding.check()
-        self.keeper = commit.keeper = Keeper(policy.level, self.decoding.threads)
+        threads = thread_count(request.threads)
+        encoding = Encoding(policy.level, request.options, threads, request.reference)
+        memory = encoding.settings(Holds.ASSEMBLIES).options["memory"]
+        self.decoding = Decoding(threads_within(memory, threads), request.reference, memory=memory)
+        self._ahead_bytes = share_of(memory, 8, _READ_AHEAD_BYTES)
+        self.keeper = commit.keeper = Keeper(policy.level, self.decoding)
         local = LocalSink(commit, encoding, store)
         self._sink: LocalSink | RemoteSink = local
         if request.executor is not None:
@@ -151,7 +155,7 @@ class Editor:
     def _admitted(self, member: NewMember) -> NewMember:
         self.taken.check([member.name])
         if not self.is_spoilt:
-            member.read_ahead(_READ_AHEAD_BYTES)
+            member.read_ahead(self._ahead_bytes)
         self.is_spoilt = True
         self.taken.take(member.name)
         self.names.append(member.name)

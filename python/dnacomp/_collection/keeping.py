@@ -16,17 +16,18 @@ from .._format.originals import Entry, Original, pack_originals, parse_originals
 from .._io.descriptors import Piece
 from .._io.source import Store
 from .._io.stores import JoinedStore
+from .._read.decoding import Decoding
 from .layout import Section
 from .new_member import NewMember
 
 
 class Keeper:
-    def __init__(self, level: int, threads: int) -> None:
+    def __init__(self, level: int, decoding: Decoding) -> None:
         self.entries: list[Entry] = []
         """The links and folders that the next section will list."""
         self.written_entries: list[Entry] = []
         self._level = level
-        self._threads = threads
+        self._decoding = decoding
         self._spool = Spool()
         self._originals: dict[str, Callable[[], Original]] = {}
         self._moves_entries = False
@@ -44,7 +45,7 @@ class Keeper:
         mode, modified = None, time.time_ns()
         if status is not None and stat.S_ISREG(status.st_mode):
             mode, modified = stat.S_IMODE(status.st_mode), status.st_mtime_ns
-        reading = FileReading(label, self._spool, self._level, self._threads)
+        reading = FileReading(label, self._spool, self._level, self._decoding)
 
         def original() -> Original:
             digest = reading.md5, reading.size

@@ -20,6 +20,7 @@ from .._io.stores import JoinedStore
 from .._native import Monitor, recipe
 from .._notes import note
 from .._pipeline import Job, Pipeline
+from .._read.decoding import Decoding
 from .._settings import choose_settings
 from .._write.writer import ArchiveWriter
 from .spool import Spool
@@ -46,14 +47,15 @@ class _Found(NamedTuple):
 class FileReading:
     """Its attributes are complete once all of `content` has been read."""
 
-    def __init__(self, label: str, spool: Spool, level: int, threads: int) -> None:
+    def __init__(self, label: str, spool: Spool, level: int, decoding: Decoding) -> None:
+        """`decoding` gives the threads and the memory."""
         self.size = self.content_size = 0
         self.is_compressed = False
         """Whether compression was to be taken off the file, but has been left on."""
         self._label = label
         self._spool = spool
         self._level = level
-        self._threads = threads
+        self._decoding = decoding
         self._md5 = hashlib.md5(usedforsecurity=False)
         self._recipes: list[tuple[Store, int, int]] = []
         self._held: list[bytes] | None = []
@@ -99,7 +101,7 @@ class FileReading:
 
     def _segments(self, source: FileSource) -> Generator[_Found, None, None]:
         splitter, has_ended = recipe.Splitter(SEGMENT_BYTES), False
-        with Pipeline[_Found](self._threads) as pipeline:
+        with Pipeline[_Found](self._decoding.threads, memory=self._decoding.memory) as pipeline:
             while not has_ended:
                 splitter.feed(piece := source.read_some())
                 if self._held is not None:

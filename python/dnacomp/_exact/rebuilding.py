@@ -128,7 +128,7 @@ def rebuilt(
             if is_last:
                 yield file.number, b""
 
-    with Pipeline[_Part](decoding.threads) as pipeline:
+    with Pipeline[_Part](decoding.threads, memory=decoding.memory) as pipeline:
         for number, piece in shares:
             if number not in files:
                 name, delivered = describe(number)

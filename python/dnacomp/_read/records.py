@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from functools import cached_property
-from typing import NamedTuple
 
 from .._records import flaws
 from .._records.flaws import FlawKind
-from .._records.record import visible_name
+from .._typing import NamedTuple
 from .regions import RegionReader
 
 _MAX_NAMED = 5
@@ -36,7 +36,7 @@ class Records:
                 content = flaws.NO_NAME_LINE + (f": {misread[1]}" if misread else "")
                 raise ValueError(flaws.not_fasta(content, catalog.members[0]))
         odd = {number: self._name(number) for number in self._table.with_odd_names()}
-        self._by_visible_name = _unique_visible_names(odd)
+        self._by_visible_name = _unique_visible_names(odd) if odd else {}
         coloured = (
             f"the name {name!r} has terminal colour codes"
             for name in odd.values()
@@ -88,16 +88,15 @@ class Records:
         return self._first_flaw(comments) if region is None else self._flaw_in(region, comments)
 
     def note_on_duplicates(self) -> str | None:
-        if not (repeated := [*dict.fromkeys(map(self._name, self._table.duplicates()))]):
+        if not (repeated := self._table.duplicates()):
             return None
-        return (
-            f"duplicate record names, of which only the first record is read: {_listed(repeated)}"
-        )
+        listed = _listed(map(self._name, repeated), len(repeated))
+        return f"duplicate record names, of which only the first record is read: {listed}"
 
     def note_on_other_members(self) -> str | None:
         if not (others := [*filter(None, self._catalog.passed_over)]):
             return None
-        return f"passed over members that are not FASTA: {_listed(others)}"
+        return f"passed over members that are not FASTA: {_listed(others, len(others))}"
 
     def _all(self) -> range:
         self._reader.cache.reserve(
@@ -136,12 +135,14 @@ class Records:
 
 def _unique_visible_names(names: dict[int, str]) -> dict[str, int]:
     """Lets "chr1" find a record whose name runs on past a no-break space, if only one name does."""
+    from .._records.record import visible_name
+
     found: dict[str, dict[str, int]] = {}
     for number, name in names.items():
         found.setdefault(visible_name(name), {}).setdefault(name, number)
     return {visible: min(same.values()) for visible, same in found.items() if len(same) == 1}
 
 
-def _listed(names: list[str]) -> str:
-    more = f" and {len(names) - _MAX_NAMED:,} more" if len(names) > _MAX_NAMED else ""
-    return ", ".join(map(repr, names[:_MAX_NAMED])) + more
+def _listed(names: Iterable[str], count: int) -> str:
+    more = f" and {count - _MAX_NAMED:,} more" if count > _MAX_NAMED else ""
+    return ", ".join(map(repr, islice(names, _MAX_NAMED))) + more

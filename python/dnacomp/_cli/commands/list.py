@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import argparse
-import json
-from contextlib import closing
-from itertools import starmap
-
 from ..._collection.layout import open_layout
 from ..._printing import text_cell
+from ..._typing import TYPE_CHECKING
 from .. import flags, reports
 from ..collections import add_collection
 from ..messages import for_each_file
+
+if TYPE_CHECKING:
+    import argparse
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,13 +26,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     def list_members(file: str) -> None:
-        store, layout = open_layout(flags.input_of(file))
+        store, layout = open_layout(flags.source_of(file))
         store.close()
         line = _json_line if arguments.json else _text_line
         with reports.opened(arguments.output, arguments) as output:
             output.write("".join(map(line, layout.names, layout.sizes)).encode())
 
     def list_md5s(file: str) -> None:
+        from contextlib import closing
+        from itertools import starmap
+
         from ..._api.coding import Decompressor
         from ..._collection.delivered import Files
         from ..._collection.members import MemberReader
@@ -58,6 +60,8 @@ def _md5sum_line(name: str, size: int, md5: str) -> str:
 
 
 def _md5_json_line(name: str, size: int, md5: str) -> str:
+    import json
+
     return json.dumps({"name": name, "size": size, "md5": md5}) + "\n"
 
 
@@ -66,4 +70,6 @@ def _text_line(name: str, size: int) -> str:
 
 
 def _json_line(name: str, size: int) -> str:
+    import json
+
     return f'{{"name": {json.dumps(name)}, "size": {size}}}\n'

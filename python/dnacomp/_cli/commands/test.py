@@ -7,6 +7,7 @@ import os
 from contextlib import closing
 from pathlib import Path
 
+from ..reading import add_reading_arguments
 from ..._io.protected import Inputs
 from ..._printing import text_cell
 from .. import flags, reports
@@ -15,7 +16,7 @@ from . import decompress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    decompress.add_reading_arguments(parser)
+    add_reading_arguments(parser)
     parser.set_defaults(force=False, rm=False, salvage=False, plain=False)
     parser.add_argument(
         "--against",
