@@ -59,7 +59,11 @@ def _delivery(in_tmp_path):
     Path("run/logs/empty").mkdir(0o750, parents=True)
     Path("run/run.sh").chmod(0o755)
     Path("run/md5sums.txt").chmod(0o400)
-    for name, target in {"latest": "fastq", "dangling": "/no/such/file", "sums": "md5sums.txt"}.items():
+    for name, target in {
+        "latest": "fastq",
+        "dangling": "/no/such/file",
+        "sums": "md5sums.txt",
+    }.items():
         Path("run", name).symlink_to(target)
     for number, path in enumerate(Path("run").rglob("*")):
         os.utime(path, ns=(0, 1_600_000_000_123_456_789 + number), follow_symlinks=False)
@@ -122,7 +126,9 @@ def test_md5s_are_listed_as_md5sum_checks_them():
         ok("create", "-f", "run.dnac", "run", *flags)
         ok("extract", "run.dnac", "-C", folder := f"out{len(flags)}")
         listed = ok("list", "run.dnac", "--md5")
-        subprocess.run(["md5sum", "-c", "--strict", "--quiet"], input=listed, cwd=folder, check=True)
+        subprocess.run(
+            ["md5sum", "-c", "--strict", "--quiet"], input=listed, cwd=folder, check=True
+        )
         rows = map(json.loads, ok("list", "run.dnac", "--md5", "--json").splitlines())
         with dnacomp.Collection("run.dnac") as collection:
             assert {row["name"]: row["md5"] for row in rows} == collection.md5s()
@@ -159,7 +165,10 @@ def test_a_member_that_is_not_exact_matches_a_compressed_file():
     ok("create", "run.dnac", "run/fastq")
     assert ok("test", "run.dnac", "--against", "run/fastq") == b""
     write_files({"s_R2.fastq.gz": gzip.compress(R2[:-1])}, "run/fastq")
-    assert run(["test", "run.dnac", "--against", "run/fastq"])[:2] == (1, b"differs\ts_R2.fastq.gz\n")
+    assert run(["test", "run.dnac", "--against", "run/fastq"])[:2] == (
+        1,
+        b"differs\ts_R2.fastq.gz\n",
+    )
 
 
 def test_add_goes_on_exactly_and_remove_keeps_the_rest():

@@ -156,7 +156,9 @@ def test_any_file_is_exact_and_hardly_larger(file, reason, notes):
 @pytest.mark.usefixtures("small_segments")
 def test_a_file_that_stops_shrinking_is_hardly_larger(notes):
     text = fasta(random_bases(60_000))
-    file = writers.by_zlib(text) + writers.by_zlib(random.Random(3).randbytes(200_000).hex().encode(), window=9)
+    file = writers.by_zlib(text) + writers.by_zlib(
+        random.Random(3).randbytes(200_000).hex().encode(), window=9
+    )
     assert len(restored(file)) < len(file) + 120
     assert "stored as it is" in notes.text
 

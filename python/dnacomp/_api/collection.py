@@ -148,7 +148,7 @@ class Collection:
             if name is None:
                 raise TypeError("bytes need a name")
             member = NewMember(name, time.time_ns(), [data], is_independent=False)
-            if edit.editor.is_exact:
+            if edit.editor.keeper.is_exact:
                 unwraps = has_compressed_name(Path(name))
                 member = edit.editor.keeper.new_member(name, name, [data], None, unwraps=unwraps)
                 member.is_independent = False
@@ -158,7 +158,8 @@ class Collection:
         for one in (source, *more):
             plan.add(_checked_source(one), name)
         edit.admit(plan)
-        edit.add(plan, InputReader(skipped, edit.editor), self._protected if remove else None)
+        reader = InputReader(edit.editor.decoding, skipped, edit.editor.keeper)
+        edit.add(plan, reader, self._protected if remove else None)
 
     def remove(self, *names: str) -> None:
         """Removes members, given by name, stem or glob, by writing the file anew.

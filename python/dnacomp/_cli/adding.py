@@ -101,7 +101,7 @@ def add_all(edit: Edit, names: list[str], arguments: argparse.Namespace) -> list
             plan.inputs[-1] = plan.inputs[-1]._replace(name="stdin")
     edit.admit(plan)
     editor, inputs = edit.editor, plan.inputs
-    reader = InputReader(notes.append, editor)
+    reader = InputReader(editor.decoding, notes.append, editor.keeper)
     sizes = [planned.status.st_size for planned in inputs if planned.status is not None]
     total = sum(sizes) if len(sizes) == len(inputs) else None
     count, needed = len(editor.names), Inputs([arguments.reference] if arguments.reference else [])

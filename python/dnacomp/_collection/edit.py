@@ -111,7 +111,7 @@ class Edit:
         self._write_to(file, commit, store, layout)
 
     def new_plan(self, note: Callable[[str], object]) -> Plan:
-        return (ExactPlan if self.editor.is_exact else Plan)(self.itself, note)
+        return (ExactPlan if self.editor.keeper.is_exact else Plan)(self.itself, note)
 
     def admit(self, plan: Plan) -> None:
         """Checks the names known so far, and makes the collection as private as the inputs."""
@@ -162,7 +162,7 @@ class Edit:
             return
         sections, name = self.editor.settle(), str(self._path)
         level, group_size, keep_times = self.editor.policy
-        self._request = self._request._replace(exact=self.editor.is_exact)
+        self._request = self._request._replace(exact=self.editor.keeper.is_exact)
         request = self._request._replace(level=level, group_size=group_size, keep_times=keep_times)
         with ExitStack() as on_failure:
             draft = on_failure.enter_context(closing(Draft(self._target, is_private=True)))

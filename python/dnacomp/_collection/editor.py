@@ -61,8 +61,7 @@ class Editor:
         self._store = store
         self._sections = layout.sections
         has_exact = any(section.directory.exact for section in layout.sections)
-        self.is_exact = has_exact if request.exact is None else bool(request.exact)
-        """Whether inputs are to become exact members."""
+        is_exact = has_exact if request.exact is None else bool(request.exact)
         self._entries = MemberReader(store, layout, Decoding(1)).entries if has_exact else []
         links = [entry.name for entry in self._entries if entry.target is not None]
         self.taken = TakenNames([*self.names, *links])
@@ -73,7 +72,7 @@ class Editor:
         memory = encoding.settings(Holds.ASSEMBLIES).options["memory"]
         self.decoding = Decoding(threads_within(memory, threads), request.reference, memory=memory)
         self._ahead_bytes = share_of(memory, 8, _READ_AHEAD_BYTES)
-        self.keeper = commit.keeper = Keeper(policy.level, self.decoding)
+        self.keeper = commit.keeper = Keeper(policy.level, self.decoding, is_exact=is_exact)
         local = LocalSink(commit, encoding, store)
         self._sink: LocalSink | RemoteSink = local
         if request.executor is not None:

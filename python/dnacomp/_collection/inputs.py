@@ -24,7 +24,7 @@ from .._io.prefetch import PrefetchedPipe
 from .._io.source import FileSource, PieceReader, Store
 from .._read.decoding import Decoding
 from .._records.preamble import is_tar
-from .editor import Editor
+from .keeping import Keeper
 from .layout import open_layout
 from .members import MemberReader
 from .new_member import NewMember, Origin
@@ -80,10 +80,10 @@ class _Counted:
 
 
 class InputReader:
-    def __init__(self, note: Callable[[str], object], editor: Editor) -> None:
+    def __init__(self, decoding: Decoding, note: Callable[[str], object], keeper: Keeper) -> None:
         """`note` is told what is skipped or kept packed."""
-        self._keeper, self._is_exact = editor.keeper, editor.is_exact
-        self._decoding = editor.decoding
+        self._keeper = keeper
+        self._decoding = decoding
         self._note = note
         self.size_read = 0
         self._counting = threading.Lock()
@@ -123,7 +123,7 @@ class InputReader:
 
     def _from_file(self, planned: Input, status: os.stat_result) -> Iterator[NewMember]:
         assert planned.name is not None
-        if self._is_exact:
+        if self._keeper.is_exact:
             yield self._exact_file(planned, status)
             return
         self.has_unpacked |= planned.packing is not None
@@ -168,7 +168,7 @@ class InputReader:
         if planned.may_expand and not source.peek(1):
             # Most likely, the program that was to write it has failed.
             raise ValueError("it is empty")
-        if self._is_exact:
+        if self._keeper.is_exact:
             label, file = planned.label, _named(planned.label, source.pieces())
             status = stream.status if isinstance(stream, InputFile) else None
             yield self._keeper.new_member(_name_of(planned), label, file, status, unwraps=True)

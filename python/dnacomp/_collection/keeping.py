@@ -22,7 +22,9 @@ from .new_member import NewMember
 
 
 class Keeper:
-    def __init__(self, level: int, decoding: Decoding) -> None:
+    def __init__(self, level: int, decoding: Decoding, *, is_exact: bool) -> None:
+        self.is_exact = is_exact
+        """Whether inputs are to become exact members."""
         self.entries: list[Entry] = []
         """The links and folders that the next section will list."""
         self.written_entries: list[Entry] = []

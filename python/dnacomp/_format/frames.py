@@ -122,11 +122,14 @@ def read_frames(source: Source) -> Iterator[Frame]:
     while header:
         _check_header(bytes(header), source, first=first)
         frame = read_frame(source)
-        skipped = _skip_recipes(frame, source) if frame.kind is Kind.EXACT else 0
+        is_exact = frame.kind is Kind.EXACT
+        skipped = _skip_recipes(frame, source) if is_exact else 0
         yield frame._replace(stored_size=frame.stored_size + len(HEADER) + skipped)
         while frame.kind is not Kind.END:
             yield (frame := read_frame(source))
         header = source.read(len(HEADER))
+        if is_exact and not header:
+            raise _truncated()
         first = False
 
 
