@@ -129,7 +129,7 @@ impl<'a> Part<'a> {
         let mut matcher = self.matcher(settings);
         let (mut tokens, mut wrong, mut predicted) = (0, 0, Vec::new());
         // What a matcher skipped before the segment is not known, so its first window may not count.
-        let mut counted_from = matcher.position + WINDOW_BYTES;
+        let mut counted_from = matcher.position + settings.skipping.map_or(0, |_| WINDOW_BYTES);
         // Where a segment ends inside a stretch, the writer saw further than the matcher does.
         let ends_member = !self.items[self.items.len() - 1].kind.is_block();
         let counted_to =

@@ -15,21 +15,19 @@
 //! | --- | --- |
 //! | `deflate` | The bits of RFC 1951: reading and writing blocks, and two ways to build a code |
 //! | `matcher` | Predicts tokens as zlib, GNU gzip, pigz, libdeflate and ISA-L choose them |
-//! | `split`, `member` | Cut a file into segments of items |
+//! | `split` | Cuts a file into segments of items |
 //! | `stretches` | Finds where the writer flushed |
 //! | `find` | Chooses a segment's matcher, and proves the recipe |
-//! | `replay`, `corrections` | Code a recipe and rebuild the file; one body serves both directions |
+//! | `replay` | Codes a recipe and rebuilds the file; one body serves both directions |
 //!
 //! The matchers and the codes are part of the archive format (`docs/format/recipes.md`), and must
-//! never change. Correcting a prediction of tokens is the idea of Dirk Steinke's preflate.
+//! never change. Correcting a prediction of tokens is the idea of the program preflate.
 
 #![forbid(unsafe_code)]
 
-mod corrections;
 mod deflate;
 mod find;
 mod matcher;
-mod member;
 mod replay;
 mod segment;
 mod split;

@@ -129,7 +129,7 @@ impl Settings {
 
     /// Every matcher, with the most common first.
     pub fn all() -> impl Iterator<Item = Self> {
-        let common = [0x06, 0x04, 0x37, 0x36, 0x21, 0x22, 0x23, 0x01, 0x09];
+        let common = [0x06, 0x04, 0x37, 0x36, 0x21, 0x41, 0x42, 0x31, 0x09];
         let others = (0..=u8::MAX).filter(move |number| !common.contains(number));
         common.into_iter().chain(others).filter_map(Self::numbered)
     }

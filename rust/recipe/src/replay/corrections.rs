@@ -8,9 +8,9 @@ use dnacomp_entropy::coder::Coder;
 use dnacomp_entropy::counters::{Counters, context};
 use dnacomp_runtime::{Error, Result};
 
+use super::Field;
 use crate::deflate::{MIN_MATCH, Token, WINDOW_BYTES};
 use crate::matcher::{Matcher, match_length};
-use crate::replay::Field;
 
 const MAX_CANDIDATES: usize = 256;
 

@@ -3,16 +3,17 @@
 //! Any bytes at all make segments that end to end are the file. From damage on, or from anything
 //! that is not gzip, the segments have no content and no items.
 
+mod member;
+
 use libdeflater::Crc;
+use member::MAX_HEADER_BYTES;
 
 use crate::deflate::WINDOW_BYTES;
 use crate::deflate::bits::{BitWriter, take};
 use crate::deflate::read::{Inflater, MAX_STEP_INPUT_BYTES};
 use crate::deflate::table::Table;
-use crate::member::{MAX_HEADER_BYTES, TRAILER_BYTES, header_size};
 use crate::segment::{
-    BGZF_SIZE_FIELD, IS_FINAL, Item, Kind, LACKS_END, LACKS_HEAD, MAX_CONTENT_BYTES, MAX_ITEMS,
-    Segment,
+    IS_FINAL, Item, Kind, LACKS_END, LACKS_HEAD, MAX_CONTENT_BYTES, MAX_ITEMS, Segment,
 };
 
 /// No step reads more than this, so none has to stop for input.
@@ -183,24 +184,6 @@ impl Splitter {
         Ok(())
     }
 
-    fn read_header(&mut self) -> Result<(), &'static str> {
-        let rest = &self.segment.file[self.bit / 8..];
-        let zeros = rest.iter().take(MAX_HEADER_BYTES).take_while(|&&b| b == 0);
-        let (kind, size, state) = match (zeros.count(), header_size(rest)) {
-            (0, Some(size)) => (Kind::Header, size, State::BetweenBlocks),
-            (0, None) if rest.starts_with(b"\x1f\x8b") => return Err("a header is not valid"),
-            (0, None) => return Ok(()),
-            (zeros, _) => (Kind::Bytes, zeros, State::BetweenMembers),
-        };
-        let bytes = rest[..size].to_vec();
-        let item = self.item(kind);
-        (self.crc, self.member_bytes) = (Crc::new(), 0);
-        (self.header, self.state) = (Some(self.segment.items.len()), state);
-        self.segment.items.push(Item { bytes, ..item });
-        self.bit += 8 * size;
-        Ok(())
-    }
-
     fn begin_block(&mut self) -> Result<(), &'static str> {
         let (file, mut bit) = (&self.segment.file, self.bit);
         let flags = take(file, &mut bit, 1) as u8;
@@ -253,33 +236,6 @@ impl Splitter {
         self.crc.update(&self.segment.text[block.content.clone()]);
         self.member_bytes += block.content.len() as u64;
         self.segment.items.push(block);
-    }
-
-    fn read_trailer(&mut self) -> Result<(), &'static str> {
-        let (file, mut bit, mut item) = (&self.segment.file, self.bit, self.item(Kind::Trailer));
-        item.padding = take_padding(file, &mut bit);
-        let end = bit / 8 + TRAILER_BYTES;
-        let trailer = file.get(bit / 8..end).ok_or(CUT_SHORT)?;
-        let is_right =
-            trailer == (self.member_bytes << 32 | u64::from(self.crc.sum())).to_le_bytes();
-        match self.header.take().filter(|_| is_right) {
-            None => (item.kind, item.bytes) = (Kind::Bytes, trailer.to_vec()),
-            Some(place) => {
-                let header = &mut self.segment.items[place];
-                let size = u16::try_from(end - header.first_bit / 8 - 1);
-                if let (Some(field), Ok(size)) = (header.bytes.get_mut(BGZF_SIZE_FIELD), size)
-                    && *field == size.to_le_bytes()
-                {
-                    field.fill(0);
-                    item.kind = Kind::BgzfTrailer;
-                }
-            }
-        }
-        self.segment.items.push(item);
-        (self.bit, self.state) = (8 * end, State::BetweenMembers);
-        is_right
-            .then_some(())
-            .ok_or("a member does not match its checksum")
     }
 }
 
