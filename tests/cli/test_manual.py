@@ -23,7 +23,8 @@ RECIPES = {
     f"{page.stem}-{number}": recipe
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
     for number, recipe in enumerate(re.findall(r"(?ms)^```sh\n(.*?)^```", page.read_text()))
-    if not NOT_RUN.search(recipe)
+    # The blocks of that page follow from one another, so tests/exact runs them.
+    if not NOT_RUN.search(recipe) and page.stem != "deliveries"
 }
 BASES = random_bases(6000)
 PAIRS = 50

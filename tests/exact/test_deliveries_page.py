@@ -18,7 +18,9 @@ PAGE = Path(__file__).parents[2] / "docs" / "deliveries.md"
 @pytest.mark.skipif(not (shutil.which("bash") and shutil.which("md5sum")), reason="needs md5sum")
 def test_a_delivery_is_deleted_and_restored(tmp_path):
     mates = enumerate(mate_files(2).values(), 1)
-    files = {f"fastq/A_S1_L001_R{number}_001.fastq.gz": bgzf_by_zlib(text) for number, text in mates}
+    files = {
+        f"fastq/A_S1_L001_R{number}_001.fastq.gz": bgzf_by_zlib(text) for number, text in mates
+    }
     sums = (f"{hashlib.md5(data).hexdigest()}  {name}\n" for name, data in files.items())
     files["md5sums.txt"] = "".join(sums).encode()
     write_files(files, tmp_path / "run")

@@ -182,6 +182,8 @@ def test_add_goes_on_exactly_and_remove_keeps_the_rest():
         del expected[name]
         ok("extract", "run.dnac", "-C", number)
         assert tree(str(number)) == expected
+    piped = Path("run.dnac").read_bytes()
+    assert "only as a file" in refusal("create", "copy.dnac", "-", stdin=piped)
     ok("create", "copy.dnac", "run.dnac")
     ok("extract", "copy.dnac", "-C", "copy")
     assert tree("copy") == expected

@@ -204,7 +204,22 @@ def test_another_compressors_file_is_stored_as_it_is(notes):
     assert "xz cannot be rebuilt" in notes.text
     assert dnacomp.decompress_file(path).read_bytes() == file
     assert dnacomp.decompress_file(path, plain=True) == Path("r.fq")
-    assert Path("r.fq").read_bytes() == READS[:20_000]
+    assert Path("r.fq").read_bytes() == ok("decompress", "--plain", "-c", path) == READS[:20_000]
+
+
+def test_plain_leaves_compression_that_is_part_of_a_format():
+    Path("x.bam").write_bytes(FILE)
+    ok("compress", "--exact", "x.bam")
+    assert ok("decompress", "--plain", "-c", "x.bam.dnac") == FILE
+
+
+def test_the_content_gets_a_name_without_gz():
+    Path("a.fq.gz.dnac").write_bytes(archive := restored(FILE))
+    ok("create", "set.dnac", "a.fq.gz.dnac")
+    assert ok("list", "set.dnac") == b"a.fq\t%d\n" % len(READS)
+    Path("a.fq.gz.dnac").write_bytes(flipped(archive, 8 * 50))
+    assert "was salvaged" in refusal("decompress", "--salvage", "a.fq.gz.dnac")
+    assert Path("a.fq").read_bytes() == READS
 
 
 def test_a_batch_gives_the_same_archives_on_an_executor():

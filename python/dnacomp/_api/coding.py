@@ -17,8 +17,8 @@ from .content import archive_content, original_content
 if TYPE_CHECKING:
     from .._read.salvage import Damage
     from .._write.writer import ArchiveWriter
-    from .reference import Reference
     from .exact import Encode
+    from .reference import Reference
 
 
 class Compressor:

@@ -100,8 +100,10 @@ class Transfer:
         """
         with self.open_source(decompressor.reference_status) as source:
             target = content_name(self.source_path) if self.target is None else self.target
-            # A peek would take bytes from the file, which a salvage reads by itself.
-            is_exact = damage is None and holds_recipes(source)
+            # A salvage reads the file by itself, so nothing may be taken that cannot be put back.
+            is_exact = (damage is None or source.tell() == 0) and holds_recipes(source)
+            if damage is not None and source.tell() == 0:
+                source.seek(0)
             if damage is None:
                 if isinstance(target, Path) and holds_collection(source):
                     self._note_on_collection()
@@ -109,12 +111,10 @@ class Transfer:
                 content = read(source, decompressor.decoding, self.progress)
             else:
                 content = decompressor.salvage(source.file, damage, self.progress)
-            if self.target is None and isinstance(target, Path):
-                if plain and is_exact:
-                    target = compressed.uncompressed_name(target)
-                elif (plain or damage) and compressed.has_compressed_name(target):
-                    content, is_unpacked = unpacked_content(content, decompressor.decoding)
-                    target = compressed.uncompressed_name(target) if is_unpacked else target
+            if plain and not is_exact and self._may_hold_packed_file():
+                content, is_exact = unpacked_content(content, decompressor.decoding)
+            if is_exact and (plain or damage is not None) and self.target is None:
+                target = compressed.uncompressed_name(content_name(self.source_path))
             # Only a name that the user chose compresses: x.gz.dnac gives back x.gz exactly.
             bgzf = False if self.target is None else None
             with (
@@ -170,6 +170,12 @@ class Transfer:
             elif status.st_nlink == 1:
                 self.inputs.discard(status)
         return path
+
+    def _may_hold_packed_file(self) -> bool:
+        """As in `compress`, a name such as x.bam.dnac says that compression is part of the file."""
+        if not isinstance(self.source, Path):
+            return True
+        return compressed.has_compressed_name(Path(self.source.stem))
 
     def _note_on_collection(self) -> None:
         if self.remove:

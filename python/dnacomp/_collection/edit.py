@@ -175,7 +175,7 @@ class Edit:
                 editor.keeper.take_over([entry for entry in known if entry not in entries])
                 editor.add_all_but(removed, reader, progress)
                 editor.finish()
-            # Until the new editor is there, the old one must not pass for a finished change.
+            # If making the new editor fails, `finish` must not commit through the old one.
             self.editor.is_spoilt = True
             self._stop_writing()
             on_failure.pop_all()

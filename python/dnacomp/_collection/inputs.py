@@ -24,6 +24,7 @@ from .._io.prefetch import PrefetchedPipe
 from .._io.source import FileSource, PieceReader, Store
 from .._read.decoding import Decoding
 from .._records.preamble import is_tar
+from .joined import has_exact_members
 from .keeping import Keeper
 from .layout import open_layout
 from .members import MemberReader
@@ -174,6 +175,10 @@ class InputReader:
             yield self._keeper.new_member(_name_of(planned), label, file, status, unwraps=True)
             return
         if packing == COLLECTION and planned.may_expand:
+            if has_exact_members(source, None):
+                raise ValueError(
+                    "an exact collection can be an input only as a file, not as a pipe"
+                )
             for name, content in read_members(source, self._decoding):
                 yield NewMember(name or _name_of(planned), now, content, is_independent=False)
             return

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
+from .._format.frames import EXACT_START
 from .._io.access import Access
 from .._io.descriptors import file_status, is_descriptor_name
 from .._io.input import open_input
@@ -125,6 +126,8 @@ def _planned_file(path: Path, name: str, status: os.stat_result, *, is_named: bo
     if may_be_packed(name):
         with open_input(path) as source:
             packing = packing_of(source)
+            # The content of x.fq.gz.dnac is x.fq, if it is an exact archive.
+            name = unpacked_name(name) if source.peek(len(EXACT_START)) == EXACT_START else name
     if packing == COLLECTION:
         return Input(path, name, status, COLLECTION if is_named else None)
     name = name if packing is None else unpacked_name(name)

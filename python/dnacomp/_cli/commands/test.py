@@ -7,11 +7,11 @@ import os
 from contextlib import closing
 from pathlib import Path
 
-from ..reading import add_reading_arguments
 from ..._io.protected import Inputs
 from ..._printing import text_cell
 from .. import flags, reports
 from ..messages import UsageError, for_each_file, progress_bar
+from ..reading import add_reading_arguments
 from . import decompress
 
 
