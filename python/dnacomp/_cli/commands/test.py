@@ -11,7 +11,7 @@ from ..._io.protected import Inputs
 from ..._printing import text_cell
 from .. import flags, reports
 from ..messages import UsageError, for_each_file, progress_bar
-from ..reading import add_reading_arguments
+from ..reading import add_reading_arguments, decompressor_of
 from . import decompress
 
 
@@ -38,7 +38,7 @@ def _compare(name: str, arguments: argparse.Namespace) -> None:
     from ..._collection.checking import differences
     from ..._collection.members import MemberReader
 
-    decoding, folder = decompress.decompressor_of(arguments).decoding, Path(arguments.against)
+    decoding, folder = decompressor_of(arguments).decoding, Path(arguments.against)
     with (
         closing(MemberReader.open(flags.input_of(name), decoding)) as reader,
         progress_bar(name, quiet=arguments.quiet, total=sum(reader.sizes)) as progress,
