@@ -1,10 +1,19 @@
 """A member is a file: its records end with it, and a message about it names it."""
 
 import logging
+import random
 from pathlib import Path
 
 import pytest
-from helpers.collection_samples import collect, files_in, members_of, ok, refusal, relatives
+from helpers.collection_samples import (
+    collect,
+    files_in,
+    members_of,
+    ok,
+    refusal,
+    relatives,
+    write_files,
+)
 from helpers.commands import run
 from helpers.fastq_samples import fastq, reads
 from helpers.sequences import fasta, random_bases
@@ -54,6 +63,18 @@ def test_records_are_right_wherever_blocks_and_appends_cut_the_members(block_siz
         collect(dict(members_of()), "once.dnac", block_size=block_size)
         with dnacomp.Archive(path) as archive:
             assert {name: archive.fetch(name).encode() for name in archive.names} == sequences
+
+
+def test_records_come_in_listed_order_however_the_members_are_stored():
+    rng, sequences = random.Random(1), {}
+    for number in range(4):
+        sequences[f"{number}.fna"] = random_bases(70_000, number)
+        sequences[f"{number}.faa"] = bytes(rng.choices(b"ACDEFGHIKLMNPQRSTVWY", k=70_000))
+    write_files({name: fasta(text, name.encode()) for name, text in sequences.items()})
+    ok("create", "set.dnac", *sequences)
+    with dnacomp.Archive("set.dnac") as archive:
+        found = [(name, archive.fetch(name).encode()) for name in archive.names]
+    assert found == list(sequences.items())
 
 
 def test_a_title_or_protein_is_still_fasta():

@@ -6,7 +6,7 @@ so is a *stretch*: bytes of one block that hold FASTA.
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 
 from .._bases import blank_bases
@@ -24,6 +24,8 @@ from .streams import side_streams
 _HEAD_BYTES = 64 << 10
 # One thread lists the records of all layouts, so decoding far ahead of it would only take memory.
 _LAYOUT_MEMORY_BYTES = 384 << 20
+# One for each kind of file, since members that are listed in turn may be stored far apart.
+_MAX_HELD_LAYOUTS = 6
 _FASTQ = b"@..."
 """Stands for the text of a READS block, which is not worth decoding only to be refused."""
 
@@ -84,9 +86,10 @@ def read_catalog(
 
     `reads` names further members, which are known to be FASTQ.
     """
-    builder = _Builder(sources, is_one_file=len(files) == 1 and not reads)
-    builder.catalog.passed_over |= dict.fromkeys(reads, "FASTQ")
-    with closing(builder.layouts(files)) as builder.coming_layouts:
+    is_one_file = len(files) == 1 and not reads
+    with closing(_Layouts(sources, files, is_one_file=is_one_file)) as layouts:
+        builder = _Builder(sources, layouts, is_one_file=is_one_file)
+        builder.catalog.passed_over |= dict.fromkeys(reads, "FASTQ")
         for file in files:
             if file.start < file.end:
                 builder.add_file(file)
@@ -94,44 +97,64 @@ def read_catalog(
     return builder.catalog
 
 
-class _Builder:
-    coming_layouts: Iterator[tuple[tuple[int, int], Content | None]]
+class _Layouts:
+    """Decodes ahead the names and layout of the blocks of which the index says too little."""
 
-    def __init__(self, sources: Sequence[RangeReader], *, is_one_file: bool) -> None:
-        self.catalog = Catalog()
-        self._sources = sources
-        self._is_one_file = is_one_file
-        self._wanted: dict[tuple[int, int], None] = {}
-        """The sources and numbers of the blocks whose layout is being decoded ahead."""
-        self._layout: tuple[tuple[int, int], Content | None] = (-1, -1), None
-        self._line_state = LINE_START
-
-    def layouts(
-        self, files: Sequence[File]
-    ) -> Generator[tuple[tuple[int, int], Content | None], None, None]:
+    def __init__(
+        self, sources: Sequence[RangeReader], files: Sequence[File], *, is_one_file: bool
+    ) -> None:
+        self.wanted: dict[tuple[int, int], int] = {}
+        """By source and block, in the order of their first use: how many stretches use them."""
+        self._held: dict[tuple[int, int], Content] = {}
         largest = 0
         for file in files:
-            locations = self._sources[file.source].blocks.locations
-            for index, (number, part) in enumerate(self._sources[file.source].parts(*file[2:])):
-                location = locations[number]
+            locations = sources[file.source].blocks.locations
+            for index, (number, part) in enumerate(sources[file.source].parts(*file[2:])):
+                location, key = locations[number], (file.source, number)
                 is_cut = len(part) < location.size
-                if is_cut and self._is_one_file:
-                    # `_text_of` decodes this part with its bases, which a region will soon need.
+                if is_cut and is_one_file:
+                    # This part is decoded with its bases, which a region will soon need.
                     continue
                 is_in_doubt = index == 0 and not (
-                    self._is_one_file and _starts_with_name(location.outline)
+                    is_one_file and _starts_with_name(location.outline)
                 )
                 if is_cut or location.outline is None or is_in_doubt:
-                    self._wanted[file.source, number] = None
+                    self.wanted[key] = self.wanted.get(key, 0) + 1
                     largest = max(largest, location.size)
 
-        def decode(
-            block: tuple[int, int], threads: int, monitor: Monitor
-        ) -> tuple[tuple[int, int], Content | None]:
-            return block, _layout_of(self._sources[block[0]], block[1], threads, monitor)
+        def decode(key: tuple[int, int], threads: int, monitor: Monitor) -> Content:
+            return _layout_of(sources[key[0]], key[1], threads, monitor)
 
-        decoding = self._sources[0].blocks.decoding._replace(memory=_LAYOUT_MEMORY_BYTES)
-        return run_on_threads(decode, [*self._wanted], largest, decoding, is_quick=True)
+        decoding = sources[0].blocks.decoding._replace(memory=_LAYOUT_MEMORY_BYTES)
+        self._texts = run_on_threads(decode, [*self.wanted], largest, decoding, is_quick=True)
+        self._coming = dict.fromkeys(reversed(self.wanted))
+
+    def take(self, key: tuple[int, int]) -> Content | None:
+        """`None` if the layout had to make room for others."""
+        while key in self._coming:
+            arrived, text = self._coming.popitem()[0], next(self._texts)
+            if arrived == key or self.wanted[arrived] > 1:
+                self._held[arrived] = text
+            if len(self._held) > _MAX_HELD_LAYOUTS:
+                del self._held[next(iter(self._held))]
+        self.wanted[key] -= 1
+        if (found := self._held.pop(key, None)) is not None and self.wanted[key]:
+            self._held[key] = found
+        return found
+
+    def close(self) -> None:
+        self._texts.close()
+
+
+class _Builder:
+    def __init__(
+        self, sources: Sequence[RangeReader], layouts: _Layouts, *, is_one_file: bool
+    ) -> None:
+        self.catalog = Catalog()
+        self._sources = sources
+        self._layouts = layouts
+        self._is_one_file = is_one_file
+        self._line_state = LINE_START
 
     def add_file(self, file: File) -> None:
         catalog, source = self.catalog, self._sources[file.source]
@@ -151,12 +174,11 @@ class _Builder:
         """The stretch's text, perhaps with A for every base. `None` if the index says enough."""
         source, (_, number, part, line_state) = self._sources[stretch.source], stretch
         location = source.blocks.locations[number]
-        if stretch[:2] in self._wanted:
-            while self._layout[0] != stretch[:2]:
-                self._layout = next(self.coming_layouts)
-            if (layout := self._layout[1]) is None and len(part) == location.size:
-                return _FASTQ
-            if layout is not None and _has_whole_names(layout, part, line_state):
+        if stretch[:2] in self._layouts.wanted:
+            if (layout := self._layouts.take(stretch[:2])) is _FASTQ:
+                if len(part) == location.size:
+                    return _FASTQ
+            elif layout is not None and _has_whole_names(layout, part, line_state):
                 return memoryview(layout)[part.start : part.stop]
         # An index assumes that its archive begins a line, but the archive before may end mid-line.
         elif len(part) == location.size and line_state == location.line_state:
@@ -219,15 +241,15 @@ def _starts_with_name(outline: Outline | None) -> bool:
     )
 
 
-def _layout_of(source: RangeReader, number: int, threads: int, monitor: Monitor) -> Content | None:
-    """The block's text with A for every base, so that no base is decoded. `None` for FASTQ."""
+def _layout_of(source: RangeReader, number: int, threads: int, monitor: Monitor) -> Content:
+    """The block's text with A for every base, so that no base is decoded."""
     location = source.blocks.locations[number]
     source.blocks.cache.reserve(location.size + location.frame.stored_size)
     stored = source.blocks.read(number)
     if not isinstance(block := stored.block, SplitBlock):
         return source.blocks.decode(stored, 0, threads, monitor)
     if block.kind is not Kind.SEQUENCE:
-        return None
+        return _FASTQ
     return seq.join(blank_bases(block.bases.length), side_streams(block, monitor), block.size)
 
 
