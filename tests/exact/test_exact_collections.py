@@ -351,3 +351,22 @@ def test_a_terminal_is_told_the_sizes(words, ending):
         last = screen.read(1 << 16).decode().splitlines()[-1]
     assert f"{len(PACKED['genome.fa.gz']):,} bytes became {os.path.getsize('a.dnac'):,} (" in last
     assert last.endswith(ending)
+
+
+def test_mates_that_lie_apart_are_paired_and_keep_their_order():
+    files = {
+        "a/s_L001_R1.fq.gz": writers.by_zlib(R1),
+        "a/s_L001_R1.fq.gz.md5": b"0" * 32,
+        "b/genome.fa.gz": PACKED["genome.fa.gz"],
+        "c/s_L001_R2.fq.gz": writers.bgzf_by_zlib(R2),
+    }
+    write_files(files, "apart")
+    ok("create", "run.dnac", "apart", "--exact", "--verify")
+    assert [len(lane) for lane in dnacomp.info("run.dnac").samples[0]["lanes"]] == [2]
+    assert ok("decompress", "-c", "run.dnac") == b"".join(files.values())
+    assert ok("list", "run.dnac", "--md5").decode().split()[1::2] == [*files]
+    ok("remove", "run.dnac", "genome")
+    del files["b/genome.fa.gz"]
+    extracted()
+    assert files_in("out") == files
+    assert "cannot unzip" in refusal("add", "run.dnac", "--unzip", "run/run.sh")

@@ -26,6 +26,7 @@ def originals(data, seen):
         for directory, own, recipe_frames in collection.sections(data):
             exact = []
             members = collection.members(directory, own, _content(own, None, chain), exact)
+            members = [member for member, _ in members]
             for fields in exact:
                 yield from _of_section(Fields(fields), members, [*recipe_frames], seen)
         return

@@ -18,6 +18,7 @@ from .._collection.edit import Edit, changing, creating
 from .._collection.editor import Request
 from .._collection.extract import extract_members
 from .._collection.inputs import InputReader
+from .._collection.layout import listed_order
 from .._collection.members import MemberReader
 from .._collection.new_member import NewMember
 from .._collection.records import records_of_member
@@ -118,25 +119,30 @@ class Collection:
     @property
     def names(self) -> tuple[str, ...]:
         """The members' names, in the order in which they were added."""
-        return tuple(self._edit.editor.names) if self._edit is not None else self._readable.names
+        if self._edit is None:
+            return self._readable.listed_names
+        editor = self._edit.editor
+        return tuple(editor.names[number] for number in listed_order(editor.shifts))
 
     @property
     def sizes(self) -> tuple[int, ...]:
         """The bytes of each member, in the order of `names`."""
-        return self._readable.sizes
+        return self._readable.listed_sizes
 
     def add(
         self,
         source: PathLike | Buffer | BinaryIO,
         *more: PathLike | BinaryIO,
         name: str | None = None,
+        unzip: bool = False,
         remove: bool = False,
     ) -> None:
         """Adds a file, the files of a folder, tar or collection, or bytes under a `name`.
 
-        Compression is taken off files as in `compress_file`. Two to four FASTQ files that are given
-        in one call and are in step are coded together. A name that is in use is a `ValueError`.
-        With `remove`, the files are deleted on closing, once they are verified and on the disk.
+        Compression is taken off files as in `compress_file`. With `unzip`, a zip's files become
+        members, as a tar's do. Mates and lanes are found among the files of one call, and are
+        coded together. A name that is in use is a `ValueError`. With `remove`, the files are
+        deleted on closing, once they are verified and on the disk.
         """
         edit = self._writable
         if name is not None and not isinstance(name, str):
@@ -148,13 +154,14 @@ class Collection:
             if name is None:
                 raise TypeError("bytes need a name")
             member = NewMember(name, time.time_ns(), [data], is_independent=False)
+            member.peek = lambda count: bytes(data[:count])
             if edit.editor.keeper.is_exact:
                 unwraps = has_compressed_name(Path(name))
                 member = edit.editor.keeper.new_member(name, name, [data], None, unwraps=unwraps)
                 member.is_independent = False
             edit.editor.add([member])
             return
-        plan = edit.new_plan(skipped := partial(note, self._path))
+        plan = edit.new_plan(skipped := partial(note, self._path), unzip=unzip)
         for one in (source, *more):
             plan.add(_checked_source(one), name)
         edit.admit(plan)
@@ -238,7 +245,9 @@ class Collection:
 
     def md5s(self) -> dict[str, str]:
         """The MD5 of each file that `extract` would write, in hexadecimal, by name."""
-        return dict(zip(self.names, Files(self._readable, plain=False).md5s(), strict=True))
+        opened = self._readable
+        md5s = Files(opened, plain=False).md5s()
+        return {opened.names[number]: md5s[number] for number in opened.order}
 
     def check(self, folder: PathLike) -> dict[str, Literal["differs", "missing", "extra"]]:
         """Decodes every member, and names each file of `folder` that is not as `extract` gives it.
@@ -301,7 +310,7 @@ class Collection:
     def _contents(self) -> Iterator[tuple[str, Iterator[memoryview]]]:
         """For the analysis functions: all members from one pass."""
         reader = self._readable
-        for member in reader.as_new_members(range(len(reader.names))):
+        for member in reader.as_new_members(reader.order):
             yield member.name, member.pieces()
 
     def _begin_writing(self) -> None:

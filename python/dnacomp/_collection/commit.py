@@ -63,16 +63,16 @@ class Commit:
         self._section_start = self._end = self.sections[-1].end
 
     def copy_section(self, store: Store, section: Section) -> None:
-        """Adds a section of another collection as it is."""
+        """Adds a section of another collection, with its data as it is."""
         if self.keeper is not None and self.keeper.rewrites(store, section):
-            for start in range(section.data_start, section.data_end, _MOVED_BYTES):
-                self.write_data(store.read_at(start, min(_MOVED_BYTES, section.data_end - start)))
+            self._copy(store, section.data_start, section.data_end)
             self.end_section(section.directory)
             return
-        shift = self._end - section.start
-        for start in range(section.start, section.end, _MOVED_BYTES):
-            self.write_data(store.read_at(start, min(_MOVED_BYTES, section.end - start)))
-        self.sections.append(section._replace(data_start=section.data_start + shift))
+        front, copy = pack_directory(section.directory)
+        self.write_data(front)
+        self.sections.append(Section(section.directory, self._end, len(front)))
+        self._copy(store, section.data_start, section.copy_start)
+        self.write_data(copy)
         self._section_start = self._end
 
     def read_back(self) -> Store:
@@ -93,6 +93,10 @@ class Commit:
         if self._has_begun and os.getpid() == self._process:
             with suppress(OSError), self._changing():
                 self._file.truncate(self._start)
+
+    def _copy(self, store: Store, start: int, end: int) -> None:
+        for position in range(start, end, _MOVED_BYTES):
+            self.write_data(store.read_at(position, min(_MOVED_BYTES, end - position)))
 
     def _begin(self) -> None:
         if not self._has_begun:

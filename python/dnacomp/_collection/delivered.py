@@ -48,8 +48,8 @@ class Files:
     def select(self, words: Iterable[str] | None) -> tuple[Sequence[int], list[Entry]]:
         """The members and the entries that `words` select. `None` selects everything."""
         if words is None:
-            return range(len(self.reader.names)), self.reader.entries
-        return select(self.reader.names, self.reader.entries, words)
+            return self.reader.order, self.reader.entries
+        return select(self.reader.names, self.reader.entries, words, self.reader.order)
 
     def drop_damaged_recipes(self, numbers: Iterable[int]) -> list[int]:
         """Makes plain the members whose recipes fail their checksums, and returns their numbers."""
@@ -76,7 +76,7 @@ class Files:
                 yield from rebuilt(content, self._describe, self.reader.decoding)
 
     def md5s(self) -> list[str]:
-        """Of each member's file. Only the members that are not exact are decoded for it."""
+        """By number. Only the members that are not exact are decoded for it."""
         originals = [self.reader.original(number) for number in range(len(self.reader.names))]
         others = [number for number, original in enumerate(originals) if original is None]
         digests = {number: hashlib.md5(usedforsecurity=False) for number in others}
@@ -116,11 +116,13 @@ class Files:
 
 
 def select(
-    names: Sequence[str], entries: list[Entry], words: Iterable[str]
+    names: Sequence[str], entries: list[Entry], words: Iterable[str], order: Iterable[int] = ()
 ) -> tuple[list[int], list[Entry]]:
-    """Words select members, links and empty folders alike."""
+    """Words select members, links and empty folders alike. `order` is as in `Selector`."""
     parents = {name.rpartition("/")[0] for name in chain(names, (entry.name for entry in entries))}
     leaves = [entry for entry in entries if entry.name not in parents]
-    chosen = Selector([*names, *(entry.name for entry in leaves)]).all(words)
+    all_names = [*names, *(entry.name for entry in leaves)]
+    listed = [*(order or range(len(names))), *range(len(names), len(all_names))]
+    chosen = Selector(all_names, listed).all(words)
     numbers = [number for number in chosen if number < len(names)]
     return numbers, [leaves[number - len(names)] for number in chosen if number >= len(names)]

@@ -110,8 +110,12 @@ class Edit:
         self._writing.callback(self._undo, file, commit)
         self._write_to(file, commit, store, layout)
 
-    def new_plan(self, note: Callable[[str], object]) -> Plan:
-        return (ExactPlan if self.editor.keeper.is_exact else Plan)(self.itself, note)
+    def new_plan(self, note: Callable[[str], object], *, unzip: bool) -> Plan:
+        if not self.editor.keeper.is_exact:
+            return Plan(self.itself, note, unzip=unzip)
+        if unzip:
+            raise ValueError("an exact collection keeps a zip as one file, so it cannot unzip it")
+        return ExactPlan(self.itself, note)
 
     def admit(self, plan: Plan) -> None:
         """Checks the names known so far, and makes the collection as private as the inputs."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import zlib
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -18,6 +18,7 @@ from .._io.source import Store
 from .._levels import DEFAULT_LEVEL, LEVELS
 from .._pipeline import share_of, threads_within
 from .._read.decoding import Decoding
+from .arranging import arranged
 from .commit import Commit
 from .delivered import Files
 from .encoding import Encoding, LocalSink
@@ -27,6 +28,8 @@ from .layout import Layout, Section
 from .members import Group, MemberReader, Share
 from .names import TakenNames
 from .new_member import NewMember
+from .read_ahead import read_ahead
+from .spool import Spool
 
 if TYPE_CHECKING:
     from .remote import RemoteSink
@@ -55,6 +58,8 @@ class Editor:
     def __init__(self, commit: Commit, store: Store, layout: Layout, request: Request) -> None:
         """`store` holds the sections of `layout`, and those that `add_all_but` copies."""
         self.names = layout.names
+        self.shifts = layout.shifts
+        """Like `names`, in stored order."""
         self.is_spoilt = False
         """Whether part of a member was written before its input failed."""
         self._commit = commit
@@ -86,6 +91,13 @@ class Editor:
         self._grouper = Grouper(self._sink, policy, layout.sections)
 
     def add(self, members: Iterable[NewMember]) -> None:
+        with (
+            closing(Spool()) as spool,
+            closing(read_ahead(arranged(members, spool), self.decoding)) as ready,
+        ):
+            self._add_as_they_come(ready)
+
+    def _add_as_they_come(self, members: Iterable[NewMember]) -> None:
         if self.is_spoilt:
             raise ValueError("an earlier member failed part way, so nothing more can be added")
         self._grouper.add(map(self._admitted, members))
@@ -113,23 +125,28 @@ class Editor:
         """
         steps = [_without(removed, group) for group in reader.groups]
         total = sum(reader.sizes[number] for _, recoded in steps for number in recoded)
-        done = 0
+        done, shifts = 0, _shifts_without(removed, reader.order)
 
         def counted(kept: list[int]) -> Iterator[NewMember]:
             nonlocal done
             for number, member in zip(kept, reader.as_new_members(kept), strict=True):
+                member.shift = shifts[number]
                 yield member
                 done += reader.sizes[number]
                 if progress is not None:
                     progress(100 * done // max(1, total))
 
-        for copied, recoded in steps:
+        for group, (copied, recoded) in zip(reader.groups, steps, strict=True):
             self.end_groups()
+            numbers = iter(group.numbers)
             for section in copied:
-                self._commit.copy_section(self._store, section)
-                self.names += section.directory.names
+                own = [shifts[next(numbers)] for _ in section.directory.names]
+                directory = section.directory._replace(shifts=own if any(own) else None)
+                self._commit.copy_section(self._store, section._replace(directory=directory))
+                self.names += directory.names
+                self.shifts += own
             self._grouper.go_on_with(copied)
-            self.add(counted(recoded))
+            self._add_as_they_come(counted(recoded))
 
     def settle(self) -> list[Section]:
         """Codes and verifies the new members, and returns all sections. Readers see no change."""
@@ -158,6 +175,7 @@ class Editor:
         self.is_spoilt = True
         self.taken.take(member.name)
         self.names.append(member.name)
+        self.shifts.append(member.shift)
         self.keeper.expect(member)
         if self._checksums is None:
             return member
@@ -184,6 +202,13 @@ class Editor:
                 raise CorruptError(
                     f"verification failed: {reader.names[number]} does not decode to its input"
                 )
+
+
+def _shifts_without(removed: Container[int], order: Sequence[int]) -> dict[int, int]:
+    """The new shift of each member that stays, by its old number."""
+    listed = [number for number in order if number not in removed]
+    stored = {number: place for place, number in enumerate(sorted(listed))}
+    return {number: place - stored[number] for place, number in enumerate(listed)}
 
 
 def _without(removed: set[int], group: Group) -> tuple[list[Section], list[int]]:

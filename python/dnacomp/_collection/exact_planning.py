@@ -10,6 +10,8 @@ from typing import BinaryIO
 
 from .._format.originals import Entry
 from .._io.access import Access
+from .._io.compressed import compression_of, has_compressed_name
+from .._io.input import open_input
 from .names import name_of_path
 from .planning import Input, Plan
 
@@ -23,7 +25,9 @@ class ExactPlan(Plan):
         # An input with a name is one member, whatever it holds.
         own_name = name_of_path(source.name) if isinstance(source, Path) else None
         super().add(source, name or own_name)
-        self.inputs[count] = self.inputs[count]._replace(packing=None, may_expand=False)
+        self.inputs[count] = self.inputs[count]._replace(may_expand=False)
+        if (planned := self.inputs[count]).status is not None:
+            self.inputs[count] = _file(Path(planned.label), str(planned.name), planned.status)
         if name is None and own_name is not None:
             self._named_by_path.append(count)
 
@@ -43,4 +47,12 @@ class ExactPlan(Plan):
                 self._note(f"skipped {path}, which is the collection itself")
             else:
                 self.accesses.append(Access.of(path, status))
-                yield Input(path, name, status)
+                yield _file(path, name, status)
+
+
+def _file(path: Path, name: str, status: os.stat_result) -> Input:
+    """Only gzip can be taken off, and the name says whether it should be."""
+    if not has_compressed_name(Path(name)):
+        return Input(path, name, status)
+    with open_input(path) as source:
+        return Input(path, name, status, "gzip" if compression_of(source) == "gzip" else None)

@@ -50,7 +50,7 @@ def joined_files(
                 spool.add(piece)
         layout = read_layout(store, decoding.memory_limit)
         reader, done = MemberReader(store, layout, decoding), 0
-        files, numbers = Files(reader, plain=False), range(len(reader.names))
+        files, numbers = Files(reader, plain=False), reader.order
         total = max(1, sum(map(files.size, numbers)))
         shares = files.shares(numbers, reader.shares(numbers, in_turn=True))
         for _, part in cleanup.enter_context(closing(shares)):

@@ -21,7 +21,7 @@ def read_ahead(
     members: Iterable[NewMember], decoding: Decoding
 ) -> Generator[NewMember, None, None]:
     """`members`, of each of which the first `ahead_bytes` have been read."""
-    coming: deque[tuple[NewMember, Task[None]]] = deque()
+    coming: deque[tuple[NewMember, Task[int]]] = deque()
     workers = Workers(threads := decoding.threads)
     max_bytes = share_of(decoding.memory, 8, _MAX_AHEAD_BYTES)
 

@@ -33,9 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
         from ..._collection.samples import interleaving_checker
 
         # One for all the collections, since an aligner sees one stream.
-        checker = interleaving_checker(
-            lambda text: note("stdout", f"warning: {text}", is_warning=True)
-        )
+        checker = interleaving_checker(_warn)
 
     def write(name: str) -> None:
         # A bar would be mixed into output that goes to the terminal.
@@ -51,9 +49,13 @@ def run(arguments: argparse.Namespace) -> int:
 
                 if not holds_collection(source):
                     raise ValueError("not a collection of mates; create makes one from their files")
-                content = read_interleaved(source, decompressor.decoding, progress, checker)
+                content = read_interleaved(source, decompressor.decoding, progress, checker, _warn)
             with closing(content):
                 for piece in content:
                     output.write(piece)
 
     return for_each_file(names, write)
+
+
+def _warn(text: str) -> None:
+    note("stdout", f"warning: {text}", is_warning=True)

@@ -30,7 +30,8 @@ def run(arguments: argparse.Namespace) -> int:
         store.close()
         line = _json_line if arguments.json else _text_line
         with reports.opened(arguments.output, arguments) as output:
-            output.write("".join(map(line, layout.names, layout.sizes)).encode())
+            lines = list(map(line, layout.names, layout.sizes))
+            output.write("".join(lines[number] for number in layout.order).encode())
 
     def list_md5s(file: str) -> None:
         from contextlib import closing
@@ -43,9 +44,8 @@ def run(arguments: argparse.Namespace) -> int:
         decoding = Decompressor(arguments.threads, arguments.reference, None, None).decoding
         with closing(MemberReader.open(flags.input_of(file), decoding)) as reader:
             files = Files(reader, plain=False)
-            rows = zip(
-                reader.names, map(files.size, range(len(reader.names))), files.md5s(), strict=True
-            )
+            md5s = files.md5s()
+            rows = ((reader.names[n], files.size(n), md5s[n]) for n in reader.order)
             lines = starmap(_md5_json_line if arguments.json else _md5sum_line, rows)
             with reports.opened(arguments.output, arguments) as output:
                 output.write("".join(lines).encode(errors="surrogateescape"))
