@@ -174,6 +174,37 @@ def test_a_kill_leaves_the_old_file_or_the_new(line, kills):
             assert (ok("test", "set"), members_of("set")) == (b"", members)
 
 
+def test_upkeep_of_an_exact_collection_follows_the_delivered_files():
+    def updated():
+        message = run(["add", "set.dnac", "in", "--update"]).stderr
+        ok("test", "set.dnac", "--against", "in")
+        return message
+
+    write_files(
+        {f"sub/{name}.gz": gzip.compress(data * 3, mtime=0) for name, data in OLD.items()}, "in"
+    )
+    os.symlink("sub/g00.fa.gz", "in/link")
+    ok("create", "set.dnac", "in", "--exact")
+    before = Path("set.dnac").read_bytes()
+    assert "0 added, 0 replaced, 5 unchanged" in updated()
+    assert Path("set.dnac").read_bytes() == before
+    write_files({"sub/g01.fa.gz": gzip.compress(OLD["g01.fa"] * 3, 1, mtime=0), "new": b"n"}, "in")
+    assert "1 added, 1 replaced, 4 unchanged" in updated()
+    os.remove("in/link")
+    os.symlink("new", "in/link")
+    os.mkdir("in/empty")
+    assert "0 added, 0 replaced, 6 unchanged" in updated()
+    for taken in ("link", "empty"):
+        refusal("rename", "set.dnac", "new", taken)
+    ok("rename", "set.dnac", "sub/g02.fa.gz", "moved.fa.gz")
+    os.rename("in/sub/g02.fa.gz", "in/moved.fa.gz")
+    ok("test", "set.dnac", "--against", "in")
+    ok("create", "few.dnac", "set.dnac", "--only", "sub/g01.fa.gz")
+    ok("extract", "few.dnac", "-C", "out")
+    assert os.listdir("out") == ["sub"]
+    assert files_in("out") == {"sub/g01.fa.gz": Path("in/sub/g01.fa.gz").read_bytes()}
+
+
 def records_of(text):
     lines = text.splitlines(keepends=True)
     return [b"".join(lines[start : start + 4]) for start in range(0, len(lines), 4)]

@@ -1,5 +1,6 @@
 """Readers mend damage by themselves, `test` says what `repair` can do, and `repair` does it."""
 
+import gzip
 import io
 import os
 import random
@@ -27,7 +28,7 @@ from helpers.frozen_archives import ARCHIVES, COLLECTIONS
 from helpers.sequences import fasta, random_bases
 
 import dnacomp
-from dnacomp._collection import commit, edit
+from dnacomp._collection import commit
 
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
 
@@ -121,6 +122,23 @@ def test_mates_are_mended_for_an_aligner():
         Path("set.dnac").write_bytes(zeroed(whole, start, 100))
         assert ok("cat", "--interleave", "set.dnac") == wanted
         assert members_of() == list(mate_files().items())
+
+
+def test_recipes_are_mended_too():
+    delivered = gzip.compress(MEMBERS["g00.fa"] * 3, mtime=0)
+    write_files({"a.fa.gz": delivered})
+    ok("compress", "a.fa.gz", "--exact", "--recovery", "1", "--verify")
+    ok("create", "set.dnac", "a.fa.gz", "--exact")
+    assert Path("a.fa.gz.dnac").read_bytes() == dnacomp.compress(delivered, exact=True, recovery=1)
+    for name, reading in ("a.fa.gz.dnac", "decompress"), ("set.dnac", "extract"):
+        whole = Path(name).read_bytes()
+        assert "recipes" in dnacomp.info(name).streams
+        recipe = whole.index(b"\x89DNA\x01\xca") + 9 if name == "set.dnac" else 50
+        for position in (5, recipe, len(whole) // 2, len(whole) - 200):
+            Path(name).write_bytes(blob := flipped(whole, 8 * position))
+            assert ok(reading, name, "-c") == dnacomp.decompress(blob) == delivered
+            assert "will mend it" in refusal("test", name)
+            assert ok("repair", name, "-o", "-") == whole
 
 
 def test_pipes_get_the_same_bytes_and_cannot_be_mended_but_through_repair(cli):
@@ -246,8 +264,7 @@ def test_a_small_add_after_a_large_one_survives_its_last_sector(monkeypatch):
 @pytest.mark.parametrize("sharing", [0, 1 << 20])
 @pytest.mark.parametrize("line", ["remove set.dnac a", "rename set.dnac a b", "add set.dnac c"])
 def test_a_change_never_puts_new_parity_over_damage(monkeypatch, line, sharing):
-    for module in (commit, edit):
-        monkeypatch.setattr(module, "MAX_SHARING_BYTES", sharing)
+    monkeypatch.setattr(commit, "MAX_SHARING_BYTES", sharing)
     whole = collect(MEMBERS | {"a": b"a"}, group_size=1)
     write_files({"set.dnac": flipped(whole, 4000), "c": b"c"})
     ok(*line.split())

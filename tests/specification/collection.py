@@ -8,7 +8,7 @@ from .libraries import checksum, unzstd
 
 MARKER_SIZE = 26
 MATES, LANES = 2, 3
-HAS_TIMES, HAS_SHIFTS = 2, 8
+HAS_TIMES, IS_EXACT, HAS_SHIFTS = 2, 4, 8
 
 
 class Member(NamedTuple):
@@ -59,13 +59,15 @@ def other_archives(data):
 
 
 def sections(data):
-    """Each directory's body, with the frames of its data."""
+    """Each directory's body, with the frames of its data and the RECIPE frames after those."""
     for commit in _commits(data)[0]:
         archives = frames.archives(commit)
-        for (directory, _), own, (copy, _) in zip(archives, archives, archives, strict=True):
+        for (directory, _), own, (*after, _) in zip(archives, archives, archives, strict=True):
+            recipes = after if after[0].kind == frames.RECIPE else []
+            (copy,) = next(archives)[:-1] if recipes else after
             assert (directory.kind, copy.kind) == (frames.DIRECTORY, frames.DIRECTORY_COPY)
             assert directory.body == copy.body
-            yield directory.body, own
+            yield directory.body, own, recipes
 
 
 def _column(fields):
@@ -110,8 +112,8 @@ def in_order(stored):
     return [places[place] for place in range(len(stored))]
 
 
-def members(directory, data_frames, content):
-    """Each member of a section, with its shift."""
+def members(directory, data_frames, content, exact_fields=None):
+    """Each member of a section, with its shift. The list `exact_fields` gets any originals."""
     fields, content = Fields(directory), Fields(content)
     holds, flags, _, _, stored_size, count = (fields.number() for _ in range(6))
     assert stored_size == data_frames[-1].position + data_frames[-1].span
@@ -132,6 +134,9 @@ def members(directory, data_frames, content):
             contents += _mates(content, lanes.take(lanes.number()), mates, added)
     else:
         contents = [content.take(size) for size in sizes]
+    if flags & IS_EXACT:
+        fields.number()
+        ([] if exact_fields is None else exact_fields).append(fields.counted())
     assert not any([fields, content])
     assert [*map(len, contents)] == sizes
     found = [Member(*each) for each in zip(names, map(bytes, contents), times, strict=True)]

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping
 from contextlib import closing
 
 from .._arguments import optional_size, recovery_amount, thread_count
 from .._bases import Bases
-from .._io.source import PeekableSource, Source
+from .._io.source import PeekableSource
 from .._pipeline import Progress, threads_within
 from .._read.blocks import Content
 from .._read.decoding import Decoding, read_mending
 from .._typing import TYPE_CHECKING, Any, BinaryIO
-from .content import archive_content
+from .content import archive_content, original_content
 
 if TYPE_CHECKING:
     from .._read.salvage import Damage
     from .._write.writer import ArchiveWriter
+    from .exact import Encode
     from .reference import Reference
 
 
@@ -28,6 +29,8 @@ class Compressor:
         threads: int | None,
         reference: Reference | Bases | None,
         options: Mapping[str, Any],
+        *,
+        exact: bool = False,
     ) -> None:
         """`options` are those of the method, and perhaps `recovery`."""
         from .._settings import choose_settings
@@ -35,6 +38,7 @@ class Compressor:
 
         options = dict(options)
         self._recovery = recovery_amount(options.pop("recovery", None) or 0)
+        self.level, self.is_exact = level, bool(exact)
         self._settings = choose_settings(
             level, method, options, with_reference=reference is not None
         )
@@ -50,19 +54,48 @@ class Compressor:
     def writer(
         self, write: Callable[[bytes], object], progress: Progress | None = None
     ) -> ArchiveWriter:
+        if not self._recovery:
+            return self._plain_writer(write, progress)
+        from .._write.protected import ProtectedWriter
+
+        arguments = self._settings, self.threads, self.reference, progress
+        return ProtectedWriter(write, *arguments, self._recovery)
+
+    def _plain_writer(
+        self, write: Callable[[bytes], object], progress: Progress | None
+    ) -> ArchiveWriter:
         # Imported here to keep the encoders out of the start-up of commands that only read.
         from .._write.writer import ArchiveWriter
 
-        arguments = write, self._settings, self.threads, self.reference, progress
+        return ArchiveWriter(write, self._settings, self.threads, self.reference, progress)
+
+    def encoder(self, progress: Progress | None, exact_label: str | None = None) -> Encode:
+        """With a label for its notes, it takes a compressed file and writes an exact archive."""
+
+        def encode(pieces: Iterable[Content], write: Callable[[bytes], object]) -> None:
+            new_writer = self.writer if exact_label is None else self._plain_writer
+            with new_writer(write, progress) as writer:
+                for piece in pieces:
+                    writer.write(memoryview(piece))
+                writer.finish()
+
+        if exact_label is None:
+            return encode
+        from functools import partial
+
+        from .exact import encode_exactly
+
+        decoding = Decoding(self.threads, self.reference, memory=self._memory)
+        exactly = partial(encode_exactly, encode, exact_label, self.level, decoding)
         if not self._recovery:
-            return ArchiveWriter(*arguments)
-        from .._write.protected import ProtectedWriter
+            return exactly
+        from .._write.protected import encode_protected
 
-        return ProtectedWriter(*arguments, self._recovery)
+        return partial(encode_protected, exactly, self._recovery)
 
-    def content(self, source: Source) -> Generator[Content, None, None]:
-        """Decodes what this compressor wrote."""
-        return Decoding(self.threads, self.reference, memory=self._memory).content(source)
+    def content(self, source: PeekableSource) -> Generator[Content, None, None]:
+        """Decodes what this compressor wrote, to the bytes that it was given."""
+        return original_content(source, Decoding(self.threads, self.reference, memory=self._memory))
 
 
 class Decompressor:
@@ -85,9 +118,18 @@ class Decompressor:
             self.reference_status = reference_status(reference)
 
     def content(
-        self, source: PeekableSource, progress: Progress | None = None
+        self, source: PeekableSource, progress: Progress | None = None, *, plain: bool = True
     ) -> Generator[Content, None, None]:
-        return read_mending(source, lambda mended: archive_content(mended, self.decoding, progress))
+        """Unless `plain`, exact archives and members give their files as delivered."""
+        read = archive_content if plain else original_content
+        return self._with_damage_handled(source, lambda each: read(each, self.decoding, progress))
+
+    def _with_damage_handled(
+        self,
+        source: PeekableSource,
+        read: Callable[[PeekableSource], Generator[Content, None, None]],
+    ) -> Generator[Content, None, None]:
+        return read_mending(source, read)
 
     def salvage(
         self, file: BinaryIO, damage: Damage, progress: Progress | None = None, label: str = "-"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import os
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from contextlib import ExitStack, closing
 from functools import partial
@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import IO, Any, BinaryIO, Literal, Self, TextIO, cast, overload
 
 from .._arguments import Buffer, PathLike, byte_view
+from .._collection.delivered import Files
 from .._collection.edit import Edit, changing, creating
 from .._collection.editor import Request
 from .._collection.extract import extract_members
@@ -20,8 +21,8 @@ from .._collection.inputs import InputReader
 from .._collection.layout import listed_order
 from .._collection.members import MemberReader
 from .._collection.new_member import NewMember
-from .._collection.planning import Plan
 from .._collection.records import records_of_member
+from .._io.compressed import has_compressed_name
 from .._io.output import output_path
 from .._io.protected import Inputs
 from .._notes import note
@@ -47,6 +48,10 @@ class Collection:
     percentage of parity with which damage is mended: 1 by default, and 0 for none. Mode `a` goes on
     with the collection's own level, group size, choice of times and recovery data.
 
+    With `exact`, `extract` gives each file back byte for byte, with its name, mode and time, and
+    with the links and folders beside it. Whatever reads sequence still gets a gzip file's content.
+    Mode `a` goes on so if the collection has exact members.
+
     A member can be named by its whole name, or by a stem that only it has. Threads may share a
     collection that is open for reading; a pickled one opens its file again.
     """
@@ -68,6 +73,7 @@ class Collection:
         executor: Executor | None = None,
         max_output_size: int | None = None,
         memory_limit: int | None = None,
+        exact: bool | None = None,
         **options: Any,
     ) -> None:
         if mode not in ("r", "w", "x", "a"):
@@ -109,6 +115,7 @@ class Collection:
                 executor,
                 options,
                 recovery=recovery,
+                exact=exact,
             )
             self._begin_writing()
 
@@ -131,6 +138,7 @@ class Collection:
         *more: PathLike | BinaryIO,
         name: str | None = None,
         unzip: bool = False,
+        remove: bool = False,
         update: bool = False,
         only: str | Iterable[str] | None = None,
     ) -> None:
@@ -138,17 +146,16 @@ class Collection:
 
         Compression is taken off files as in `compress_file`. With `unzip`, a zip's files become
         members, as a tar's do. Mates and lanes are found among the files of one call, and are
-        coded together. A name that is in use is a `ValueError`.
-
-        With `update`, such a member is instead replaced in its place, or left alone if its content
-        is the same. `only` takes just the new members that these names, stems or globs select.
+        coded together. A name that is in use is a `ValueError`. With `update`, such a member is
+        instead replaced in its place, or left alone if it is the same. `only` takes just the new
+        members that these names, stems or globs select. With `remove`, the files are deleted on
+        closing, once they are verified and on the disk.
         """
         edit = self._writable
         if name is not None and not isinstance(name, str):
             raise TypeError(f"name must be a str, not {type(name).__name__}")
         if name is not None and only is not None:
             raise ValueError("only selects among several members, but name makes one")
-        add: Callable[[Iterable[NewMember]], object] = edit.update if update else edit.editor.add
         if name is not None and more:
             raise ValueError("name is for one source")
         if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
@@ -157,14 +164,18 @@ class Collection:
                 raise TypeError("bytes need a name")
             member = NewMember(name, time.time_ns(), [data], is_independent=False)
             member.peek = lambda count: bytes(data[:count])
-            add([member])
+            if edit.editor.keeper.is_exact:
+                unwraps = has_compressed_name(Path(name))
+                member = edit.editor.keeper.new_member(name, name, [data], None, unwraps=unwraps)
+                member.is_independent = False
+            (edit.update if update else edit.editor.add)([member])
             return
-        plan = Plan(edit.itself, skipped := partial(note, self._path), unzip=unzip)
+        plan = edit.new_plan(skipped := partial(note, self._path), unzip=unzip)
         for one in (source, *more):
             plan.add(_checked_source(one), name)
         edit.admit(plan, update=update, only=[only] if isinstance(only, str) else only)
-        with InputReader(edit.editor.decoding, skipped).members(plan.inputs) as members:
-            add(members)
+        reader = InputReader(edit.editor.decoding, skipped, edit.editor.keeper)
+        edit.add(plan, reader, self._protected if remove else None, update=update)
 
     def remove(self, *names: str) -> None:
         """Removes members, given by name, stem or glob, by writing the file anew.
@@ -237,18 +248,35 @@ class Collection:
         *,
         force: bool = False,
         gzip: bool = False,
+        plain: bool = False,
     ) -> list[Path]:
         """Writes all members, or those that `names` and globs select, and returns their paths.
 
         Nothing is written outside `folder`, and no file is replaced without `force`. With `gzip`,
-        each is BGZF and gets the suffix `.gz`.
+        each is BGZF and gets the suffix `.gz`. With `plain` or `gzip`, an exact member gives its
+        content, under a name without its own compression suffix.
         """
-        opened = self._readable
-        words = [names] if isinstance(names, str) else names
-        numbers = opened.order if words is None else opened.selector.all(words)
+        files = Files(self._readable, plain=plain or gzip)
+        numbers, entries = files.select([names] if isinstance(names, str) else names)
         return extract_members(
-            opened, numbers, Path(folder), self._protected, force=force, gzip=gzip
+            files, numbers, entries, Path(folder), self._protected, force=force, gzip=gzip
         )
+
+    def md5s(self) -> dict[str, str]:
+        """The MD5 of each file that `extract` would write, in hexadecimal, by name."""
+        opened = self._readable
+        md5s = Files(opened, plain=False).md5s()
+        return {opened.names[number]: md5s[number] for number in opened.order}
+
+    def check(self, folder: PathLike) -> dict[str, Literal["differs", "missing", "extra"]]:
+        """Decodes every member, and names each file of `folder` that is not as `extract` gives it.
+
+        The result is empty if all are. A member that is not exact also matches a compressed file
+        with its content. Modes and times are not compared.
+        """
+        from .._collection.checking import differences
+
+        return differences(self._readable, Path(folder), Inputs([self._path]))
 
     def close(self) -> None:
         self._opened = self._edit = None

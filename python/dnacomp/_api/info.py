@@ -23,6 +23,7 @@ from .._read.blocks import block_memory
 from .._read.chains import superblock_memory
 from .._read.decoding import read_mending
 from .._read.state import Step, read_steps
+from .._varint import Cursor
 from .content import holds_collection
 
 _FRAME_LABELS = {
@@ -106,18 +107,19 @@ def _read_info(source: PeekableSource) -> ArchiveInfo:
 
     found = _describe(steps())
     overhead = walk.size - sum(directory.stored_size for directory in directories)
+    recipes = sum(directory.recipes_size for directory in directories)
     added_newlines = sum(directory.content_size for directory in directories) - walk.members_size
     size = found.compressed_size + overhead
-    streams = Counter({**found.streams, "directory": overhead - walk.recovery_size})
-    if walk.recovery_size:
-        streams["recovery"] += walk.recovery_size
+    streams = Counter(found.streams)
+    streams.update(directory=overhead - recipes - walk.recovery_size)
+    streams.update(recipes=recipes, recovery=walk.recovery_size)
     shifts = [shift for one in directories for shift in one.shifts or [0] * len(one.names)]
     return replace(
         found,
         original_size=found.original_size - added_newlines,
         compressed_size=size,
         bits_per_base=8 * size / found.bases if found.bases else None,
-        streams=dict(streams),
+        streams={name: size for name, size in streams.items() if size or name in found.streams},
         members=[members[number] for number in listed_order(shifts)],
         samples=[
             {"name": name, "lanes": [[mate.name for mate in lane] for lane in lanes]}
@@ -138,6 +140,8 @@ def _describe(steps: Iterable[Step]) -> ArchiveInfo:
         compressed_size += frame.stored_size
         if frame.kind in _FRAME_LABELS:
             streams[_FRAME_LABELS[frame.kind]] += len(frame.body)
+        if frame.kind is Kind.EXACT:
+            streams["recipes"] += Cursor(frame.body).number()
         if isinstance(part, Trailer):
             original_size += part.content_size
         elif isinstance(part, ReferenceId):

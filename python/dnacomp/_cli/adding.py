@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from contextlib import ExitStack
 
 from .._api.content import any_content
@@ -11,9 +12,9 @@ from .._collection.edit import Edit
 from .._collection.editor import Request
 from .._collection.inputs import InputReader
 from .._collection.names import name_of_path
-from .._collection.planning import Plan
 from .._errors import CorruptError
 from .._io.input import open_input
+from .._io.protected import Inputs
 from .._io.text_lists import read_lines
 from .._methods.window_options import WINDOW_OPTIONS
 from . import cluster, flags
@@ -22,6 +23,8 @@ from .memory import held_to
 from .messages import MAX_NOTES, UsageError, progress_bar, say_about
 
 _MEMORY = next(option for option in WINDOW_OPTIONS if option.name == "memory")
+# Such as md5sums.txt, SHA256SUMS, md5checksums.txt or R1.fastq.gz.md5.
+_CHECKSUMS = re.compile(r"(?i)(md5|sha1|sha256|sha512|checksum)[^/.]*(\.(txt|tsv|csv|lst|chk))?$")
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
@@ -70,6 +73,7 @@ def request_of(arguments: argparse.Namespace, stack: ExitStack) -> Request:
         load_reference(arguments.reference),
         verify=arguments.verify,
         executor=executor,
+        exact=getattr(arguments, "exact", None),
         options={} if arguments.memory is None else {"memory": arguments.memory},
         on_wait=on_wait,
     )
@@ -109,7 +113,7 @@ def add_all(
 ) -> list[str]:
     """Returns notes for `say_notes`, which are true only once the members have taken effect."""
     notes: list[str] = []
-    plan = Plan(edit.itself, notes.append, unzip=arguments.unzip)
+    plan = edit.new_plan(notes.append, unzip=arguments.unzip)
     for name in names:
         if not name:
             raise ValueError("an input's name is empty")
@@ -119,16 +123,13 @@ def add_all(
     with unknown_members():
         edit.admit(plan, update=update, only=only)
     editor, inputs = edit.editor, plan.inputs
-    reader = InputReader(editor.decoding, notes.append)
+    reader = InputReader(editor.decoding, notes.append, editor.keeper)
     sizes = [planned.status.st_size for planned in inputs if planned.status is not None]
     total = sum(sizes) if len(sizes) == len(inputs) else None
-    count, replaced, unchanged = len(editor.names), 0, 0
+    count, needed = len(editor.names), Inputs([arguments.reference] if arguments.reference else [])
     with progress_bar(arguments.file, quiet=arguments.quiet, total=total) as reader.progress:
-        with reader.members(inputs) as members:
-            if update:
-                replaced, unchanged = edit.update(members)
-            else:
-                editor.add(members)
+        delete_but = needed if getattr(arguments, "rm", False) else None
+        replaced, unchanged = edit.add(plan, reader, delete_but, update=update)
         if not (added := len(edit.editor.names) - count) + replaced + unchanged:
             raise ValueError("the inputs hold no files")
         edit.editor.end_groups()
@@ -138,6 +139,9 @@ def add_all(
         notes.append(f"{added:,} added, {replaced:,} replaced, {unchanged:,} unchanged")
     if reader.has_unpacked and not arguments.quiet:
         notes.append("compressed inputs are stored by their content, which is what comes back")
+        if sums := next(filter(_CHECKSUMS.search, editor.names[count:]), None):
+            notes[-1] += f", so they will fail the checksums in {sums}; --exact keeps their bytes"
+    arguments.size_read = reader.size_read
     return notes
 
 

@@ -13,21 +13,43 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from .._format.directory import Directory, pack_directory
-from .._format.markers import CLOSING_MARKER, MARKER_BYTES, PENDING_MARKER, Ending, Marker
+from .._format.markers import (
+    CLOSING_MARKER,
+    MARKER_BYTES,
+    PENDING_MARKER,
+    Ending,
+    Marker,
+    read_ending,
+)
 from .._io.descriptors import Piece, naming, write_all
 from .._io.drafts import sync_descriptor
 from .._io.locking import Watch
 from .._io.source import FileSource, FileStore, MemoryStore, Store
 from .._io.stores import JoinedStore
+from .._read.mending import MendableStore
+from .._recovery.mending import first_damage
 from .._recovery.writer import recovery_data
 from .layout import Section
+
+if TYPE_CHECKING:
+    from .keeping import Keeper
 
 MAX_SHARING_BYTES = 64 << 20
 """Commits share recovery data up to this size, since each `add` reads all of them again."""
 _MOVED_BYTES = 4 << 20
+
+
+def checked_ending(store: MendableStore) -> Ending:
+    """Recovery data may be replaced only if what it protects is intact, or has been mended."""
+    ending = read_ending(store)
+    start, end = ending.last_part_start, ending.position
+    may_be_replaced = ending.is_protected and end - start <= MAX_SHARING_BYTES
+    if may_be_replaced and first_damage(store, start, end) is not None and not store.mend():
+        return ending._replace(is_sealed=True)
+    return ending
 
 
 class Commit:
@@ -40,6 +62,8 @@ class Commit:
         """
         self.sections: list[Section] = []
         self.ending = ending
+        self.keeper: Keeper | None = None
+        """Adds the recipes and the originals to each section that has exact members."""
         self._file = file
         self._name = name
         self._watch = watch
@@ -59,6 +83,8 @@ class Commit:
     def end_section(self, directory: Directory) -> None:
         start = self._section_start
         directory = directory._replace(stored_size=self._end - start)
+        if self.keeper is not None:
+            directory = self.keeper.complete(directory, self.write_data)
         front, copy = pack_directory(directory)
         # The directory goes before the data, so that a pipe's reader meets it first.
         for end in range(self._end, start, -_MOVED_BYTES):
@@ -71,11 +97,14 @@ class Commit:
 
     def copy_section(self, store: Store, section: Section) -> None:
         """Adds a section of another collection, with its data as it is."""
+        if self.keeper is not None and self.keeper.rewrites(store, section):
+            self._copy(store, section.data_start, section.data_end)
+            self.end_section(section.directory)
+            return
         front, copy = pack_directory(section.directory)
         self.write_data(front)
         self.sections.append(Section(section.directory, self._end, len(front)))
-        for start in range(section.data_start, section.data_end, _MOVED_BYTES):
-            self.write_data(store.read_at(start, min(_MOVED_BYTES, section.data_end - start)))
+        self._copy(store, section.data_start, section.copy_start)
         self.write_data(copy)
         self._section_start = self._end
 
@@ -144,6 +173,10 @@ class Commit:
     def _append(self, pieces: Iterable[Piece]) -> None:
         for piece in pieces:
             self.write_data(piece)
+
+    def _copy(self, store: Store, start: int, end: int) -> None:
+        for position in range(start, end, _MOVED_BYTES):
+            self.write_data(store.read_at(position, min(_MOVED_BYTES, end - position)))
 
     def _begin(self) -> None:
         if not self._has_begun:

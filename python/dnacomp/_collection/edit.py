@@ -17,6 +17,7 @@ from typing import BinaryIO
 from .._arguments import recovery_amount
 from .._errors import WrongReferenceError
 from .._format.markers import CLOSING_MARKER, MARKER_BYTES, PENDING_MARKER, Ending, read_ending
+from .._format.originals import Entry
 from .._io.access import Access
 from .._io.drafts import Draft
 from .._io.locking import Watch, changed_meanwhile, locked
@@ -25,10 +26,13 @@ from .._io.protected import Inputs
 from .._io.source import FileStore, MemoryStore, Store
 from .._notes import note
 from .._read.mending import MendableStore
-from .._recovery.mending import first_damage
-from .commit import MAX_SHARING_BYTES, Commit
+from .commit import Commit, checked_ending
+from .deleting import Deletion
+from .delivered import select
 from .editor import Editor, Request, Revision
-from .inputs import known_names, selected_inputs
+from .exact_planning import ExactPlan
+from .inputs import InputReader, known_names, selected_inputs
+from .keeping import folders_among
 from .layout import OTHER_ARCHIVES, Layout, mended_layout, read_layout, reference_of
 from .members import MemberReader
 from .names import Selector, TakenNames
@@ -78,6 +82,7 @@ class Edit:
         self._is_rewritten = self._is_finished = False
         self._mode_to_restore: int | None = None
         self._process = os.getpid()
+        self._deletions: list[Deletion] = []
 
     def begin_new(self) -> None:
         percent = self._request.recovery
@@ -108,7 +113,7 @@ class Edit:
             needed.require(reference)
         elif layout.sections and reference is not None:
             raise WrongReferenceError("the collection was made without a reference")
-        ending, percent = _checked_ending(store), self._request.recovery
+        ending, percent = checked_ending(store), self._request.recovery
         if percent is not None and recovery_amount(percent) != ending.recovery:
             raise ValueError(f"it has {ending.recovery / 100:g}% parity, which only repair changes")
         self._watch = Watch(path, ending.position)
@@ -124,16 +129,57 @@ class Edit:
         if store.mending is not None and store.mending.mended_bytes:
             self._rewrite(Revision(), mended=store)
 
+    def new_plan(self, note: Callable[[str], object], *, unzip: bool) -> Plan:
+        if not self.editor.keeper.is_exact:
+            return Plan(self.itself, note, unzip=unzip)
+        if unzip:
+            raise ValueError("an exact collection keeps a zip as one file, so it cannot unzip it")
+        return ExactPlan(self.itself, note)
+
     def admit(self, plan: Plan, *, update: bool = False, only: Iterable[str] | None = None) -> None:
         """Checks the names known so far, and makes the collection as private as the inputs."""
         plan.tell_apart()
         if only is not None:
             plan.inputs = selected_inputs(plan.inputs, only)
-        names, taken = [*known_names(plan.inputs)], self.editor.taken
+            kept = set(folders_among(plan.entries.values(), known_names(plan.inputs)))
+            plan.entries = {path: entry for path, entry in plan.entries.items() if entry in kept}
+        files, links = [*known_names(plan.inputs)], _links_of(plan)
         if update:
-            TakenNames(()).check(names)
-        taken.check(name for name in names if not (update and name in taken))
+            TakenNames(()).check([*files, *links])
+            # A member may replace only a member, and a link only a link.
+            members = set(self.editor.names)
+            files = [name for name in files if name not in members]
+            links = [name for name in links if name in members or name not in self.editor.taken]
+        self.editor.taken.check([*files, *links])
         self._restrict_to(plan.accesses)
+
+    def add(
+        self,
+        plan: Plan,
+        reader: InputReader,
+        delete_but: Inputs | None = None,
+        *,
+        update: bool = False,
+    ) -> tuple[int, int]:
+        """Adds an admitted plan. With `delete_but`, its other files are deleted after `finish`.
+
+        Returns what `update` does, or zeros.
+        """
+        if delete_but is not None:
+            self.editor.verify_from_now()
+            self._request = self._request._replace(verify=True)
+        counts, entries = (0, 0), [*plan.entries.values()]
+        with reader.members(plan.inputs) as members:
+            if update:
+                counts = self.update(members, entries)
+            else:
+                with self.editor.keeper.adding(entries):
+                    self.editor.add(members)
+                for name in _links_of(plan):
+                    self.editor.taken.take(name)
+        if delete_but is not None:
+            self._deletions.append(Deletion(plan, delete_but))
+        return counts
 
     def _restrict_to(self, sources: Iterable[Access]) -> None:
         """Closes the collection to whoever may not read all of `sources`."""
@@ -158,33 +204,35 @@ class Edit:
 
     def remove(self, words: Iterable[str], progress: Callable[[int], object] | None = None) -> None:
         """Writes a draft without the selected members. A failure changes nothing."""
-        if removed := set(Selector(self.editor.names).all(words)):
-            self._rewrite(Revision(removed), progress)
+        numbers, entries = select(self.editor.names, known := self.editor.entries(), words)
+        if numbers or entries:
+            kept = [entry for entry in known if entry not in entries]
+            self._rewrite(Revision(set(numbers), entries=kept), progress)
 
     def rename(self, word: str, name: str) -> None:
         names = self.editor.names
         if names[number := Selector(names).one(word)] != name:
-            TakenNames(names[:number] + names[number + 1 :]).check([name])
+            entries = self.editor.entries()
+            # A folder takes its name as any path inside it would.
+            others = (each.name + "/." * (each.target is None) for each in entries)
+            TakenNames([*names[:number], *names[number + 1 :], *others]).check([name])
             self._rewrite(Revision(renamed={number: name}))
 
-    def update(self, members: Iterable[NewMember]) -> tuple[int, int]:
+    def update(
+        self, members: Iterable[NewMember], entries: Iterable[Entry] = ()
+    ) -> tuple[int, int]:
         """Adds those that are new. Returns how many replace a member, and how many are the same."""
         from .updating import Update
 
-        with closing(Update(self.editor.stored_members(), self.editor.taken)) as update:
+        with closing(Update(self.editor)) as update:
             try:
-                self.editor.add(update.new_ones(members))
-                changed, count = update.changed, update.unchanged_count
-                if changed:
-                    named = enumerate(self.editor.names)
-                    replaced = {n: changed.pop(name) for n, name in named if name in changed}
-                    self._rewrite(Revision(replaced=replaced))
-                    return len(replaced), count
+                if (revision := update.apply(members, entries)) is not None:
+                    self._rewrite(revision)
             except BaseException:
                 # Half of an update must not take effect.
                 self.editor.is_spoilt = True
                 raise
-        return 0, count
+        return len(update.changed), update.unchanged_count
 
     def _rewrite(
         self,
@@ -193,8 +241,10 @@ class Edit:
         mended: Store | None = None,
     ) -> None:
         ending = Ending(self._ending.kind, self._ending.recovery)
+        entries = self.editor.entries() if revision.entries is None else revision.entries
         sections, name = self.editor.settle(), str(self._path)
         level, group_size, keep_times = self.editor.policy
+        self._request = self._request._replace(exact=self.editor.keeper.is_exact)
         request = self._request._replace(level=level, group_size=group_size, keep_times=keep_times)
         with ExitStack() as on_failure:
             draft = on_failure.enter_context(closing(Draft(self._target, is_private=True)))
@@ -206,6 +256,7 @@ class Edit:
                 ) as editor,
             ):
                 reader = MemberReader(old, Layout(sections, old.size), editor.decoding)
+                editor.keeper.take_over(entries)
                 editor.add_revised(revision, reader, progress)
                 editor.finish()
             # If making the new editor fails, `finish` must not commit through the old one.
@@ -227,16 +278,21 @@ class Edit:
 
     def finish(self) -> None:
         self.editor.finish()
-        self._is_finished = True
+        self._is_finished, sync = True, self._is_rewritten or bool(self._deletions)
         if (draft := self._draft) is not None:
             self._writing.close()
-            draft.finish(None, sync=self._is_rewritten)
+            draft.finish(None, sync=sync)
             if self._watch is not None:
                 self._watch.check()
             if os.name != "posix":
                 # Windows cannot replace a file that is open.
                 self._lock.close()
-            draft.publish(force=self._force, sync=self._is_rewritten)
+            draft.publish(force=self._force, sync=sync)
+        names = self.editor.taken
+        if failures := [error for deletion in self._deletions for error in deletion.run(names)]:
+            for error in failures[:-1]:
+                note(error.filename, str(error.strerror), is_warning=True)
+            raise failures[-1]
 
     def close(self) -> None:
         """Unless `finish` came first, leaves the file as it was."""
@@ -267,11 +323,5 @@ class Edit:
                     os.fchmod(file.fileno(), self._mode_to_restore)
 
 
-def _checked_ending(store: MendableStore) -> Ending:
-    """Recovery data may be replaced only if what it protects is intact, or has been mended."""
-    ending = read_ending(store)
-    start, end = ending.last_part_start, ending.position
-    may_be_replaced = ending.is_protected and end - start <= MAX_SHARING_BYTES
-    if may_be_replaced and first_damage(store, start, end) is not None and not store.mend():
-        return ending._replace(is_sealed=True)
-    return ending
+def _links_of(plan: Plan) -> list[str]:
+    return [entry.name for entry in plan.entries.values() if entry.target is not None]

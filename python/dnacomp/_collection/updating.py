@@ -6,16 +6,15 @@ from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from itertools import chain
 
-from .._io.source import FileStore
-from .._io.temporary import TemporaryFile
+from .._format.originals import Entry, Original
 from .._read.blocks import Content
-from .._recovery.writer import pieces_of
 from .cutter import Cutter
+from .editor import Editor, Revision
 from .inputs import read_origin
 from .members import MemberReader, Share
-from .names import TakenNames
 from .new_member import NewMember
 from .read_ahead import read_ahead
+from .spool import Spool
 
 # Decoding this many members that nobody asked for costs about as much as starting again.
 _MAX_STEP = 8
@@ -53,39 +52,53 @@ class _StoredContent:
 
 
 class Update:
-    """A member is the same if its content is. Times and the input's compression do not count."""
+    """A member is the same if its content is, and an exact one if its file and mode are too."""
 
-    def __init__(self, stored: MemberReader, taken: TakenNames) -> None:
-        """`taken` has the names of `stored`, and of members that are still being coded."""
+    def __init__(self, editor: Editor) -> None:
         self.changed: dict[str, NewMember] = {}
         """The new content for each name, which can be read until `close`."""
         self.unchanged_count = 0
-        self._stored = stored
-        self._content = _StoredContent(stored)
-        self._numbers = {name: number for number, name in enumerate(stored.names)}
-        self._taken = taken
-        self._seen = TakenNames(())
-        self._spool: TemporaryFile | None = None
+        self._editor = editor
+        self._stored = editor.stored_members()
+        self._content = _StoredContent(self._stored)
+        self._numbers = {name: number for number, name in enumerate(self._stored.names)}
+        self._spool = Spool()
 
-    def new_ones(self, members: Iterable[NewMember]) -> Iterator[NewMember]:
+    def apply(self, members: Iterable[NewMember], entries: Iterable[Entry]) -> Revision | None:
+        """Adds the new members. Returns what else must change, if anything."""
+        editor = self._editor
+        known, waiting = {entry.name: entry for entry in editor.entries()}, [*editor.keeper.entries]
+        editor.add(self._new_ones(members))
+        # A collection among the inputs hands its links and folders to the keeper.
+        given, editor.keeper.entries = [*entries, *editor.keeper.entries], waiting
+        same = {entry._replace(time=0) for entry in known.values()}
+        fresh = {entry.name: entry for entry in given if entry._replace(time=0) not in same}
+        if not (self.changed or fresh):
+            return None
+        numbers = {name: number for number, name in enumerate(editor.names)}
+        replaced = {numbers[name]: member for name, member in self.changed.items()}
+        written = {entry.name: entry for entry in editor.entries()}
+        return Revision(replaced=replaced, entries=[*(written | fresh).values()])
+
+    def close(self) -> None:
+        self._content.close()
+        for member in self.changed.values():
+            member.close()
+        self._spool.close()
+
+    def _new_ones(self, members: Iterable[NewMember]) -> Iterator[NewMember]:
+        names, seen = set(self._editor.names), set[str]()
         for member in read_ahead(members, self._stored.decoding):
-            if member.name in self._seen:
+            if member.name in seen:
                 raise ValueError(f"two inputs would both be named {member.name!r}")
-            self._seen.take(member.name)
-            if member.name not in self._taken:
+            seen.add(member.name)
+            if member.name not in names:
                 yield member
             elif (content := self._if_changed(member)) is None:
                 self.unchanged_count += 1
             else:
                 self.changed[member.name] = self._for_later(member, content)
         self._content.close()
-
-    def close(self) -> None:
-        self._content.close()
-        for member in self.changed.values():
-            member.close()
-        if self._spool is not None:
-            self._spool.close()
 
     def _if_changed(self, member: NewMember) -> Iterable[bytes | memoryview] | None:
         """All of the member's content, unless that is what is stored."""
@@ -101,7 +114,9 @@ class Update:
                 if same_bytes + len(piece) > size or not _equal(piece, old.take(len(piece))):
                     return chain(self._start_of(number, same_bytes), [piece], pieces)
                 same_bytes += len(piece)
-        return None if same_bytes == size else self._start_of(number, same_bytes)
+        old_file, new_file = self._stored.original(number), member.original and member.original()
+        is_same = same_bytes == size and _identity(old_file) == _identity(new_file)
+        return None if is_same else self._start_of(number, same_bytes)
 
     def _start_of(self, number: int, size: int) -> Iterator[memoryview]:
         with closing(self._stored.pieces(number)) as stored:
@@ -113,16 +128,12 @@ class Update:
             member.close()
             again = read_origin(origin, self._stored.decoding)
             return NewMember(member.name, member.time, again, origin=origin)
-        spool = self._spool = self._spool or TemporaryFile()
-        start = spool.file.tell()
-        for piece in content:
-            spool.write(piece)
-        return NewMember(member.name, member.time, _spooled(spool, start, spool.file.tell()))
+        pieces = self._spool.pieces(self._spool.put(content))
+        return NewMember(member.name, member.time, pieces, original=member.original)
 
 
-def _spooled(spool: TemporaryFile, start: int, end: int) -> Iterator[memoryview]:
-    with closing(FileStore(spool.file)) as store:
-        yield from pieces_of(store, start, end)
+def _identity(file: Original | None) -> tuple[object, ...] | None:
+    return None if file is None else (file.md5, file.size, file.mode)
 
 
 def _equal(piece: memoryview, parts: Iterable[memoryview]) -> bool:

@@ -35,6 +35,8 @@ class Kind(IntEnum):
     DIRECTORY = 0xC6
     DIRECTORY_COPY = 0xC7
     CONTIGS = 0xC8
+    EXACT = 0xC9
+    RECIPE = 0xCA
     RECOVERY = 0xCC
     PARITY = 0xCD
     LINKED_COMMIT = 0xCE
@@ -45,7 +47,10 @@ BLOCK_KINDS = frozenset((Kind.STORED, Kind.ZSTD, Kind.SEQUENCE, Kind.READS, Kind
 COLLECTION_KINDS = frozenset((Kind.COMMIT, Kind.LINKED_COMMIT, Kind.DIRECTORY, Kind.DIRECTORY_COPY))
 START_BYTES = len(HEADER) + 1
 """The first bytes of an archive, up to the kind of its first frame."""
+EXACT_START = HEADER + Kind.EXACT.to_bytes()
+EMPTY_ARCHIVE_BYTES = len(HEADER) + 3 + CHECKSUM_SIZE
 _COLLECTION_STARTS = (HEADER + Kind.COMMIT.to_bytes(), HEADER + Kind.LINKED_COMMIT.to_bytes())
+_SKIPPED_BYTES = 1 << 20
 _KINDS = {kind.value: kind for kind in Kind}
 
 
@@ -117,7 +122,7 @@ def read_frame(source: Source) -> Frame:
     return Frame(_KINDS[kind], body, 1 + length_size + len(rest))
 
 
-def read_frames(source: Source) -> Iterator[Frame]:
+def read_frames(source: Source, *, skips_recipes: bool = True) -> Iterator[Frame]:
     """The frames of one archive or of several in a row. Each archive ends with an END frame."""
     header = source.read(len(HEADER))
     if not header:
@@ -126,10 +131,14 @@ def read_frames(source: Source) -> Iterator[Frame]:
     while header:
         _check_header(bytes(header), source, first=first)
         frame = read_frame(source)
-        yield frame._replace(stored_size=frame.stored_size + len(HEADER))
+        is_exact = frame.kind is Kind.EXACT
+        skipped = _skip_recipes(frame, source) if is_exact and skips_recipes else 0
+        yield frame._replace(stored_size=frame.stored_size + len(HEADER) + skipped)
         while frame.kind is not Kind.END:
             yield (frame := read_frame(source))
         header = source.read(len(HEADER))
+        if is_exact and not header:
+            raise _truncated()
         first = False
 
 
@@ -163,6 +172,14 @@ def parse_column(cursor: Cursor, max_size: int) -> bytes | memoryview:
     length, is_compressed = divmod(cursor.number(), 2)
     column = cursor.take(length)
     return zstd.decompress(column, max_size) if is_compressed else column
+
+
+def _skip_recipes(exact: Frame, source: Source) -> int:
+    """The content needs no recipe, so it can be read even if the recipes are damaged."""
+    size = Cursor(exact.body).number()
+    for start in range(0, size, _SKIPPED_BYTES):
+        _read_exactly(source, min(_SKIPPED_BYTES, size - start))
+    return size
 
 
 def _check_header(header: bytes, source: Source, *, first: bool) -> None:

@@ -35,6 +35,8 @@ class FileSource:
         self._read = file.read if can_seek(file) else getattr(file, "read1", file.read)
         self._put_back = b""
         self._has_ended = False
+        self.size_read = 0
+        """How many bytes have been taken from the file."""
 
     def read_some(self, count: int = _PIECE_BYTES) -> bytes:
         """At most `count` bytes, as soon as there are any; none only at the end."""
@@ -44,6 +46,7 @@ class FileSource:
         # A terminal reports its end once, and would then wait for more.
         data = b"" if self._has_ended else read_some(self._file, self._read, count)
         self._has_ended = not data
+        self.size_read += len(data)
         return data
 
     def read(self, count: int) -> memoryview:
@@ -60,6 +63,7 @@ class FileSource:
         while len(self._put_back) < count and not self._has_ended:
             more = read_some(self._file, self._read, count - len(self._put_back))
             self._put_back += more
+            self.size_read += len(more)
             self._has_ended = not more
         return self._put_back[:count]
 

@@ -47,7 +47,7 @@ def first_damage(store: Store, start: int, end: int) -> int | None:
     """Where the first frame that fails its checksum begins, among archives in a row."""
     position = start
     try:
-        for frame in read_frames(StoreSource(store, start, end)):
+        for frame in read_frames(StoreSource(store, start, end), skips_recipes=False):
             position += frame.stored_size
     except CorruptError:
         return position

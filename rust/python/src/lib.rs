@@ -20,6 +20,7 @@ mod mj;
 mod monitor;
 mod parity;
 mod profile;
+mod recipe;
 mod regions;
 mod sbvrl;
 mod seq;
@@ -57,6 +58,8 @@ mod _native {
     use super::parity::parity;
     #[pymodule_export]
     use super::profile::profile;
+    #[pymodule_export]
+    use super::recipe::recipe;
     #[pymodule_export]
     use super::regions::regions;
     #[pymodule_export]

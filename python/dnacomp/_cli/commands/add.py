@@ -22,6 +22,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="skip members that are unchanged, and replace those that have changed",
     )
     method_flags.add_level_flags(parser, default=None, default_help="that of SET")
+    parser.add_argument(
+        "--exact",
+        action=argparse.BooleanOptionalAction,
+        help="give the files back byte for byte; the default if SET has such members",
+    )
     adding.add_writing_flags(parser)
 
 
