@@ -212,7 +212,11 @@ def test_repair_protects_archives_of_earlier_releases(frozen):
     shutil.copyfile(frozen.path, "a.dnac")
     ok("repair", "a.dnac", "--recovery", "3")
     whole = Path("a.dnac").read_bytes()
-    assert frozen.holds(dnacomp.decompress(zeroed(whole, 0, 9), reference=frozen.reference))
+    old, mended = (
+        dnacomp.decompress(blob, reference=frozen.reference)
+        for blob in (frozen.path.read_bytes(), zeroed(whole, 0, 9))
+    )
+    assert mended == old
     ok("repair", "a.dnac", "--recovery", "0")
     assert parity_size("a.dnac") == 0
     ok("repair", "a.dnac", "--recovery", "3")
