@@ -24,7 +24,7 @@ from pathlib import Path
 import dnacomp
 
 from .collection_runs import DNACOMP, Command, run
-from .deep_reads import _pair as pair
+from .deep_reads import pair
 
 _SECTOR = 4096
 _REPEATS, _TRIALS = 3, 10
