@@ -24,7 +24,7 @@ from pathlib import Path
 import dnacomp
 
 from .collection_runs import DNACOMP, Command, run
-from .deep_reads import pair
+from .deep_reads import mate_files
 
 _SECTOR = 4096
 _REPEATS, _TRIALS = 3, 10
@@ -47,7 +47,7 @@ def _best(*commands: Command, before: Callable[[], object] = lambda: None) -> li
 
 
 def _inputs(folder: Path) -> dict[str, Sequence[Path]]:
-    return {folder.name: [folder], "ecoli40": pair("ecoli40")}
+    return {folder.name: [folder], "ecoli40": mate_files("ecoli40")}
 
 
 def cost(folder: Path, scratch: Path) -> None:

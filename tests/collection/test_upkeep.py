@@ -190,6 +190,8 @@ def test_upkeep_of_an_exact_collection_follows_the_delivered_files():
     assert Path("set.dnac").read_bytes() == before
     write_files({"sub/g01.fa.gz": gzip.compress(OLD["g01.fa"] * 3, 1, mtime=0), "new": b"n"}, "in")
     assert "1 added, 1 replaced, 4 unchanged" in updated()
+    os.utime("in/new", ns=(5, 5))
+    assert "0 added, 1 replaced, 5 unchanged" in updated()
     os.remove("in/link")
     os.symlink("new", "in/link")
     os.mkdir("in/empty")

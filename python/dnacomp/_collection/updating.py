@@ -52,7 +52,7 @@ class _StoredContent:
 
 
 class Update:
-    """A member is the same if its content is, and an exact one if its file and mode are too."""
+    """A member is the same if its content is, and an exact one if its file, mode and time are too."""
 
     def __init__(self, editor: Editor) -> None:
         self.changed: dict[str, NewMember] = {}
@@ -67,12 +67,11 @@ class Update:
     def apply(self, members: Iterable[NewMember], entries: Iterable[Entry]) -> Revision | None:
         """Adds the new members. Returns what else must change, if anything."""
         editor = self._editor
-        known, waiting = {entry.name: entry for entry in editor.entries()}, [*editor.keeper.entries]
+        known, waiting = set(editor.entries()), [*editor.keeper.entries]
         editor.add(self._new_ones(members))
         # A collection among the inputs hands its links and folders to the keeper.
         given, editor.keeper.entries = [*entries, *editor.keeper.entries], waiting
-        same = {entry._replace(time=0) for entry in known.values()}
-        fresh = {entry.name: entry for entry in given if entry._replace(time=0) not in same}
+        fresh = {entry.name: entry for entry in given if entry not in known}
         if not (self.changed or fresh):
             return None
         numbers = {name: number for number, name in enumerate(editor.names)}
@@ -133,7 +132,10 @@ class Update:
 
 
 def _identity(file: Original | None) -> tuple[object, ...] | None:
-    return None if file is None else (file.md5, file.size, file.mode)
+    if file is None:
+        return None
+    # What came from a pipe or from memory has no mode, and no time of its own.
+    return file.md5, file.size, file.mode, None if file.mode is None else file.time
 
 
 def _equal(piece: memoryview, parts: Iterable[memoryview]) -> bool:
