@@ -52,7 +52,7 @@ class _StoredContent:
 
 
 class Update:
-    """A member is the same if its content is, and an exact one if its file, mode and time are too."""
+    """A member is the same if its content is. An exact one has the same file, mode and time."""
 
     def __init__(self, editor: Editor) -> None:
         self.changed: dict[str, NewMember] = {}
