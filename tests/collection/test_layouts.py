@@ -288,9 +288,9 @@ def test_damage_to_one_lane_spares_the_other():
 
 @pytest.mark.parametrize("step", [2, 1, 1 << 40])
 def test_an_impossible_order_is_damage(monkeypatch, step):
-    real = directory._pack_numbers
+    real = directory.pack_numbers
     with monkeypatch.context() as patch:
-        patch.setattr(directory, "_pack_numbers", lambda ns: real([step, 0] if ns[0] == 0 else ns))
+        patch.setattr(directory, "pack_numbers", lambda ns: real([step, 0] if ns[0] == 0 else ns))
         created({"a_1.fq": fastq(FIRST[:9]), "a.md5": MD5, "a_2.fq": fastq(SECOND[:9])})
     for command in ("list", "test"):
         assert "order of members is impossible" in refusal(command, "set.dnac")
