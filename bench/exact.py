@@ -20,7 +20,7 @@ from .inputs import input_path
 from .measure import run_measured
 from .parts import run_parts
 
-_INPUTS = ("srr059298", "tags10x")
+_INPUTS = ("srr059298",)
 _ROUNDS = 3
 _CORES = 2
 _DNACOMP = (sys.executable, "-m", "dnacomp")

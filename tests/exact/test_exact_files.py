@@ -107,6 +107,13 @@ def test_another_writer_is_exact_and_smaller(keywords):
     assert len(archive) < 0.95 * len(file)
 
 
+def test_later_segments_of_another_writer_get_as_good_a_matcher_as_the_first(monkeypatch):
+    file = writers.by_zlib(READS, 9, strategy=zlib.Z_FILTERED, memory=6)
+    whole = recipes_size(restored(file))
+    monkeypatch.setattr(reading, "SEGMENT_BYTES", 100_000)
+    assert recipes_size(restored(file)) < 1.3 * whole
+
+
 @pytest.mark.usefixtures("small_segments")
 def test_a_stream_that_stops_matching_is_exact_and_says_what_it_cost(notes):
     first, second = zlib.compressobj(6, wbits=-15), zlib.compressobj(6, wbits=-15, strategy=1)

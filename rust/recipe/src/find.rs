@@ -108,10 +108,10 @@ impl<'a> Part<'a> {
         let mut allowed = race.1;
         for settings in Settings::all() {
             monitor.check()?;
-            let (tokens, wrong) = self.run(settings, Race(race.0, allowed));
+            let (bytes, wrong) = self.run(settings, Race(race.0, allowed));
             let has_finished = wrong < allowed;
-            if best.is_none_or(|(_, farthest)| has_finished || tokens > farthest) {
-                best = Some((settings, if has_finished { usize::MAX } else { tokens }));
+            if best.is_none_or(|(_, farthest)| has_finished || bytes > farthest) {
+                best = Some((settings, if has_finished { usize::MAX } else { bytes }));
             }
             if has_finished {
                 allowed = wrong;
@@ -124,7 +124,7 @@ impl<'a> Part<'a> {
         Ok((settings, farthest < usize::MAX))
     }
 
-    /// How many tokens a matcher gets through, and how many of those it predicts wrongly.
+    /// How many bytes that count a matcher gets through, and how many tokens there it gets wrong.
     fn run(&self, settings: Settings, Race(max_tokens, allowed): Race) -> (usize, usize) {
         let mut matcher = self.matcher(settings);
         let (mut tokens, mut wrong, mut predicted) = (0, 0, Vec::new());
@@ -140,7 +140,7 @@ impl<'a> Part<'a> {
                 Kind::Stretch => matcher.begin_stretch(item.content.len(), false),
                 Kind::FreshStretch => {
                     matcher.begin_stretch(item.content.len(), true);
-                    counted_from = 0;
+                    counted_from = counted_from.min(matcher.position);
                 }
                 Kind::StoredBlock => _ = matcher.pass(item.content.len()),
                 Kind::FixedBlock | Kind::DynamicBlock => matcher.begin_block(),
@@ -161,7 +161,7 @@ impl<'a> Part<'a> {
             {
                 wrong += usize::from((counted_from..counted_to).contains(&matcher.position));
                 if wrong == allowed {
-                    return (tokens + predicted.len(), wrong);
+                    return (matcher.position.saturating_sub(counted_from), wrong);
                 }
                 matcher.accept(truth[predicted.len()], false);
                 predicted.push(truth[predicted.len()]);
@@ -171,7 +171,7 @@ impl<'a> Part<'a> {
                 break;
             }
         }
-        (tokens, wrong)
+        (matcher.position.saturating_sub(counted_from), wrong)
     }
 
     fn encode(&self, settings: Settings, monitor: &Monitor) -> Result<Attempt> {
