@@ -205,7 +205,7 @@ def test_exact_and_other_members_mix():
 
 
 def test_a_damaged_recipe_spoils_only_its_gzip_file():
-    ok("create", "run.dnac", "run", "--exact")
+    ok("create", "run.dnac", "run", "--exact", "--recovery", "0")
     data = Path("run.dnac").read_bytes()
     place = data.index(HEADER + Kind.RECIPE.to_bytes()) + 12
     Path("run.dnac").write_bytes(flipped(data, 8 * place))
@@ -222,7 +222,7 @@ def test_a_damaged_recipe_spoils_only_its_gzip_file():
 
 
 def test_a_salvage_finds_the_recipes_from_a_directorys_copy():
-    ok("create", "run.dnac", "run/fastq", "--exact")
+    ok("create", "run.dnac", "run/fastq", "--exact", "--recovery", "0")
     data = Path("run.dnac").read_bytes()
     Path("run.dnac").write_bytes(flipped(data, 8 * 45))
     assert "salvaged 3 of 3" in refusal("extract", "run.dnac", "--salvage", "-C", "out")
