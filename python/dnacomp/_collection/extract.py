@@ -22,6 +22,7 @@ from .._io.output import Output
 from .._io.protected import Inputs, Written
 from .._io.source import FileStore, Store
 from .._read.blocks import Content
+from .._read.mending import MendableStore
 from .._workers import Task, Workers
 from .delivered import Files
 from .members import Share
@@ -205,6 +206,7 @@ class Extraction:
 
 
 def _access_of(store: Store) -> Access | None:
+    store = store.file if isinstance(store, MendableStore) else store
     if os.name != "posix" or not isinstance(store, FileStore):
         return None
     # The temporary copy of a pipe has no link, and its mode says nothing.

@@ -29,7 +29,7 @@ class MendableStore:
     def __init__(self, store: Store, label: object) -> None:
         self.mending: Mending | None = None
         self.size = store.size
-        self._file = self._shown = store
+        self.file = self._shown = store
         self._label = label
         self._lock = _thread.allocate_lock()
 
@@ -42,20 +42,20 @@ class MendableStore:
 
         with self._lock:
             if self.mending is None:
-                self.mending = mending = mend(self._file)
+                self.mending = mending = mend(self.file)
                 self._shown, self.size = mending.store, mending.store.size
                 if mending.mended_bytes:
-                    note(self._label, _warning(mending, self._file.size), is_warning=True)
+                    note(self._label, _warning(mending, self.file.size), is_warning=True)
             return self.mending.mended_bytes > 0
 
     def measure(self) -> None:
         """Takes the size of a file that a writer may have changed."""
-        if isinstance(self._file, FileStore) and self.mending is None:
-            self._file.measure()
-            self.size = self._file.size
+        if isinstance(self.file, FileStore) and self.mending is None:
+            self.file.measure()
+            self.size = self.file.size
 
     def close(self) -> None:
-        self._file.close()
+        self.file.close()
 
 
 def _warning(mending: Mending, size: int) -> str:
