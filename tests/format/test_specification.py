@@ -63,7 +63,7 @@ def test_its_index_says_what_the_pages_do(frozen, monkeypatch):
     if frozen in COLLECTIONS:
         # An index describes the members as they are stored.
         monkeypatch.setattr(collection, "in_order", lambda stored: [each for each, _ in stored])
-        content = Fields(decode(data, frozen.reference))
+        content = Fields(decode(frozen.path.read_bytes(), frozen.reference))
     for *before, end in frames.archives(data):
         size, *pointer = Fields(end.body).numbers()
         text = Fields(content.take(size))
