@@ -7,6 +7,7 @@ It runs a job itself ("inline") only if the job is too short to delay Ctrl-C or 
 
 from __future__ import annotations
 
+import sys
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -82,8 +83,10 @@ class Pipeline(Generic[Result]):
     def submit(self, job: Job[Result], *, last: bool) -> Iterator[Result]:
         """Yields earlier results until there is room, then starts `job`. `last`: none follows."""
         is_only_job = last and not self._running
-        if (is_only_job and job.size <= _MAX_INLINE_BYTES) or (
-            job.may_run_inline and self._threads == 1
+        if (
+            (is_only_job and job.size <= _MAX_INLINE_BYTES)
+            or (job.may_run_inline and self._threads == 1)
+            or sys.is_finalizing()
         ):
             yield from self.drain()
             result = job.run(1, Monitor())

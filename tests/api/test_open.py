@@ -12,7 +12,7 @@ import time
 import numpy
 import pytest
 from Bio import SeqIO
-from helpers.sequences import LAMBDA, LAMBDA_PATH, fasta, random_bases
+from helpers.sequences import LAMBDA, fasta, random_bases
 
 import dnacomp
 
@@ -85,16 +85,21 @@ def test_a_file_that_would_block_is_an_error_not_a_loss():
     ],
     ids=["never closed", "closed at exit", "closed by a late thread"],
 )
-@pytest.mark.parametrize("method", ["mix", "fcm"])
-def test_an_archive_that_outlives_the_main_thread_is_complete(path, ending, method):
+@pytest.mark.parametrize(
+    ("method", "is_fastq"), [("auto", False), ("auto", True), ("mix", False), ("fcm", False)]
+)
+def test_an_archive_that_outlives_the_main_thread_is_complete(path, ending, method, is_fastq):
+    lines = LAMBDA.splitlines()[1:]
+    reads = b"".join(b"@r\n%s\n+\n%s\n" % (line, b"I" * len(line)) for line in lines)
+    (source := path.with_name("content")).write_bytes(reads if is_fastq else LAMBDA)
     script = f"""
 import atexit, pathlib, sys, threading, dnacomp
 file = dnacomp.open(sys.argv[1], "wb", method="{method}")
 file.write(pathlib.Path(sys.argv[2]).read_bytes())
 {ending}
 """
-    subprocess.run([sys.executable, "-c", script, path, LAMBDA_PATH], check=True)
-    assert dnacomp.decompress(path.read_bytes()) == LAMBDA
+    subprocess.run([sys.executable, "-c", script, path, source], check=True)
+    assert dnacomp.decompress(path.read_bytes()) == source.read_bytes()
 
 
 @pytest.mark.parametrize(

@@ -48,7 +48,9 @@ def test_bed_takes_whole_numbers_as_r_and_pandas_write_them():
         assert "line 2 is neither BED nor GFF3, whose start and end are whole" in message
 
 
-@pytest.mark.parametrize("module", ["argparse", "dnacomp._api.coding", "dnacomp._native"])
+@pytest.mark.parametrize(
+    "module", ["dnacomp._cli.dispatch", "dnacomp._api.coding", "dnacomp._native"]
+)
 def test_ctrl_c_during_the_imports_is_silent(module):
     script = f"""
 import os, sys

@@ -9,15 +9,18 @@ from contextlib import ExitStack, closing, suppress
 from .._errors import Error
 from .._format.directory import Directory, Holds
 from .._io.source import PeekableSource, Source
-from .._io.temporary import TemporaryFile
 from .._pipeline import Progress
 from .._read.blocks import Content
 from .._read.decoding import Decoding
 from .._read.state import read_steps
+from .._typing import TYPE_CHECKING
 from .cutter import Cutter
 from .layout import Layout, Section, Walk, read_layout
 from .listed_order import SourceStore, Stored, by_seeking, by_waiting, lanes_in_one_pass
 from .mates import lanes_of, one_mate, whole_rounds
+
+if TYPE_CHECKING:
+    from .._io.temporary import TemporaryFile
 
 _MAX_SPOOLED_IN_MEMORY_BYTES = 64 << 20
 
@@ -185,6 +188,8 @@ def _rewinder(walk: Walk, stack: ExitStack) -> Callable[[], Source]:
     """A function that gives the current section's data from its start, any number of times."""
     size, start = walk.data_left, walk.source.tell()
     if start is None:
+        from .._io.temporary import TemporaryFile
+
         file = closing(TemporaryFile(_MAX_SPOOLED_IN_MEMORY_BYTES))
         return _Spool(walk, stack.enter_context(file)).rewound
 

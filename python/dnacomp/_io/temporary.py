@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -13,8 +14,6 @@ class TemporaryFile:
     """The file has no name, so the system frees it however the process ends."""
 
     def __init__(self, max_bytes_in_memory: int = 0) -> None:
-        import tempfile
-
         with _naming_the_folder():
             self.file = (
                 tempfile.SpooledTemporaryFile(max_bytes_in_memory, prefix="dnacomp-")  # noqa: SIM115
@@ -42,8 +41,6 @@ class TemporaryFile:
 
 @contextmanager
 def _naming_the_folder() -> Iterator[None]:
-    import tempfile
-
     try:
         yield
     except OSError as error:

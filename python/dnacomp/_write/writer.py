@@ -1,4 +1,7 @@
-"""Writes an archive in one pass. Its bytes do not depend on how the input arrives."""
+"""Writes an archive in one pass. Its bytes do not depend on how the input arrives.
+
+Nothing here may import late: a file that was never closed is finished while Python shuts down.
+"""
 
 from __future__ import annotations
 
@@ -14,8 +17,10 @@ from .._native import regions, seq
 from .._pipeline import Progress, threads_within
 from .._settings import Settings
 from .competition import Batch, Encoded
+from .reads.encoder import ReadsStage
 from .route import Route, choose_route
 from .stage import BlockStage, Stage
+from .superblocks import SuperblockStage
 
 
 class _Pending:
@@ -154,12 +159,8 @@ class ArchiveWriter:
             self._progress,
         )
         if route.stage == "reads":
-            from .reads.encoder import ReadsStage
-
             return ReadsStage(*arguments)
         if route.stage == "superblocks":
-            from .superblocks import SuperblockStage
-
             return SuperblockStage(*arguments, self._continues)
         return BlockStage(*arguments)
 
