@@ -23,6 +23,7 @@ LAYERS = [
     "_exact",
     "_write",
     "_read",
+    "_recovery",
     "_settings",
     "_methods",
     "_format",

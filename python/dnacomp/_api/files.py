@@ -28,6 +28,7 @@ def compress_file(
     remove: bool = False,
     raw: bool = False,
     exact: bool = False,
+    recovery: float = 0,
     **options: Any,
 ) -> Path:
     """Compresses `src` into `dst`, by default `src` plus `.dnac`, and returns that path.
@@ -41,6 +42,7 @@ def compress_file(
     name keeps its suffix and the file comes back byte for byte, while gzip still gives its content
     to whatever reads sequence.
     """
+    options["recovery"] = recovery
     compressor = Compressor(level, method, threads, reference, options, exact=exact)
     target = _transfer(src, dst, force, remove).compress(compressor, verify=verify, raw=raw)
     assert target is not None

@@ -4,9 +4,19 @@ from __future__ import annotations
 
 import zlib
 from collections import deque
-from collections.abc import Callable, Container, Generator, Iterable, Iterator, Mapping, Sequence
+from collections.abc import (
+    Callable,
+    Container,
+    Generator,
+    Iterable,
+    Iterator,
+    Mapping,
+    Sequence,
+    Set,
+)
 from concurrent.futures import Executor
 from contextlib import closing
+from itertools import islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._arguments import integer, thread_count
@@ -52,11 +62,23 @@ class Request(NamedTuple):
     on_wait: Callable[[], object] | None = None
     """Called before waiting for another writer. With `None`, another writer is an error."""
     exact: bool | None = None
+    recovery: float | None = None
+    """The percentage of parity."""
+
+
+class Revision(NamedTuple):
+    """What changes when a collection is written anew. Members are given by their numbers."""
+
+    removed: Set[int] = frozenset()
+    replaced: Mapping[int, NewMember] = {}
+    renamed: Mapping[int, str] = {}
+    entries: list[Entry] | None = None
+    """All the links and folders, if those change."""
 
 
 class Editor:
     def __init__(self, commit: Commit, store: Store, layout: Layout, request: Request) -> None:
-        """`store` holds the sections of `layout`, and those that `add_all_but` copies."""
+        """`store` holds the sections of `layout`, and those that `add_revised` copies."""
         self.names = layout.names
         self.shifts = layout.shifts
         """Like `names`, in stored order."""
@@ -116,21 +138,24 @@ class Editor:
         self._grouper.end_group()
         self._sink.finish()
 
-    def add_all_but(
-        self, removed: set[int], reader: MemberReader, progress: Callable[[int], object] | None
+    def add_revised(
+        self, revision: Revision, reader: MemberReader, progress: Callable[[int], object] | None
     ) -> None:
         """Adds another collection's members, and tells `progress` what percentage is done.
 
-        Sections are copied as they are, up to the first in each group that loses a member.
+        In each group, sections are copied up to the first in which a member goes or changes.
         """
-        steps = [_without(removed, group) for group in reader.groups]
+        removed, replaced, renamed, _ = revision
+        steps = [_split(removed, removed | replaced.keys(), group) for group in reader.groups]
         total = sum(reader.sizes[number] for _, recoded in steps for number in recoded)
         done, shifts = 0, _shifts_without(removed, reader.order)
 
         def counted(kept: list[int]) -> Iterator[NewMember]:
             nonlocal done
-            for number, member in zip(kept, reader.as_new_members(kept), strict=True):
-                member.shift = shifts[number]
+            stored = reader.as_new_members([number for number in kept if number not in replaced])
+            for number in kept:
+                member = replaced.get(number) or next(stored)
+                member.name, member.shift = renamed.get(number, member.name), shifts[number]
                 yield member
                 done += reader.sizes[number]
                 if progress is not None:
@@ -140,13 +165,21 @@ class Editor:
             self.end_groups()
             numbers = iter(group.numbers)
             for section in copied:
-                own = [shifts[next(numbers)] for _ in section.directory.names]
-                directory = section.directory._replace(shifts=own if any(own) else None)
+                own = [*islice(numbers, len(section.directory.names))]
+                names = [renamed.get(number, reader.names[number]) for number in own]
+                moves = [shifts[number] for number in own]
+                directory = section.directory._replace(
+                    names=names, shifts=moves if any(moves) else None
+                )
                 self._commit.copy_section(self._store, section._replace(directory=directory))
-                self.names += directory.names
-                self.shifts += own
+                self.names += names
+                self.shifts += moves
             self._grouper.go_on_with(copied)
             self._add_as_they_come(counted(recoded))
+
+    def stored_members(self) -> MemberReader:
+        """The members that the collection had before this commit."""
+        return MemberReader(self._store, Layout(self._sections, self._store.size), self.decoding)
 
     def settle(self) -> list[Section]:
         """Codes and verifies the new members, and returns all sections. Readers see no change."""
@@ -211,11 +244,11 @@ def _shifts_without(removed: Container[int], order: Sequence[int]) -> dict[int, 
     return {number: place - stored[number] for place, number in enumerate(listed)}
 
 
-def _without(removed: set[int], group: Group) -> tuple[list[Section], list[int]]:
+def _split(removed: Set[int], changed: Set[int], group: Group) -> tuple[list[Section], list[int]]:
     """The group's first sections that stay as they are, and the members kept after those."""
     later = group.numbers
     for count, section in enumerate(group.sections):
-        if not removed.isdisjoint(later[: len(section.directory.names)]):
+        if not changed.isdisjoint(later[: len(section.directory.names)]):
             return group.sections[:count], [number for number in later if number not in removed]
         later = later[len(section.directory.names) :]
     return group.sections, []

@@ -116,3 +116,9 @@ class Keeper:
 
     def close(self) -> None:
         self._spool.close()
+
+
+def folders_among(entries: Iterable[Entry], names: Iterable[str]) -> list[Entry]:
+    """The entries that are folders of these members."""
+    folders = {name[:end] for name in names for end, letter in enumerate(name) if letter == "/"}
+    return [entry for entry in entries if entry.name in folders]

@@ -12,11 +12,13 @@ from operator import attrgetter, itemgetter
 from typing import TYPE_CHECKING, BinaryIO, Self
 
 from .._arguments import PathLike
+from .._errors import DAMAGE
 from .._format.directory import Directory
 from .._io.source import Store, StoreSource
 from .._read.blocks import Content
 from .._read.cache import Cache
-from .._read.decoding import Decoding
+from .._read.decoding import Decoding, resumed
+from .._read.mending import try_mending
 from .._read.ranges import RangeReader
 from .cutter import Cutter
 from .layout import Layout, Section, data_of, groups_of, open_layout
@@ -122,6 +124,16 @@ class MemberReader:
         """The file of an exact member."""
         originals = self._exact[0][self.group_of(number)] if self.has_exact else {}
         return originals.get(self.names[number])
+
+    def mend_recipes(self, numbers: Sequence[int]) -> None:
+        """Recipes are read where no step can be taken again, so any mending must come first."""
+        from .._format.recipes import read_recipes
+
+        try:
+            for original in filter(None, map(self.original, numbers)):
+                all(read_recipes(original.recipes))
+        except DAMAGE:
+            try_mending(self.store)
 
     @property
     def entries(self) -> list[Entry]:
@@ -308,4 +320,7 @@ class MemberReader:
             yield from Cutter(content).take(end - start)
 
     def _all_of(self, group: Group) -> Generator[Content, None, None]:
-        return self._decoding.content(StoreSource(group.data, 0, group.data.size))
+        return resumed(
+            lambda: self._decoding.content(StoreSource(group.data, 0, group.data.size)),
+            lambda: try_mending(self.store),
+        )

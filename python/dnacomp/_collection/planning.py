@@ -40,6 +40,11 @@ class Input(NamedTuple):
     """Whether, if it is a tar or a collection, its files become the members."""
     unzips: bool = False
     """Whether the files of a zip do so too."""
+    only: frozenset[str] | None = None
+    """Of a collection: the names of the members to take, if not all."""
+
+    def keeps(self, name: str) -> bool:
+        return self.only is None or name in self.only
 
     @property
     def label(self) -> str:

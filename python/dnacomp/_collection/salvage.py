@@ -10,10 +10,11 @@ import sys
 from bisect import bisect_right
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, suppress
-from itertools import accumulate
+from itertools import accumulate, groupby
 
 from .._errors import CorruptError
 from .._format.frames import HEADER, Trailer, trailer_before
+from .._format.markers import begins_as_collection
 from .._io.source import MemoryStore, Store
 from .._io.stores import JoinedStore
 from .._pipeline import Progress
@@ -23,7 +24,8 @@ from .._read.salvage import Damage, Loss, salvage_content
 from .cutter import Cutter
 from .layout import Layout, Section
 from .members import Group, MemberReader, Share
-from .remains import Remains, begins_as_collection
+from .pairs import intact_rounds
+from .remains import Remains
 
 
 def salvage_any(
@@ -51,29 +53,44 @@ class Salvage(MemberReader):
         self.remains = Remains(store, decoding.memory_limit)
         super().__init__(store, Layout(self.remains.sections, store.size), decoding)
         self.lost: list[int] = []
-        """The members that `shares` has left out so far."""
+        """The members that `shares` has left out so far, in whole or in part."""
+        self.partial_mates: dict[int, int] = {}
+        """For each damaged mate of which `shares` has given reads: how many."""
         self.is_damaged = self.remains.is_damaged
         self._found: dict[Group, _GroupLosses] = {}
 
     def shares(self, numbers: Sequence[int], *, in_turn: bool) -> Generator[Share, None, None]:
-        """Those of the members that are whole, in the collection's order."""
+        """Those of the members that are whole, and the intact pairs of mates, in their order."""
         self.check_limit(numbers)
         if in_turn:
             wanted = set(numbers)
             listed = [number for number in self.order if number in wanted]
-            yield from super().shares(self._whole(listed), in_turn=True)
-            return
-        for _, run in self._runs(sorted(numbers)):
-            yield from super().shares(self._whole(run), in_turn=False)
+            runs = [[*run] for _, run in groupby(listed, self._is_lost)]
+        else:
+            runs = [run for _, run in self._runs(sorted(numbers))]
+        for run in runs:
+            whole = [number for number in run if not self._is_lost(number)]
+            self.lost += (lost := [*filter(self._is_lost, run)])
+            yield from super().shares(whole, in_turn=in_turn)
+            mates = (number for number in lost if self.group_of(number).mates is not None)
+            for _, lane in groupby(mates, lambda n: n if in_turn else self.group_of(n).lane_of(n)):
+                yield from self._intact_pairs([*lane])
 
-    def _whole(self, numbers: list[int]) -> list[int]:
-        """Those of the members that no loss reaches. The others are added to `lost`."""
-        whole: list[int] = []
-        for number in numbers:
-            group = self.group_of(number)
-            is_lost = self._losses(group).reach(*_extent(group, number))
-            (self.lost if is_lost else whole).append(number)
-        return whole
+    def _is_lost(self, number: int) -> bool:
+        group = self.group_of(number)
+        return self._losses(group).reach(*_extent(group, number))
+
+    def _intact_pairs(self, numbers: list[int]) -> Iterator[Share]:
+        """What is left of these mates, which are of one lane."""
+        lane = (group := self.group_of(numbers[0])).lane_of(numbers[0])
+        first, count, reads = group.numbers[lane.indexes.start], len(lane.indexes), 0
+        for stretch in self._losses(group).stretches(lane.start, lane.end) if count > 1 else ():
+            for files in intact_rounds(stretch, count):
+                reads += files[0].count(b"\n") // 4
+                yield from ((number, files[number - first]) for number in numbers)
+        if reads:
+            self.partial_mates |= dict.fromkeys(numbers, reads)
+            yield from ((number, b"") for number in numbers)
 
     def content(self, damage: Damage) -> Generator[Content, None, None]:
         """Every intact byte, with the members end to end. Damaged mates stay interleaved."""
@@ -155,6 +172,14 @@ class _GroupLosses:
         """The bytes that are not lost, as they are stored."""
         if self._lost_before[-1] < self.size:
             yield from salvage_content(self._data, self._decoding, Damage())
+
+    def stretches(self, start: int, end: int) -> Iterator[Iterator[memoryview]]:
+        """The intact bytes of a range, from one loss to the next. Each is read before the next."""
+        with closing(self.content()) as content:
+            cutter = Cutter(content)
+            cutter.skip_to(self.intact_before(start))
+            for stop in (*(loss.start for loss in self.losses if start < loss.start < end), end):
+                yield cutter.take(self.intact_before(stop) - cutter.position)
 
     def intact_before(self, position: int) -> int:
         count = bisect_right(self.losses, position, key=lambda loss: loss.start)

@@ -37,14 +37,19 @@ class Kind(IntEnum):
     CONTIGS = 0xC8
     EXACT = 0xC9
     RECIPE = 0xCA
+    RECOVERY = 0xCC
+    PARITY = 0xCD
+    LINKED_COMMIT = 0xCE
     END = 0xCF
 
 
 BLOCK_KINDS = frozenset((Kind.STORED, Kind.ZSTD, Kind.SEQUENCE, Kind.READS, Kind.PLACED))
-COLLECTION_KINDS = frozenset((Kind.COMMIT, Kind.DIRECTORY, Kind.DIRECTORY_COPY))
-COLLECTION_START = HEADER + Kind.COMMIT.to_bytes()
+COLLECTION_KINDS = frozenset((Kind.COMMIT, Kind.LINKED_COMMIT, Kind.DIRECTORY, Kind.DIRECTORY_COPY))
+START_BYTES = len(HEADER) + 1
+"""The first bytes of an archive, up to the kind of its first frame."""
 EXACT_START = HEADER + Kind.EXACT.to_bytes()
 EMPTY_ARCHIVE_BYTES = len(HEADER) + 3 + CHECKSUM_SIZE
+_COLLECTION_STARTS = (HEADER + Kind.COMMIT.to_bytes(), HEADER + Kind.LINKED_COMMIT.to_bytes())
 _SKIPPED_BYTES = 1 << 20
 _KINDS = {kind.value: kind for kind in Kind}
 
@@ -66,6 +71,10 @@ class Trailer(NamedTuple):
 
     def pack(self) -> bytes:
         return pack_frame(Kind.END, map(varint, self if self.index_position else self[:1]))
+
+
+def starts_collection(start: bytes | memoryview) -> bool:
+    return start[:START_BYTES] in _COLLECTION_STARTS
 
 
 def checksum_bytes(data: bytes | memoryview, seed: int = 0) -> bytes:
@@ -113,7 +122,7 @@ def read_frame(source: Source) -> Frame:
     return Frame(_KINDS[kind], body, 1 + length_size + len(rest))
 
 
-def read_frames(source: Source) -> Iterator[Frame]:
+def read_frames(source: Source, *, skips_recipes: bool = True) -> Iterator[Frame]:
     """The frames of one archive or of several in a row. Each archive ends with an END frame."""
     header = source.read(len(HEADER))
     if not header:
@@ -123,7 +132,7 @@ def read_frames(source: Source) -> Iterator[Frame]:
         _check_header(bytes(header), source, first=first)
         frame = read_frame(source)
         is_exact = frame.kind is Kind.EXACT
-        skipped = _skip_recipes(frame, source) if is_exact else 0
+        skipped = _skip_recipes(frame, source) if is_exact and skips_recipes else 0
         yield frame._replace(stored_size=frame.stored_size + len(HEADER) + skipped)
         while frame.kind is not Kind.END:
             yield (frame := read_frame(source))

@@ -26,6 +26,9 @@ class Source(Protocol):
 class FileSource:
     """The one reader of open files. It waits out a pause, so a short result means the end."""
 
+    label = "the archive"
+    """The file's name in messages."""
+
     def __init__(self, file: Readable) -> None:
         self._file = file
         # On a pipe, `read` would loop in C and miss a signal that came between two system calls.
@@ -87,12 +90,9 @@ class FileSource:
         cast(IO[bytes], self._file).seek(position)
         self._put_back, self._has_ended = b"", False
 
-    def size(self) -> int:
-        """Only if the file can seek."""
-        file = cast(IO[bytes], self._file)
-        position, size = file.tell(), file.seek(0, os.SEEK_END)
-        file.seek(position)
-        return size
+    def store_from(self, start: int) -> Store:
+        """The bytes from `start` on, of a file that can seek. Reading them moves this source."""
+        return SourceStore(self, start, cast(IO[bytes], self._file).seek(0, os.SEEK_END))
 
     def pieces(self) -> Iterator[memoryview]:
         """All the rest, in pieces of any size."""
@@ -191,8 +191,31 @@ class FileStore:
             return self._file.read(count)
 
 
+class SourceStore:
+    """A source that can seek, from `start` on, as a store. Its `end` need not be known."""
+
+    def __init__(self, source: PeekableSource, start: int, end: int = 1 << 62) -> None:
+        self.size = end - start
+        self._source = source
+        self._start = start
+        self._lock = allocate_lock()
+
+    def read_at(self, position: int, count: int) -> memoryview:
+        with self._lock:
+            self._source.seek(self._start + min(position, self.size))
+            return self._source.read(max(0, min(count, self.size - position)))
+
+    def rewind(self) -> None:
+        self._source.seek(self._start)
+
+    def close(self) -> None:
+        pass
+
+
 class StoreSource:
     """Reads a part of a store in order."""
+
+    label = FileSource.label
 
     def __init__(self, store: Store, start: int, end: int) -> None:
         self._store = store
@@ -213,8 +236,8 @@ class StoreSource:
     def seek(self, position: int) -> None:
         self._position = position
 
-    def size(self) -> int:
-        return self._end
+    def store_from(self, start: int) -> Store:
+        return SourceStore(self, start, self._end)
 
 
 class MemorySource(StoreSource):

@@ -5,9 +5,11 @@ from __future__ import annotations
 from contextlib import closing
 
 from ..._api.content import holds_collection
+from ..._format.frames import read_frames
 from ..._io.input import open_input
 from ..._io.output import open_output
 from ..._notes import note
+from ..._read.decoding import Decoding, read_mending
 from ..._typing import TYPE_CHECKING
 from .. import flags
 from ..messages import for_each_file, progress_bar
@@ -16,6 +18,12 @@ from ..streams import standard_output
 
 if TYPE_CHECKING:
     import argparse
+    from collections.abc import Callable, Generator
+
+    from ..._format.directory import Directory
+    from ..._io.source import PeekableSource
+    from ..._pipeline import Progress
+    from ..._read.blocks import Content
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,16 +53,30 @@ def run(arguments: argparse.Namespace) -> int:
         ):
             content = decompressor.content(source, progress)
             if arguments.interleave:
-                from ..._collection.sequential import read_interleaved
-
-                if not holds_collection(source):
-                    raise ValueError("not a collection of mates; create makes one from their files")
-                content = read_interleaved(source, decompressor.decoding, progress, checker, _warn)
+                content = _interleaved(source, decompressor.decoding, progress, checker)
             with closing(content):
                 for piece in content:
                     output.write(piece)
 
     return for_each_file(names, write)
+
+
+def _interleaved(
+    source: PeekableSource,
+    decoding: Decoding,
+    progress: Progress | None,
+    checker: Callable[[Directory], object],
+) -> Generator[Content, None, None]:
+    from ..._collection.sequential import read_interleaved
+
+    def read(mended: PeekableSource) -> Generator[Content, None, None]:
+        if not holds_collection(mended):
+            # Damage at the start is raised as such, and so can be mended.
+            next(read_frames(mended))
+            raise ValueError("not a collection of mates; create makes one from their files")
+        return read_interleaved(mended, decoding, progress, checker, _warn)
+
+    return read_mending(source, read)
 
 
 def _warn(text: str) -> None:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
+from ..._api.coding import Decompressor
 from ..._api.transfer import Transfer
 from ..._errors import damaged
 from .. import flags
@@ -36,9 +37,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def decompress_all(
-    arguments: argparse.Namespace, target_of: Callable[[str], Path | BinaryIO | None]
+    arguments: argparse.Namespace,
+    target_of: Callable[[str], Path | BinaryIO | None],
+    kind: type[Decompressor] = Decompressor,
 ) -> int:
-    decompressor = decompressor_of(arguments)
+    decompressor = decompressor_of(arguments, kind)
 
     def decompress(name: str, transfer: Transfer) -> Path | None:
         return transfer.decompress(decompressor, plain=arguments.plain)
