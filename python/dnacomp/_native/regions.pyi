@@ -3,6 +3,7 @@ from typing import final
 from typing_extensions import Buffer
 
 from .._bases import Bases
+from .superblock import Chain
 
 @final
 class Sequence:
@@ -11,6 +12,7 @@ class Sequence:
     @property
     def text_size(self) -> int: ...
     def extract(self, start: int, end: int) -> bytes: ...
+    def fill(self, spans: list[tuple[int, int, int]], out: Buffer) -> None: ...
 
 @final
 class Residues:
@@ -20,6 +22,19 @@ class Residues:
     def size_in_bytes(self) -> int: ...
     def bases_before(self, residues: int) -> int: ...
     def spell(self, start: int, end: int, bases: Bases) -> bytes: ...
+    def fill(
+        self,
+        spans: list[tuple[int, int, int]],
+        out: Buffer,
+        chain: Chain,
+        origin: int,
+        has_fillers: bool,
+    ) -> None: ...
+
+@final
+class FastaIndexer:
+    def push(self, text: Buffer) -> None: ...
+    def finish(self) -> bytes: ...
 
 @final
 class RecordTable:

@@ -36,6 +36,8 @@ class Tracer:
         reference: Buffer,
         superblocks: Sequence[tuple[Buffer, int]],
         read_pieces: Callable[[int, int, int], Buffer],
+        expect: Callable[[list[tuple[int, int, int]]], object] | None,
+        threads: int,
         cache_bytes: int,
     ) -> Tracer: ...
     def read(self, start: int, count: int, monitor: Monitor) -> bytes | None: ...

@@ -16,6 +16,7 @@
 mod join;
 pub mod mates;
 mod parse;
+pub mod records;
 mod split;
 
 pub use join::{join, record_starts, residues};

@@ -40,6 +40,29 @@ impl std::ops::Deref for Bytes {
     }
 }
 
+/// A writable, contiguous bytes-like argument.
+pub struct Writable(PyBuffer<u8>);
+
+impl FromPyObject<'_, '_> for Writable {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        let Bytes(buffer) = object.extract()?;
+        if buffer.readonly() || buffer.len_bytes() == 0 {
+            return Err(PyValueError::new_err("the buffer is read-only or empty"));
+        }
+        Ok(Self(buffer))
+    }
+}
+
+impl Writable {
+    pub fn bytes(&mut self) -> &mut [u8] {
+        // SAFETY: the buffer is contiguous, writable and not empty, and stays in place while `self`
+        // holds it. As with `readinto`, callers must not touch it during the call.
+        unsafe { std::slice::from_raw_parts_mut(self.0.buf_ptr().cast(), self.0.len_bytes()) }
+    }
+}
+
 /// A `(packed, count)` argument, as Python's `Bases` is.
 pub struct PackedBases {
     packed: Bytes,

@@ -1,5 +1,7 @@
 #[pyo3::pymodule(submodule)]
 pub mod fastq {
+    use std::num::NonZeroUsize;
+
     use dnacomp_fastq::{self as fastq, STREAM_COUNT, Streams};
     use dnacomp_streams::qualities::mixing::{self, Settings};
     use dnacomp_streams::qualities::{Reads, tree};
@@ -44,6 +46,29 @@ pub mod fastq {
         filled_bytes(py, size, |out| {
             fastq::join(bases.as_bases(), &borrowed(&streams), out)
         })
+    }
+
+    /// The sizes of a block's records, summed by their number modulo `period`, and their count.
+    #[pyfunction]
+    fn measure(
+        py: Python<'_>,
+        streams: SideStreams,
+        size: usize,
+        period: NonZeroUsize,
+    ) -> Option<(Vec<usize>, usize)> {
+        py.detach(|| fastq::records::measure(&borrowed(&streams), size, period.get()))
+    }
+
+    /// The records of `text` that `kept` selects, and the number of the line that follows `text`.
+    #[pyfunction]
+    fn select<'py>(
+        py: Python<'py>,
+        text: Bytes,
+        mut line: usize,
+        kept: Vec<bool>,
+    ) -> PyResult<(Bound<'py, PyBytes>, usize)> {
+        let selected = py.detach(|| fastq::records::select(&text, &mut line, &kept));
+        Ok((copied_bytes(py, &selected)?, line))
     }
 
     /// `model` is "tree", or "light" or "thorough" for the mixing model.

@@ -5,18 +5,23 @@ pub mod regions {
     use std::num::NonZeroUsize;
 
     use dnacomp_entropy::varint::{self, Reader};
+    use dnacomp_seq::Bases;
     use dnacomp_seq::records::{self, LineState, Locator};
     use dnacomp_seq::residues::{ResidueMap, ResidueStreams};
     use pyo3::exceptions::{PyIndexError, PyValueError};
     use pyo3::prelude::*;
     use pyo3::types::PyBytes;
 
-    use crate::buffer::{Bytes, PackedBases, filled_bytes};
+    use crate::buffer::{Bytes, PackedBases, Writable, filled_bytes};
+    use crate::superblock::superblock::Chain;
     use crate::errors::{IntoPyResult, detached};
 
     /// A block's lengths, its names, and its flaws as (record, position, kind).
     type Outline = (Vec<usize>, Vec<u8>, Flaws);
     type Flaws = Vec<(usize, usize, u8)>;
+
+    /// The start and end of a block's characters, and where they go in an output.
+    type Spans = Vec<(usize, usize, usize)>;
 
     fn flaws_of(outline: &records::Outline) -> Flaws {
         let flaws = outline.flaws.iter();
@@ -58,6 +63,16 @@ pub mod regions {
         fn extract(&self, start: usize, end: usize) -> Vec<u8> {
             self.locator.extract(&self.text, start..end)
         }
+
+        fn fill(&self, py: Python<'_>, spans: Spans, mut out: Writable) {
+            let out = out.bytes();
+            py.detach(|| {
+                for (start, end, place) in spans {
+                    let found = self.locator.extract(&self.text, start..end);
+                    out[place..][..found.len()].copy_from_slice(&found);
+                }
+            });
+        }
     }
 
     /// A block's residues, which are spelled out from just the bases that a region has.
@@ -95,6 +110,34 @@ pub mod regions {
         ) -> PyResult<Bound<'py, PyBytes>> {
             filled_bytes(py, end - start, |out| {
                 self.0.spell(start, bases.as_bases(), out);
+                Ok(())
+            })
+        }
+
+        /// Spells `spans` from a chain, in which the block's bases begin at `origin`.
+        fn fill(
+            &self,
+            py: Python<'_>,
+            spans: Spans,
+            mut out: Writable,
+            chain: &Chain,
+            origin: usize,
+            has_fillers: bool,
+        ) -> PyResult<()> {
+            let (out, mut packed) = (out.bytes(), Vec::new());
+            let bases_before = |residues| match has_fillers {
+                true => residues,
+                false => self.0.bases_before(residues),
+            };
+            detached(py, || {
+                for (start, end, place) in spans {
+                    let first = bases_before(start);
+                    let count = bases_before(end) - first;
+                    packed.resize(count.div_ceil(4), 0);
+                    chain.read_into(origin + first, count, &mut packed)?;
+                    let out = &mut out[place..][..end - start];
+                    self.0.spell(start, Bases::new(&packed, count)?, out);
+                }
                 Ok(())
             })
         }
@@ -178,6 +221,27 @@ pub mod regions {
         fn existing(&self, record: usize) -> PyResult<usize> {
             let found = (record < self.0.len()).then_some(record);
             found.ok_or_else(|| PyIndexError::new_err("no such record"))
+        }
+    }
+
+    /// Builds the `.fai` file of FASTA that arrives in pieces.
+    #[pyclass(module = "dnacomp._native.regions")]
+    #[derive(Default)]
+    struct FastaIndexer(records::FastaIndexer);
+
+    #[pymethods]
+    impl FastaIndexer {
+        #[new]
+        fn new() -> Self {
+            Self::default()
+        }
+
+        fn push(&mut self, py: Python<'_>, text: Bytes) -> PyResult<()> {
+            py.detach(|| self.0.push(&text)).map_err(PyValueError::new_err)
+        }
+
+        fn finish(&mut self) -> PyResult<Vec<u8>> {
+            std::mem::take(&mut self.0).finish().map_err(PyValueError::new_err)
         }
     }
 

@@ -107,9 +107,21 @@ pub mod superblock {
 
     /// Decoded superblocks in a row. Any number of threads may read it.
     #[pyclass(frozen, module = "dnacomp._native.superblock")]
-    struct Chain {
+    pub struct Chain {
         state: RwLock<(window::Chain, Losses)>,
         reference: Bytes,
+    }
+
+    impl Chain {
+        /// Fills `out` with `count` packed bases from `start`.
+        pub fn read_into(&self, start: usize, count: usize, out: &mut [u8]) -> Result<()> {
+            let (chain, _) = &*self.state.read().unwrap_or_else(PoisonError::into_inner);
+            if start.saturating_add(count) > chain.len() {
+                return Err(NOT_STORED);
+            }
+            chain.read(start, count, out);
+            Ok(())
+        }
     }
 
     #[pymethods]
@@ -170,14 +182,7 @@ pub mod superblock {
             start: usize,
             count: usize,
         ) -> PyResult<Bound<'py, PyBytes>> {
-            filled_bytes(py, count.div_ceil(4), |out| {
-                let (chain, _) = &*self.state.read().unwrap_or_else(PoisonError::into_inner);
-                if start.saturating_add(count) > chain.len() {
-                    return Err(NOT_STORED);
-                }
-                chain.read(start, count, out);
-                Ok(())
-            })
+            filled_bytes(py, count.div_ceil(4), |out| self.read_into(start, count, out))
         }
 
         /// Packed like the bases from `start`: 1 for each that is lost. `None` if none is.
@@ -198,6 +203,9 @@ pub mod superblock {
         heads: Vec<Bytes>,
         /// Takes a superblock's number, and the start and size of bytes among its pieces.
         read_pieces: Py<PyAny>,
+        /// For a remote file: takes a list of the arguments that `read_pieces` will soon get.
+        expect: Option<Py<PyAny>>,
+        threads: usize,
         cache: Mutex<Cache>,
         cache_bytes: usize,
     }
@@ -210,6 +218,8 @@ pub mod superblock {
             reference: Bytes,
             superblocks: Vec<(Bytes, u32)>,
             read_pieces: Py<PyAny>,
+            expect: Option<Py<PyAny>>,
+            threads: usize,
             cache_bytes: usize,
         ) -> Self {
             let mut starts = vec![0];
@@ -221,6 +231,8 @@ pub mod superblock {
                 starts,
                 heads: superblocks.into_iter().map(|(head, _)| head).collect(),
                 read_pieces,
+                expect,
+                threads,
                 cache: Mutex::new(Cache::new(cache_bytes)),
                 cache_bytes,
             }
@@ -292,6 +304,23 @@ pub mod superblock {
 
         fn check(&self) -> Result<()> {
             self.call(|py| py.check_signals())
+        }
+
+        fn threads(&self) -> usize {
+            self.tracer.threads
+        }
+
+        fn is_remote(&self) -> bool {
+            self.tracer.expect.is_some()
+        }
+
+        fn expect(&self, reads: Vec<(usize, Range<usize>)>) -> Result<()> {
+            let reads = reads.into_iter();
+            let reads: Vec<_> = reads.map(|(of, at)| (of, at.start, at.len())).collect();
+            match &self.tracer.expect {
+                Some(expect) => self.call(|py| expect.call1(py, (reads,)).map(drop)),
+                None => Ok(()),
+            }
         }
     }
 

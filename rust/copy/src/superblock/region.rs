@@ -4,17 +4,18 @@
 //! source needs to be rebuilt: a *trace* names a range of the window and the part of the output
 //! that it adds to, and a match turns it into a trace further back. Each base has one way back, so
 //! nothing fans out, and the traces wait in a heap, so nothing recurses.
+//!
+//! Only segments say where a trace goes next. So the slices are looked up last and all together, and
+//! a remote file takes one round trip for each depth of copies, and one for the slices.
 
-use std::collections::BinaryHeap;
+use std::collections::{BTreeSet, BinaryHeap};
 use std::ops::Range;
-use std::sync::Arc;
 
-use dnacomp_entropy::rans::GROUP_SYMBOLS;
 use dnacomp_runtime::{Error, Result, memory};
 use dnacomp_seq::{BaseBuffer, reverse_word};
 
 use super::MAX_BASES;
-use super::cache::{Cache, Storage};
+use super::cache::{Cache, PieceId, Storage};
 use crate::script::Placed;
 use crate::tables::Content;
 use crate::window::{WORD_BASES, Window, first_bases};
@@ -26,6 +27,8 @@ const MAX_WAITING: usize = 1 << 21;
 const FREE_STEPS: usize = 1 << 20;
 const BASES_PER_STEP: usize = 64;
 const STEPS_BETWEEN_CHECKS: usize = 1 << 16;
+/// So many slices are held at once, whatever the cache's limit.
+const SLICES_AT_ONCE: usize = 16;
 
 /// The highest comes first, so that a piece is not needed again once the traces have passed it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,11 +60,23 @@ impl Trace {
     }
 }
 
+/// Literals or residuals of one slice that are still to be added to the output.
+struct Lookup {
+    piece: PieceId,
+    /// Its `start` counts from the slice's first symbol.
+    part: Trace,
+    content: Content,
+}
+
 struct Tracer<'a, S> {
     storage: &'a S,
     cache: &'a mut Cache,
     reference: &'a [u8],
     waiting: BinaryHeap<Trace>,
+    /// Traces that wait for a segment of a remote file.
+    blocked: Vec<(PieceId, Trace)>,
+    announced: BTreeSet<PieceId>,
+    lookups: Vec<Lookup>,
     output: Vec<u64>,
     steps: usize,
 }
@@ -87,33 +102,49 @@ pub fn read(
         cache,
         reference,
         waiting: BinaryHeap::from([whole]),
+        blocked: Vec::new(),
+        announced: BTreeSet::new(),
+        lookups: Vec::new(),
         output: memory::zeroed_vec(span.len() / WORD_BASES + 2)?,
         steps: 0,
     };
     let (budget, mut checked) = (FREE_STEPS + span.end / BASES_PER_STEP, 0);
-    while let Some(mut trace) = tracer.waiting.pop() {
+    while let Some(mut trace) = tracer.next_trace()? {
         while trace.length > 0 {
             tracer.follow(&mut trace)?;
-            if tracer.steps > budget || tracer.waiting.len() > MAX_WAITING {
+            if tracer.steps > budget || tracer.waiting.len() + tracer.blocked.len() > MAX_WAITING {
                 return Ok(None);
             }
             if tracer.steps > checked + STEPS_BETWEEN_CHECKS {
                 storage.check()?;
+                tracer.look_up()?;
                 checked = tracer.steps;
             }
         }
     }
+    tracer.look_up()?;
     let bytes = tracer.output.iter().flat_map(|word| word.to_le_bytes());
     Ok(Some(BaseBuffer::from_bytes(bytes.collect(), span.len())))
 }
 
 impl<S: Storage> Tracer<'_, S> {
+    fn next_trace(&mut self) -> Result<Option<Trace>> {
+        if self.waiting.is_empty() && !self.blocked.is_empty() {
+            let pieces: BTreeSet<_> = self.blocked.iter().map(|each| each.0).collect();
+            self.cache.expect(self.storage, pieces.iter().copied())?;
+            self.announced.extend(pieces);
+            (self.waiting).extend(self.blocked.drain(..).map(|each| each.1));
+        }
+        Ok(self.waiting.pop())
+    }
+
     /// Deals with the start of `trace`, up to the end of one segment at most.
     fn follow(&mut self, trace: &mut Trace) -> Result<()> {
         let reference_bases = 4 * self.reference.len();
         let Some(position) = trace.start.checked_sub(reference_bases) else {
             let part = trace.take(reference_bases - trace.start);
-            self.add(part, Window::new(self.reference, &[]), part.start, true);
+            self.add(part, Window::new(self.reference, &[]), true);
+            self.steps += steps_to_add(part);
             return Ok(());
         };
         let starts = self.storage.starts();
@@ -124,6 +155,15 @@ impl<S: Storage> Tracer<'_, S> {
             return Err(Error::Corrupt("a block asks for bases that are not stored"));
         }
         let origin = reference_bases + starts[number];
+        if self.storage.is_remote()
+            && let Some((piece, end)) =
+                (self.cache).unread_segment(self.storage, number, trace.start - origin)?
+            && !self.announced.contains(&piece)
+        {
+            let part = trace.take(origin + end - trace.start);
+            self.blocked.push((piece, part));
+            return Ok(());
+        }
         let (segment, matches) =
             self.cache
                 .segment(self.storage, number, origin, trace.start - origin)?;
@@ -185,7 +225,7 @@ impl<S: Storage> Tracer<'_, S> {
         Ok(())
     }
 
-    /// Adds the literals or residuals from `first` of superblock `number`.
+    /// Notes that `part` needs the literals or residuals from `first` of superblock `number`.
     fn add_symbols(
         &mut self,
         mut part: Trace,
@@ -194,19 +234,46 @@ impl<S: Storage> Tracer<'_, S> {
         mut first: usize,
     ) -> Result<()> {
         while part.length > 0 {
-            let (start, groups): (usize, Arc<[_]>) =
-                self.cache.slice(self.storage, number, content, first)?;
-            let within = part.take(start + groups.len() * GROUP_SYMBOLS - first);
-            let symbols = Window::new(&[], groups.as_flattened());
-            self.add(within, symbols, first - start, content == Content::Bases);
+            let (piece, symbols) = self.cache.slice_at(self.storage, number, content, first)?;
+            let mut within = part.take(symbols.end - first);
+            within.start = first - symbols.start;
             first += within.length as usize;
+            self.steps += steps_to_add(within);
+            self.lookups.push(Lookup {
+                piece: (number, piece),
+                part: within,
+                content,
+            });
         }
         Ok(())
     }
 
-    /// Exclusive-ors the symbols from `first` into the output. Only bases have a complement.
-    fn add(&mut self, part: Trace, symbols: Window<'_>, first: usize, are_bases: bool) {
-        let length = part.length as usize;
+    /// Adds the symbols of all lookups so far.
+    fn look_up(&mut self) -> Result<()> {
+        let mut lookups = std::mem::take(&mut self.lookups);
+        lookups.sort_unstable_by_key(|lookup| lookup.piece);
+        let by_slice: Vec<_> = lookups.chunk_by(|a, b| a.piece == b.piece).collect();
+        if self.storage.is_remote() {
+            let pieces = by_slice.iter().map(|same| same[0].piece);
+            self.cache.expect(self.storage, pieces)?;
+        }
+        let by_superblock = by_slice.chunk_by(|a, b| a[0].piece.0 == b[0].piece.0);
+        for batch in by_superblock.flat_map(|same| same.chunks(SLICES_AT_ONCE)) {
+            let pieces: Vec<_> = batch.iter().map(|same| same[0].piece.1).collect();
+            let slices = (self.cache).slices(self.storage, batch[0][0].piece.0, &pieces)?;
+            for (same, groups) in batch.iter().zip(slices) {
+                let symbols = Window::new(&[], groups.as_flattened());
+                for lookup in *same {
+                    self.add(lookup.part, symbols, lookup.content == Content::Bases);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Exclusive-ors the symbols at `part` into the output. Only bases have a complement.
+    fn add(&mut self, part: Trace, symbols: Window<'_>, are_bases: bool) {
+        let (first, length) = (part.start, part.length as usize);
         let complement = if are_bases { u64::MAX } else { 0 };
         for done in (0..length).step_by(WORD_BASES) {
             let word = if part.is_reverse {
@@ -221,7 +288,10 @@ impl<S: Storage> Tracer<'_, S> {
             self.output[position / WORD_BASES] ^= pair as u64;
             self.output[position / WORD_BASES + 1] ^= (pair >> 64) as u64;
         }
-        // Sixteen words take about as long as a step.
-        self.steps += 1 + length / (16 * WORD_BASES);
     }
+}
+
+/// Sixteen words take about as long as a step.
+fn steps_to_add(part: Trace) -> usize {
+    1 + part.length as usize / (16 * WORD_BASES)
 }

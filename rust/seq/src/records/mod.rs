@@ -4,6 +4,7 @@
 //! character up to the next such line. `outline` lists a block's records for the index, `Locator`
 //! cuts regions out of a decoded block, and `flaws` finds where that rule would misread the text.
 
+mod fai;
 mod flaws;
 mod table;
 
@@ -11,6 +12,7 @@ use std::ops::Range;
 
 use memchr::{memchr, memchr2, memrchr2};
 
+pub use self::fai::FastaIndexer;
 pub use self::flaws::{Flaw, FlawKind};
 pub use self::table::RecordTable;
 use crate::fasta::BYTE_ORDER_MARK;
