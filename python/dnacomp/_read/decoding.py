@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
 
 from .._bases import Bases
 from .._errors import LimitError, require_memory
@@ -16,6 +15,7 @@ from .._format.window import Window
 from .._io.source import Source
 from .._native import Monitor
 from .._pipeline import Job, Pipeline, Progress
+from .._typing import NamedTuple
 from .blocks import BlockDecoder, Content, block_memory, decodes_inline, has_fast_codec, has_window
 from .chains import DecodedChain, superblock_memory
 from .state import State, Step, read_steps, superblocks_first
@@ -35,6 +35,9 @@ class Decoding(NamedTuple):
     reference: GivenReference | None = None
     max_output_size: int | None = None
     memory_limit: int | None = None
+    """A block that needs more is refused."""
+    memory: int | None = None
+    """For a reader that serves a writer: what the two may take. Less keeps less in flight."""
 
     def content(
         self, source: Source, progress: Progress | None = None
@@ -58,7 +61,8 @@ class Decoder:
     def content(
         self, steps: Iterable[Step], progress: Progress | None
     ) -> Generator[Content, None, None]:
-        with Pipeline[list[Content]](self._decoding.threads, progress) as pipeline:
+        threads, memory = self._decoding.threads, self._decoding.memory
+        with Pipeline[list[Content]](threads, progress, memory) as pipeline:
             for job, last in self._jobs(superblocks_first(steps)):
                 for texts in pipeline.submit(job, last=last):
                     yield from texts

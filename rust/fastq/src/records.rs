@@ -13,7 +13,11 @@ const FRAMING_BYTES: usize = 6;
 ///
 /// This needs neither bases nor qualities. `None` unless the block's `size` bytes are all records
 /// of four lines that end in LF.
-pub fn measure(streams: &Streams<&[u8]>, size: usize, period: usize) -> Option<(Vec<usize>, usize)> {
+pub fn measure(
+    streams: &Streams<&[u8]>,
+    size: usize,
+    period: usize,
+) -> Option<(Vec<usize>, usize)> {
     if !streams.endings.is_empty() {
         return None;
     }

@@ -13,8 +13,8 @@ pub mod regions {
     use pyo3::types::PyBytes;
 
     use crate::buffer::{Bytes, PackedBases, Writable, filled_bytes};
-    use crate::superblock::superblock::Chain;
     use crate::errors::{IntoPyResult, detached};
+    use crate::superblock::superblock::Chain;
 
     /// A block's lengths, its names, and its flaws as (record, position, kind).
     type Outline = (Vec<usize>, Vec<u8>, Flaws);
@@ -134,7 +134,7 @@ pub mod regions {
                     let first = bases_before(start);
                     let count = bases_before(end) - first;
                     packed.resize(count.div_ceil(4), 0);
-                    chain.read_into(origin + first, count, &mut packed)?;
+                    chain.readable().read(origin + first, count, &mut packed)?;
                     let out = &mut out[place..][..end - start];
                     self.0.spell(start, Bases::new(&packed, count)?, out);
                 }
@@ -237,11 +237,14 @@ pub mod regions {
         }
 
         fn push(&mut self, py: Python<'_>, text: Bytes) -> PyResult<()> {
-            py.detach(|| self.0.push(&text)).map_err(PyValueError::new_err)
+            py.detach(|| self.0.push(&text))
+                .map_err(PyValueError::new_err)
         }
 
         fn finish(&mut self) -> PyResult<Vec<u8>> {
-            std::mem::take(&mut self.0).finish().map_err(PyValueError::new_err)
+            std::mem::take(&mut self.0)
+                .finish()
+                .map_err(PyValueError::new_err)
         }
     }
 

@@ -1,6 +1,7 @@
 //! Deals interleaved text back to its files, as the script says.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use dnacomp_entropy::varint::Reader;
 use dnacomp_runtime::{Error, Result};
@@ -8,10 +9,11 @@ use memchr::memchr_iter;
 
 use super::LINES_PER_RECORD;
 
-#[derive(Debug)]
+/// A clone goes on from the same place in the text, and shares the script.
+#[derive(Debug, Clone)]
 pub struct Separator {
     file_count: usize,
-    script: Vec<u8>,
+    script: Arc<[u8]>,
     script_used: usize,
     /// What is left of the current step: first lines of rounds, then unpaired bytes of files.
     lines: u64,
@@ -22,7 +24,7 @@ impl Separator {
     pub fn new(file_count: usize, script: Vec<u8>) -> Self {
         Self {
             file_count,
-            script,
+            script: script.into(),
             script_used: 0,
             lines: 0,
             unpaired: VecDeque::new(),
@@ -65,6 +67,22 @@ impl Separator {
             }
         }
         (file, text.len())
+    }
+
+    /// Passes over `count` records unseen, and returns the file of the first. `None`, and no change,
+    /// unless a record begins here and all belong to the rounds of the current step.
+    pub fn skip(&mut self, count: u64) -> Result<Option<usize>> {
+        if self.script_used == 0 {
+            self.next_step()?;
+        }
+        let lines_per_record = LINES_PER_RECORD as u64;
+        let records = self.lines / lines_per_record;
+        if !self.lines.is_multiple_of(lines_per_record) || records < count {
+            return Ok(None);
+        }
+        self.lines -= count * lines_per_record;
+        let in_this_round = (records % self.file_count as u64) as usize;
+        Ok(Some((self.file_count - in_this_round) % self.file_count))
     }
 
     fn next_step(&mut self) -> Result<()> {

@@ -112,7 +112,10 @@ impl FastaIndexer {
             && let Some((visible, bytes)) = record.width
             && self.names.insert(record.name.clone())
         {
-            let fields = format!("\t{}\t{}\t{visible}\t{bytes}\n", record.length, record.offset);
+            let fields = format!(
+                "\t{}\t{}\t{visible}\t{bytes}\n",
+                record.length, record.offset
+            );
             self.index.extend(record.name);
             self.index.extend(fields.as_bytes());
         }
@@ -130,7 +133,10 @@ mod tests {
             let mut indexer = FastaIndexer::default();
             indexer.push(&text[..cut]).unwrap();
             indexer.push(&text[cut..]).unwrap();
-            assert_eq!(indexer.finish().unwrap(), b"a\t4\t8\t3\t5\nb\t4\t27\t2\t3\n");
+            assert_eq!(
+                indexer.finish().unwrap(),
+                b"a\t4\t8\t3\t5\nb\t4\t27\t2\t3\n"
+            );
         }
     }
 }
