@@ -30,6 +30,7 @@ __all__ = [
     "grammar",
     "info",
     "open",
+    "open_reads",
     "profile",
     "repeats",
 ]
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
     from ._api.files import compress_file, decompress_file
     from ._api.info import ArchiveInfo, info
     from ._api.memory import compress, decompress
+    from ._api.reads import open_reads
     from ._api.stream import open
     from ._errors import (
         CorruptError,
@@ -69,6 +71,7 @@ else:
         "_api.files": ("compress_file", "decompress_file"),
         "_api.info": ("ArchiveInfo", "info"),
         "_api.memory": ("compress", "decompress"),
+        "_api.reads": ("open_reads",),
         "_api.stream": ("open",),
         "_errors": (
             "CorruptError",

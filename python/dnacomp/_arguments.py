@@ -10,6 +10,8 @@ from ._native import seq
 from ._typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
+    from typing import BinaryIO, TypeGuard
+
     from typing_extensions import Buffer as Buffer
 else:
     Buffer = bytes | bytearray | memoryview
@@ -33,6 +35,17 @@ def byte_view(name: str, data: Buffer) -> memoryview:
         except (TypeError, ValueError):
             pass
     return memoryview(view.tobytes())
+
+
+def is_open_file(source: Any) -> TypeGuard[BinaryIO]:
+    """Whether `source` is read as a binary file. An mmap has `read` too, but is taken as bytes."""
+    if not hasattr(source, "read") or hasattr(source, "encoding"):
+        return False
+    try:
+        memoryview(source).release()
+    except TypeError:
+        return True
+    return False
 
 
 def integer(name: str, value: Any, lowest: int, highest: int | None = None) -> int:

@@ -13,6 +13,7 @@ from .._api.content import any_members
 from .._arguments import Buffer, byte_view
 from .._io.input import open_input
 from .._io.source import text_pieces
+from .._io.urls import is_url
 from .._records.formats import parse
 from .._records.members import records_by_member
 from .._records.record import Record
@@ -72,7 +73,7 @@ def _is_path(text: str) -> bool:
         return False
     if _PLAIN_SEQUENCE.fullmatch(text):
         return False
-    return os.path.exists(text) or _LIKE_A_FILE_NAME.search(text) is not None
+    return os.path.exists(text) or is_url(text) or _LIKE_A_FILE_NAME.search(text) is not None
 
 
 def _as_bytes(seq: Any) -> memoryview | bytes | None:

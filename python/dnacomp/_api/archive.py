@@ -4,19 +4,25 @@ from __future__ import annotations
 
 import os
 import warnings
+from collections.abc import Iterable
 from functools import partial
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, BinaryIO, Self, cast
 
-from .._arguments import Buffer, PathLike, byte_view, integer
+from .._arguments import Buffer, PathLike, byte_view, integer, is_open_file
 from .._io.source import Store
+from .._io.urls import is_url
 from .._read.records import Records
 from .coding import Decompressor
 from .records import open_records
 from .reference import Reference
 
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import ArrayLike, NDArray
+
 
 class Archive:
-    """An archive of FASTA, given as a path or as bytes, open for random access.
+    """An archive of FASTA, given as a path, a URL, a binary file or bytes, open for random access.
 
     Only the blocks that a region lies in are decoded. `threads`, `reference` and `memory_limit`
     are those of `decompress`. Threads may share an `Archive`; a pickled one opens its file again.
@@ -29,13 +35,17 @@ class Archive:
 
     def __init__(
         self,
-        path_or_blob: PathLike | Buffer,
+        path_or_blob: PathLike | Buffer | BinaryIO,
         *,
         threads: int | None = None,
         reference: Reference | None = None,
         memory_limit: int | None = None,
     ) -> None:
-        self._source = reopenable("path_or_blob", path_or_blob)
+        self._source: str | memoryview | BinaryIO
+        if is_open_file(path_or_blob):
+            self._source = path_or_blob
+        else:
+            self._source = reopenable("path_or_blob", cast(PathLike, path_or_blob))
         self._reference = None if reference is None else reopenable("reference", reference)
         self._options: dict[str, Any] = {"threads": threads, "memory_limit": memory_limit}
         decoding = Decompressor(threads, self._reference, None, memory_limit).decoding
@@ -79,6 +89,32 @@ class Archive:
             warnings.warn(note, stacklevel=2)
         return sequence.decode("ascii")
 
+    def fetch_array(
+        self, names: str | Iterable[str], starts: ArrayLike, length: int
+    ) -> NDArray[np.uint8]:
+        """Windows of one `length` as rows of ASCII letters, with N past either end of a record.
+
+        `names` has a record's name for each of `starts`, or is one name for all. After many windows
+        the genome stays in memory, at four bases a byte, unless `memory_limit` is less than that.
+        """
+        import numpy as np
+
+        records, length, positions = self._records, integer("length", length, 0), np.asarray(starts)
+        if positions.ndim != 1 or (positions.size and positions.dtype.kind not in "iu"):
+            raise TypeError("starts must be integers in one dimension")
+        listed = [names] * len(positions) if isinstance(names, str) else list(names)
+        if len(listed) != len(positions):
+            raise ValueError(f"there are {len(listed):,} names for {len(positions):,} starts")
+        if not all(isinstance(name, str) for name in listed):
+            raise TypeError("each of names must be a str")
+        rows = np.full((len(listed), length), ord("N"), np.uint8)
+        windows = zip(listed, positions.tolist(), strict=True)
+        regions = records.fill(windows, length, rows.reshape(-1).data)
+        if records.note_on_comments() is not None:
+            for note in filter(None, dict.fromkeys(map(records.note_on_comments, regions))):
+                warnings.warn(note, stacklevel=2)
+        return rows
+
     def close(self) -> None:
         self._opened = None
         if self._store is not None:
@@ -108,7 +144,9 @@ class Archive:
 
 
 def reopenable(name: str, source: PathLike | Buffer) -> str | memoryview:
-    """A path that survives a change of directory, or a view of the bytes."""
+    """A URL, a path that survives a change of directory, or a view of the bytes."""
+    if is_url(source):
+        return str(source)
     if isinstance(source, str | os.PathLike):
         return os.path.join(os.getcwd(), source) if not os.path.isabs(source) else os.fspath(source)
     return byte_view(name, source)

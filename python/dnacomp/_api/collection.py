@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any, BinaryIO, Literal, Self, TextIO, cast, overload
 
-from .._arguments import Buffer, PathLike, byte_view
+from .._arguments import Buffer, PathLike, byte_view, is_open_file
 from .._collection.edit import Edit, changing, creating
 from .._collection.editor import Request
 from .._collection.extract import extract_members
@@ -21,15 +21,17 @@ from .._collection.members import MemberReader
 from .._collection.new_member import NewMember
 from .._collection.planning import Plan
 from .._collection.records import records_of_member
+from .._collection.seeking import member_reader
 from .._io.output import output_path
 from .._io.protected import Inputs
+from .._io.urls import is_url
 from .._notes import note
 from .archive import Archive, reopenable
 from .coding import Decompressor
-from .member import Member, MemberFile
+from .content_file import ContentFile
+from .member import Member
 from .reference import Reference, load_reference, reference_status
 
-_BUFFER_BYTES = 64 << 10
 
 
 class Collection:
@@ -45,15 +47,16 @@ class Collection:
     modification. `verify` decodes the new members before they take effect. Mode `a` goes on with
     the collection's own level, group size and choice of times.
 
-    A member can be named by its whole name, or by a stem that only it has. Threads may share a
-    collection that is open for reading; a pickled one opens its file again.
+    For reading, `path` may be a URL or a binary file. A member can be named by its whole name, or
+    by a stem that only it has. Threads may share a collection that is open for reading; a pickled
+    one opens its file again.
     """
 
     __module__ = "dnacomp"
 
     def __init__(
         self,
-        path: PathLike,
+        path: PathLike | BinaryIO,
         mode: Literal["r", "w", "x", "a"] = "r",
         level: int | None = None,
         *,
@@ -69,9 +72,15 @@ class Collection:
     ) -> None:
         if mode not in ("r", "w", "x", "a"):
             raise ValueError(f"mode must be r, w, x or a; not {mode!r}")
-        if not isinstance(path, str | os.PathLike):
+        self._source: str | BinaryIO
+        if mode == "r" and is_open_file(path):
+            self._source, self._path = path, str(getattr(path, "name", "the collection"))
+        elif not isinstance(path, str | os.PathLike):
             raise TypeError(f"path must be a path, not {type(path).__name__}")
-        self._path = cast(str, reopenable("path", path))
+        elif mode != "r" and is_url(path):
+            raise ValueError("a collection at a URL can only be read")
+        else:
+            self._source = self._path = cast(str, reopenable("path", path))
         self._mode = mode
         self._opened: MemberReader | None = None
         self._edit: Edit | None = None
@@ -92,7 +101,7 @@ class Collection:
             }
             decompressor = Decompressor(**self._reading)
             self._protected.add(self._path)
-            opened = MemberReader.open(self._path, decompressor.decoding)
+            opened = MemberReader.open(self._source, decompressor.decoding)
             self._opened = self._cleanup.enter_context(closing(opened))
         else:
             bases = load_reference(reference)
@@ -189,7 +198,8 @@ class Collection:
         if mode != "rt" and (encoding, errors, newline) != (None, None, None):
             raise ValueError("encoding, errors and newline are for text modes")
         opened = self._readable
-        file = io.BufferedReader(MemberFile(opened, opened.selector.one(name)), _BUFFER_BYTES)
+        number = opened.selector.one(name)
+        file = ContentFile(member_reader(opened, number), opened.names[number]).buffered()
         return (
             io.TextIOWrapper(file, encoding or "utf-8", errors, newline) if mode == "rt" else file
         )
@@ -260,7 +270,7 @@ class Collection:
             key: bytes(value) if isinstance(value, memoryview) else value
             for key, value in self._reading.items()
         }
-        return partial(type(self), **keywords), (self._path,)
+        return partial(type(self), **keywords), (self._source,)
 
     def _contents(self) -> Iterator[tuple[str, Iterator[memoryview]]]:
         """For the analysis functions: all members from one pass."""

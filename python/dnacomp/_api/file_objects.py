@@ -4,24 +4,48 @@ from __future__ import annotations
 
 import io
 import os
-from contextlib import ExitStack
+from collections.abc import Generator
+from contextlib import ExitStack, closing
 from functools import partial
-from typing import IO, Any
+from typing import IO, Any, BinaryIO, cast
 
 from .._arguments import Buffer, byte_view
 from .._io.descriptors import can_seek, flush_all, write_all
-from .._io.piece_file import PieceFile
 from .._io.source import FileSource
+from .._io.stores import open_store
+from .._read.blocks import Content
+from .._read.seeking import Reader
 from .coding import Compressor, Decompressor
-
-_BUFFER_BYTES = 64 << 10
+from .content_file import ContentFile, StreamReader, fileno_of
 
 
 def buffered_content(
     file: IO[bytes], cleanup: ExitStack, decompressor: Decompressor
 ) -> io.BufferedReader:
     """The content of the archive in `file`. Closing it closes `cleanup`."""
-    return io.BufferedReader(_RawContent(file, cleanup, decompressor), _BUFFER_BYTES)
+    name, origin = getattr(file, "name", ""), file.tell() if can_seek(file) else None
+
+    def start() -> Generator[Content, None, None]:
+        if origin is not None:
+            file.seek(origin)
+        return decompressor.content(FileSource(file))
+
+    def open_ranges() -> Reader | None:
+        from .opened import whole_reader
+
+        assert origin is not None
+        position = file.tell()
+        try:
+            file.seek(origin)
+            store = cleanup.enter_context(closing(open_store(cast(BinaryIO, file))))
+            return whole_reader(store, decompressor.decoding)
+        finally:
+            # Without ranges, the pass in order goes on from where it was.
+            file.seek(position)
+
+    reader, is_seekable = StreamReader(start, open_ranges), origin is not None
+    raw = ContentFile(reader, name, is_seekable=is_seekable, underlying=file, cleanup=cleanup)
+    return raw.buffered()
 
 
 class ArchiveReadFile(io.BufferedIOBase):
@@ -71,73 +95,6 @@ class ArchiveReadFile(io.BufferedIOBase):
         self._content.close()
 
 
-class _RawContent(PieceFile):
-    """Seeks as gzip does: forward by decoding, backward by starting again."""
-
-    def __init__(self, file: IO[bytes], cleanup: ExitStack, decompressor: Decompressor) -> None:
-        super().__init__()
-        self.name = getattr(file, "name", "")
-        self._file = file
-        self._cleanup = cleanup
-        self._decompressor = decompressor
-        self._origin = file.tell() if can_seek(file) else None
-        self._start()
-
-    def _start(self) -> None:
-        self._blocks = self._decompressor.content(FileSource(self._file))
-        self._piece = memoryview(b"")
-        self._used = self._position = 0
-        self._failure: BaseException | None = None
-
-    def _next_piece(self) -> bytes | memoryview:
-        try:
-            return next(self._blocks, b"")
-        except BaseException as failure:
-            self._failure = failure
-            raise
-
-    def _take(self, most: int | None = None) -> memoryview:
-        # After an error the generator yields nothing more, which would look like the end.
-        if self._failure is not None:
-            raise self._failure
-        return super()._take(most)
-
-    def seekable(self) -> bool:
-        return self._origin is not None
-
-    def fileno(self) -> int:
-        return _fileno(self._file)
-
-    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        if self._origin is None:
-            raise io.UnsupportedOperation("the underlying file cannot seek")
-        while whence == os.SEEK_END and self._take():
-            pass
-        target = offset if whence == os.SEEK_SET else self._position + offset
-        if target < 0:
-            raise ValueError(f"negative seek position {target}")
-        self._position -= self._used
-        self._used = 0
-        if target < self._position:
-            self._blocks.close()
-            self._file.seek(self._origin)
-            self._start()
-        while self._position < target and self._take(target - self._position):
-            pass
-        return self._position
-
-    def close(self) -> None:
-        with self._cleanup:
-            self._blocks.close()
-            super().close()
-
-
-def _fileno(file: IO[bytes]) -> int:
-    if not hasattr(file, "fileno"):
-        raise io.UnsupportedOperation("fileno")
-    return file.fileno()
-
-
 class ArchiveWriteFile(io.BufferedIOBase):
     def __init__(
         self, file: IO[bytes], cleanup: ExitStack, compressor: Compressor, *, is_text: bool
@@ -164,7 +121,7 @@ class ArchiveWriteFile(io.BufferedIOBase):
         return self._is_text
 
     def fileno(self) -> int:
-        return _fileno(self._file)
+        return fileno_of(self._file)
 
     def write(self, data: Buffer) -> int:
         if self.closed or self._failed:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from .._arguments import PathLike
 from .._io.output import output_path
+from .._io.urls import is_url
 from .._levels import DEFAULT_LEVEL
 from .._notes import note
 from .coding import Compressor, Decompressor
@@ -68,4 +69,9 @@ def decompress_file(
 
 def _transfer(src: PathLike, dst: PathLike | None, force: bool, remove: bool) -> Transfer:
     target = None if dst is None else output_path(dst)
-    return Transfer(Path(src), target, force=force, remove=remove, note=partial(note, src))
+    source: Path | BinaryIO = Path(src)
+    if is_url(src):
+        from .._remote.file import open_url
+
+        source = open_url(str(src))
+    return Transfer(source, target, force=force, remove=remove, note=partial(note, src))

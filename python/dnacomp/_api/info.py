@@ -6,9 +6,9 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import BinaryIO, cast, Any
 
-from .._arguments import Buffer, PathLike, byte_view
+from .._arguments import Buffer, PathLike, byte_view, is_open_file
 from .._format.blocks import Block, PlacedBlock, SplitBlock
 from .._format.directory import Directory
 from .._format.frames import COLLECTION_KINDS, VERSION, Kind, Trailer
@@ -60,12 +60,12 @@ class ArchiveInfo:
     """Of a collection: each member's `name`, `size` and `compressed_size`, which is an estimate."""
 
 
-def info(path_or_blob: PathLike | Buffer) -> ArchiveInfo:
-    """Describes an archive, given as a path or as bytes, without decoding it."""
-    if isinstance(path_or_blob, str | os.PathLike):
+def info(path_or_blob: PathLike | Buffer | BinaryIO) -> ArchiveInfo:
+    """Describes an archive, given as a path, a URL, a binary file or bytes, without decoding it."""
+    if isinstance(path_or_blob, str | os.PathLike) or is_open_file(path_or_blob):
         with open_input(path_or_blob) as source:
             return read_info(source)
-    return read_info(MemorySource(byte_view("path_or_blob", path_or_blob)))
+    return read_info(MemorySource(byte_view("path_or_blob", cast(Buffer, path_or_blob))))
 
 
 def read_info(source: PeekableSource) -> ArchiveInfo:

@@ -4,17 +4,26 @@ from __future__ import annotations
 
 from .._format.frames import COLLECTION_START
 from .._io.source import FileStore, MemoryStore, Store
+from .._io.stores import open_store
+from .._io.urls import is_url
 from .._read.cache import Cache
 from .._read.catalog import File, read_catalog
 from .._read.decoding import Decoding
 from .._read.ranges import RangeReader
 from .._read.records import Records
 from .._read.regions import RegionReader
+from .._typing import BinaryIO
 
 
-def open_records(source: str | memoryview, decoding: Decoding) -> tuple[Store, Records]:
+def open_records(source: str | memoryview | BinaryIO, decoding: Decoding) -> tuple[Store, Records]:
     """The records of an archive, or of all members of a collection. The caller closes the store."""
-    store = FileStore(source) if isinstance(source, str) else MemoryStore(source)
+    store: Store
+    if isinstance(source, memoryview):
+        store = MemoryStore(source)
+    else:
+        # The path of a pipe is refused, where `open_store` would copy all that comes.
+        is_path = isinstance(source, str) and not is_url(source)
+        store = FileStore(source) if is_path else open_store(source)
     try:
         if store.read_at(0, len(COLLECTION_START)) == COLLECTION_START:
             from .._collection.layout import read_layout

@@ -12,6 +12,7 @@ from .._arguments import Buffer, PathLike, byte_view
 from .._bases import Bases
 from .._errors import CorruptError
 from .._io.input import InputFile, open_input
+from .._io.urls import is_url
 from .._native import seq
 from .._typing import TypeAlias
 from .content import any_content, any_members, holds_collection
@@ -81,7 +82,9 @@ class ReferenceCandidates:
 
 
 def reference_status(reference: Reference | None) -> os.stat_result | None:
-    return os.stat(reference) if isinstance(reference, str | os.PathLike) else None
+    if isinstance(reference, str | os.PathLike) and not is_url(reference):
+        return os.stat(reference)
+    return None
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from typing import IO, Any, BinaryIO, Literal, TextIO, cast, overload
 from .._arguments import PathLike
 from .._io.descriptors import file_status
 from .._io.protected import Inputs
+from .._io.urls import is_url
 from .._levels import DEFAULT_LEVEL
 from .appended import refuse_collection
 from .coding import Compressor, Decompressor
@@ -48,7 +49,7 @@ def open(
     newline: str | None = None,
     **options: Any,
 ) -> IO[Any]:
-    """Opens an archive, given as a path or a binary file object, as `gzip.open` would.
+    """Opens an archive, given as a path, a URL or a binary file object, as `gzip.open` would.
 
     `mode` is `r`, `w`, `x` or `a`, with `b` (the default) or `t`. Text is UTF-8 unless `encoding`
     says otherwise. A written archive is complete once it is closed. The other arguments are
@@ -92,6 +93,12 @@ def _refuse_reference(file: _File, reference: os.stat_result | None) -> None:
 def _underlying(file: _File, mode: str) -> tuple[IO[bytes], ExitStack]:
     """The open file, and a stack that closes it if it was opened here."""
     stack = ExitStack()
+    if is_url(file):
+        if mode != "rb":
+            raise ValueError("an archive at a URL can only be read")
+        from .._remote.file import open_url
+
+        return stack.enter_context(open_url(str(file))), stack
     if isinstance(file, str | bytes | os.PathLike):
         return stack.enter_context(builtins.open(file, mode)), stack
     if isinstance(file, io.TextIOBase) or not hasattr(file, "read" if mode == "rb" else "write"):

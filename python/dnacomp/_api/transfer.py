@@ -15,6 +15,7 @@ from .._io.output import Output, open_output
 from .._io.protected import Inputs, Written
 from .._io.removal import remove_input
 from .._io.suffixes import named_compression
+from .._io.urls import file_name_of, url_of
 from .._pipeline import Progress
 from .coding import Compressor, Decompressor
 from .content import holds_collection
@@ -100,6 +101,9 @@ class Transfer:
 
     @property
     def source_path(self) -> Path:
+        """What the output is named after. The output of a URL goes to the current folder."""
+        if (url := url_of(self.source)) is not None:
+            return Path(file_name_of(url))
         assert isinstance(self.source, Path)
         return self.source
 

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from .._io.descriptors import file_status
 from .._io.output import output_path
 from .._io.protected import Inputs
+from .._io.urls import is_url
 from .._typing import TYPE_CHECKING
 from .inputs import InputName
 from .messages import UsageError
@@ -28,6 +29,8 @@ def add_collection(parser: argparse.ArgumentParser, *, is_input: bool) -> None:
 def written_path(arguments: argparse.Namespace) -> Path:
     if arguments.file == "-":
         raise UsageError("a collection is written to a file, not to standard output")
+    if is_url(arguments.file):
+        raise UsageError("a collection at a URL can only be read")
     # After `2>> SET`, any message would damage the collection.
     if file_status(sys.stderr) in Inputs([arguments.file]):
         silence_messages()

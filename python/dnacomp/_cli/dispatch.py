@@ -23,6 +23,8 @@ COMMANDS = {
     "test": "check that archives decode",
     "info": "show what archives hold",
     "get": "print regions of an archive, as samtools faidx does",
+    "reads": "print the reads of a sample, or a part of them, for an aligner",
+    "mount": "show archives as plain files, which any program can read",
     "create": "store many genomes, or the mates of a run, in one archive: a collection",
     "add": "append files to a collection",
     "list": "print the members of a collection",
@@ -34,6 +36,14 @@ COMMANDS = {
     "grammar": "print the grammar of a sequence",
     "distance": "print the compression distances between sequences",
     "compare": "try every method and the general compressors on a file",
+    "completion": "print a script that completes commands and flags",
+}
+_GROUP_TITLES = {
+    "compress": "files",
+    "get": "reading in place",
+    "create": "collections",
+    "entropy": "analysis",
+    "completion": "the shell",
 }
 _QUICK_COMMANDS = ("cat", "get", "list")
 
@@ -59,9 +69,10 @@ def _run_command(words: list[str]) -> int:
     if not words or words[0] not in COMMANDS:
         from .parser import overview_parser
 
-        overview = overview_parser(COMMANDS)
+        overview = overview_parser(COMMANDS, _GROUP_TITLES)
         overview.parse_args(words[:1])
-        overview.error("a command is required")
+        streams.write_message(overview.format_help())
+        sys.exit(2)
     command = __import__(f"{__package__}.commands.{words[0]}", fromlist=["run"])
     if not gc.isenabled():
         gc.freeze()

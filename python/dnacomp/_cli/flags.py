@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from .._io.output import output_path
+from .._io.urls import is_url
 from .._methods.options import Integer, Kind, Size
 from .._typing import TYPE_CHECKING, Any, BinaryIO
 from .inputs import InputName as InputName
@@ -33,6 +34,10 @@ def input_names(arguments: argparse.Namespace) -> list[str]:
 def input_of(name: str) -> Path | BinaryIO:
     from pathlib import Path
 
+    if is_url(name):
+        from .._remote.file import open_url
+
+        return open_url(name)
     return standard_input() if name == "-" else Path(name)
 
 

@@ -44,16 +44,29 @@ class Parser(argparse.ArgumentParser):
         self.exit(2)
 
 
-def overview_parser(summaries: Mapping[str, str]) -> Parser:
+def follows_dashes(word: str) -> bool:
+    """For an argparse `type`: whether the word stands after "--"."""
+    return word.startswith(_MARK)
+
+
+def overview_parser(summaries: Mapping[str, str], titles: Mapping[str, str]) -> Parser:
+    """`titles` has a title for each command that begins a group."""
+    lines = []
+    for name, summary in summaries.items():
+        lines += [f"\n{titles[name]}:"] if name in titles else []
+        lines.append(f"  {name:<12}{summary}")
     parser = Parser(
         prog="dnacomp",
-        description="Lossless compression of DNA, and measures of its information content.",
+        usage="dnacomp [-h] [-V] COMMAND ...",
+        description="Lossless compression of DNA, and measures of its information content.\n"
+        + "\n".join(lines),
         epilog="Run 'dnacomp COMMAND --help' for a command's flags.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("-V", "--version", action="version", version=f"dnacomp {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for name, summary in summaries.items():
-        commands.add_parser(name, help=summary)
+    parser.add_argument(
+        "command", nargs="?", choices=summaries, metavar="COMMAND", help=argparse.SUPPRESS
+    )
     return parser
 
 

@@ -27,7 +27,7 @@ from .._format.frames import (
     trailer_before,
 )
 from .._format.reference import ReferenceId
-from .._io.source import PeekableSource, Store, StoreSource
+from .._io.source import FileStore, PeekableSource, Store, StoreSource
 from .._io.stores import JoinedStore, open_store
 from .._notes import note
 from .._typing import BinaryIO, NamedTuple
@@ -156,7 +156,8 @@ def open_layout(
             layout = read_layout(store, memory_limit)
         except CorruptError:
             # A writer may have finished an append between the reads of the size and of a marker.
-            store.measure()
+            if isinstance(store, FileStore):
+                store.measure()
             layout = read_layout(store, memory_limit)
     except BaseException:
         store.close()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator, Sequence
+
 from .._format.directory import Holds
 from .._read.cache import Category
 from .._read.catalog import Catalog, File, read_catalog
@@ -24,6 +26,22 @@ def records_of_member(reader: MemberReader, number: int) -> Records:
     sources, files = [reader.ranges_of(group)], [File(name, 0, *group.span(number))]
     catalog = reader.cache.get(_CATALOGS, number, lambda: read_catalog(sources, files))
     return Records(RegionReader(sources, catalog))
+
+
+def records_of_each(
+    reader: MemberReader, numbers: Sequence[int], note: Callable[[str], object]
+) -> Iterator[tuple[int, Records]]:
+    """Among several members, those that are not FASTA are passed over, unless all are."""
+    passed_over = 0
+    for number in numbers:
+        try:
+            records = records_of_member(reader, number)
+        except ValueError:
+            if (passed_over := passed_over + 1) == len(numbers):
+                raise
+            note(f"passed over a member that is not FASTA: {reader.names[number]}")
+        else:
+            yield number, records
 
 
 def records_of_all(reader: MemberReader) -> Records:

@@ -21,7 +21,7 @@ STREAM_LABELS = {
 }
 """For each side stream of a kind of block, the heading under which `info` counts the stream."""
 FASTA_CASE, FASTA_GAPS, FASTA_RUNS = 4, 6, 7
-FASTQ_LENGTHS, FASTQ_GAPS, FASTQ_RUNS, FASTQ_SYMBOLS = 1, 9, 10, 11
+FASTQ_LENGTHS, FASTQ_STEPS, FASTQ_GAPS, FASTQ_RUNS, FASTQ_SYMBOLS = 1, 2, 9, 10, 11
 
 
 class Coding(IntEnum):

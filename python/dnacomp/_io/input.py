@@ -1,4 +1,4 @@
-"""Opens an input, given as a path or as an open file."""
+"""Opens an input, given as a path, a URL or an open file."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from .._notes import note
 from .._typing import TYPE_CHECKING, BinaryIO
 from .descriptors import can_seek, file_status, is_descriptor_name
 from .source import FileSource
+from .urls import file_name_of, is_url, url_of
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -62,17 +63,24 @@ class InputFile(FileSource):
     @property
     def own_name(self) -> Path | None:
         """The path, unless it is a pipe's or /dev/stdin, whose names say nothing of the data."""
-        if self._path is None or not can_seek(self.file) or is_descriptor_name(self._path):
-            return None
         from pathlib import Path
 
+        if (url := url_of(self.file)) is not None:
+            return Path(file_name_of(url))
+        if self._path is None or not can_seek(self.file) or is_descriptor_name(self._path):
+            return None
         return Path(self._path)
 
 
 @contextmanager
 def open_input(source: PathLike | BinaryIO) -> Iterator[InputFile]:
     """A file that is given open stays open."""
-    if isinstance(source, str | os.PathLike):
+    if is_url(source):
+        from .._remote.file import open_url
+
+        with open_url(str(source)) as remote:
+            yield InputFile(remote, None)
+    elif isinstance(source, str | os.PathLike):
         with open(source, "rb") as file:
             yield InputFile(file, source)
     else:

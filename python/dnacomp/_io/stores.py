@@ -2,29 +2,68 @@
 
 from __future__ import annotations
 
+import io
+import os
+from _thread import allocate_lock
 from bisect import bisect_right
 from contextlib import closing
 from itertools import accumulate
 
 from .._arguments import PathLike
 from .._typing import BinaryIO
-from .descriptors import can_seek, descriptor_of
+from .descriptors import can_seek
 from .input import open_input
-from .source import FileStore, Store
+from .source import FileSource, FileStore, Store
+from .urls import url_of
 
 
-def open_store(source: PathLike | BinaryIO) -> FileStore:
-    """What cannot be read at any position, such as a pipe, is first copied to a temporary file."""
+def open_store(source: PathLike | BinaryIO) -> Store:
+    """A path, a URL, or an open file from its position on. A pipe is copied to a temporary file."""
+    if (url := url_of(source)) is not None:
+        from .._remote.store import RemoteStore
+
+        return RemoteStore(url)
     with open_input(source) as opened:
-        file = opened.file
-        if descriptor_of(file) is not None and can_seek(file) and file.tell() == 0:
-            return FileStore(file)
+        if can_seek(file := opened.file):
+            # Other objects, such as a GzipFile, have the descriptor of other bytes than their own.
+            is_plain = isinstance(getattr(file, "raw", file), io.FileIO)
+            return FileStore(file) if is_plain and file.tell() == 0 else _ObjectStore(file)
         from .temporary import TemporaryFile
 
         with closing(TemporaryFile()) as copy:
             for piece in opened.pieces():
                 copy.write(piece)
             return FileStore(copy.file)
+
+
+def is_remote(store: object) -> bool:
+    """Whether each read waits for a network. Such a store has the method `expect`."""
+    return bool(getattr(store, "is_remote", False))
+
+
+def expect(store: Store, reads: list[tuple[int, int]]) -> None:
+    """Tells a remote store which positions and counts it will soon be given."""
+    if is_remote(store):
+        store.expect(reads)  # type: ignore[attr-defined]
+
+
+class _ObjectStore:
+    """Any file that can seek. It stays open, and its position moves."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._source = FileSource(file)
+        self._start = file.tell()
+        file.seek(0, os.SEEK_END)
+        self.size = file.tell() - self._start
+        self._lock = allocate_lock()
+
+    def read_at(self, position: int, count: int) -> memoryview:
+        with self._lock:
+            self._source.seek(self._start + min(position, self.size))
+            return self._source.read(max(0, min(count, self.size - position)))
+
+    def close(self) -> None:
+        pass
 
 
 class JoinedStore:
@@ -34,6 +73,12 @@ class JoinedStore:
         self._parts = parts
         self._bounds = [0, *accumulate(end - start for _, start, end in parts)]
         self.size = self._bounds[-1]
+        self.is_remote = any(is_remote(store) for store, _, _ in parts)
+
+    def expect(self, reads: list[tuple[int, int]]) -> None:
+        for (store, start, end), first in zip(self._parts, self._bounds, strict=False):
+            own = ((start + position - first, count) for position, count in reads)
+            expect(store, [read for read in own if start <= read[0] < end])
 
     def read_at(self, position: int, count: int) -> memoryview:
         pieces = []

@@ -11,7 +11,7 @@ from .._format.frames import Kind
 from .._format.superblocks import Excerpt, missing_superblock
 from .._format.window import Window
 from .._io.source import Store
-from .._native import Monitor
+from .._native import Monitor, superblock
 from .._typing import NamedTuple
 from .blocks import BlockDecoder, Content, block_memory, has_window
 from .cache import Cache, Category
@@ -27,9 +27,8 @@ _TABLES_BYTES = 256 << 10
 
 _TABLES: Category[State] = Category(512, lambda state: _TABLES_BYTES)
 _WINDOW_BASES: Category[Bases] = Category(1024, lambda bases: len(bases.packed))
-# Only the last chain and the last contigs are kept, since each may take a gigabyte.
-_CHAINS: Category[StoredChain] = Category(1, lambda chain: chain.size_in_bytes, is_source=True)
-_CONTIGS: Category[State] = Category(1, lambda state: state.contigs.length // 4, is_source=True)
+_CHAINS: Category[StoredChain] = Category(16, lambda chain: chain.size_in_bytes, is_source=True)
+_CONTIGS: Category[State] = Category(16, lambda state: state.contigs.length // 4, is_source=True)
 
 
 class StoredBlock(NamedTuple):
@@ -43,6 +42,8 @@ class BlockStore:
         self.locations, self._shared = find_frames(store)
         self.decoding = decoding
         self.cache = cache
+        self.key = object()
+        """Stands for this store in the cache, which must not keep the store alive."""
         needed = {location.archive.reference for location in self.locations}
         self._references = {one: one and one.require(decoding.reference) for one in needed}
         self._chains: dict[StoredFrame, tuple[StoredFrame, ...]] = {}
@@ -73,7 +74,7 @@ class BlockStore:
 
         def read_excerpt(excerpt: Excerpt) -> bytes:
             whole = range(excerpt.length)
-            return self.read_bases(number, excerpt, whole, request, threads, monitor)
+            return self.read_bases(number, excerpt, whole, request, monitor)
 
         window = self._window(stored, threads, monitor)
         decoder = BlockDecoder(window, read_excerpt, self.decoding.threads)
@@ -92,13 +93,12 @@ class BlockStore:
         excerpt: Excerpt,
         wanted: range,
         request: int,
-        threads: int,
         monitor: Monitor,
     ) -> bytes:
         """The packed bases `wanted` of a block whose bases are in a superblock."""
         frames, chain, start = self._locate(number, excerpt)
         count = len(wanted)
-        packed = chain.read(start + wanted.start, count, max(request, count), threads, monitor)
+        packed = chain.read(start + wanted.start, count, max(request, count), monitor)
         self.cache.keep(_CHAINS, frames[-1], chain)
         return packed
 
@@ -106,6 +106,12 @@ class BlockStore:
         """As `read_bases`, unless that is too much work for the calling thread."""
         _, chain, start = self._locate(number, excerpt)
         return chain.trace(start + wanted.start, len(wanted), Monitor())
+
+    def decoded_chain(self, number: int, excerpt: Excerpt) -> tuple[superblock.Chain, int] | None:
+        """If a block's bases have been decoded: their chain, and where in the chain they begin."""
+        _, chain, start = self._locate(number, excerpt)
+        bases = chain.decoded_to(start + excerpt.length)
+        return None if bases is None else (bases, start)
 
     def _locate(
         self, number: int, excerpt: Excerpt
@@ -119,7 +125,7 @@ class BlockStore:
             frames = tuple(frames_of_chain(shared, own))
             self._chains.update(dict.fromkeys(frames, frames))
         reference = self._references[location.archive.reference]
-        make = partial(StoredChain, frames, reference, self.decoding.memory_limit)
+        make = partial(StoredChain, frames, reference, self.decoding.threads, self.decoding.memory_limit)
         chain = self.cache.get(_CHAINS, frames[-1], make)
         return frames, chain, shared[own].superblock.position_of(excerpt)
 

@@ -7,6 +7,7 @@ from _thread import LockType, allocate_lock
 from _weakrefset import WeakSet
 from collections import defaultdict
 from collections.abc import Callable, Hashable
+from contextlib import AbstractContextManager, nullcontext
 from itertools import count
 
 from .._errors import require_memory
@@ -15,6 +16,7 @@ from .._typing import Any, Generic, TypeVar
 Value = TypeVar("Value")
 
 _MAX_DISPOSABLE_BYTES = 512 << 20
+_MAX_SOURCE_BYTES = 1 << 30
 _CACHES: WeakSet[Cache] = WeakSet()
 
 
@@ -43,7 +45,12 @@ class Cache:
 
     def reset_locks(self) -> None:
         self._lock = allocate_lock()
+        self._turn = allocate_lock()
         self._key_locks: dict[Hashable, LockType] = {}
+
+    def turn(self) -> AbstractContextManager[object]:
+        """Held while a block is decoded. A limit holds for one block, so readers take turns."""
+        return nullcontext() if self._limit is None else self._turn
 
     def find(self, category: Category[Value], key: Hashable) -> Value | None:
         with self._lock:
@@ -71,6 +78,9 @@ class Cache:
             entries, size = self._entries[category], category.weigh(value)
             if key in entries or len(entries) == category.max_entries:
                 self._drop(category, key if key in entries else next(iter(entries)))
+            room = _MAX_SOURCE_BYTES if self._limit is None else self._limit // 2
+            while category.is_source and entries and self._source_bytes + size > room:
+                self._drop(category, next(iter(entries)))
             self._make_room(0 if category.is_source else size)
             entries[key] = value, size, next(self._clock)
             self._count(category, size)

@@ -120,7 +120,7 @@ class _Builder:
         def decode(
             block: tuple[int, int], threads: int, monitor: Monitor
         ) -> tuple[tuple[int, int], Content | None]:
-            return block, _layout_of(self._sources[block[0]], block[1], threads, monitor)
+            return block, layout_of(self._sources[block[0]], block[1], threads, monitor)
 
         decoding = self._sources[0].blocks.decoding
         return run_on_threads(decode, [*self._wanted], largest, decoding, is_quick=True)
@@ -148,7 +148,7 @@ class _Builder:
                 self._layout = next(self.coming_layouts)
             if (layout := self._layout[1]) is None and len(part) == location.size:
                 return _FASTQ
-            if layout is not None and _has_whole_names(layout, part, line_state):
+            if layout is not None and has_whole_names(layout, part, line_state):
                 return memoryview(layout)[part.start : part.stop]
         # Each archive is indexed as if it began a line, which is wrong after an unended one.
         elif len(part) == location.size and line_state == location.line_state:
@@ -211,7 +211,7 @@ def _starts_with_name(outline: Outline | None) -> bool:
     )
 
 
-def _layout_of(source: RangeReader, number: int, threads: int, monitor: Monitor) -> Content | None:
+def layout_of(source: RangeReader, number: int, threads: int, monitor: Monitor) -> Content | None:
     """The block's text with A for every base, which takes no codec. `None` for FASTQ."""
     location = source.blocks.locations[number]
     source.blocks.cache.reserve(location.size + location.frame.stored_size)
@@ -223,7 +223,7 @@ def _layout_of(source: RangeReader, number: int, threads: int, monitor: Monitor)
     return seq.join(blank_bases(block.bases.length), side_streams(block, monitor), block.size)
 
 
-def _has_whole_names(layout: Content, part: range, line_state: int) -> bool:
+def has_whole_names(layout: Content, part: range, line_state: int) -> bool:
     """Whether no letter of a name in `part` is among the bases, and so reads as A.
 
     The splitter takes a name for sequence if the name began in the previous block, follows a

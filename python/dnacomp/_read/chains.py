@@ -6,16 +6,14 @@ import os
 from _thread import allocate_lock
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
 from .._bases import Bases, packed_or_empty
 from .._errors import CorruptError, require_memory
 from .._format.frames import Kind
 from .._format.superblocks import Excerpt, Superblock, missing_superblock
 from .._native import Monitor, superblock
-from .._typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from .locations import StoredFrame
+from .locations import StoredFrame, expect_pieces
 
 _MAX_TRACE_CACHE_BYTES = 64 << 20
 # Following each base back pays up to this share of the chain. Beyond it, all is decoded once.
@@ -77,16 +75,23 @@ class StoredChain:
     """A chain that stays in its file, of which any thread may read any bases."""
 
     def __init__(
-        self, frames: Sequence[StoredFrame], reference: Bases | None, memory_limit: int | None
+        self,
+        frames: Sequence[StoredFrame],
+        reference: Bases | None,
+        threads: int,
+        memory_limit: int | None,
     ) -> None:
         self._frames = frames
         self._reference = reference
+        self._threads = threads
         self._memory_limit = memory_limit
         self._trace_bytes = min(_MAX_TRACE_CACHE_BYTES, (memory_limit or 1 << 62) // 2)
         self._tracer = superblock.Tracer(
             packed_or_empty(reference),
             [(frame.superblock.head, frame.superblock.length) for frame in frames],
             lambda number, start, count: frames[number].read_pieces(start, count),
+            partial(expect_pieces, frames) if frames[0].is_remote else None,
+            threads,
             self._trace_bytes,
         )
         self._forget_decoded()
@@ -96,13 +101,17 @@ class StoredChain:
         """The decoded bases, and the most that tracing may keep."""
         return self._decoded.length // 4 + min(self._trace_bytes, self._frames[-1].superblock.end)
 
+    def decoded_to(self, end: int) -> superblock.Chain | None:
+        is_decoded = self._process == os.getpid() and end <= self._decoded.length
+        return self._decoded.bases if is_decoded else None
+
     def trace(self, start: int, count: int, monitor: Monitor) -> bytes | None:
         """The packed bases, unless more of the chain must be decoded. Ctrl-C interrupts this."""
-        if self._process == os.getpid() and start + count <= self._decoded.length:
-            return self._decoded.bases.read(start, count)
+        if (bases := self.decoded_to(start + count)) is not None:
+            return bases.read(start, count)
         return self._tracer.read(start, count, monitor)
 
-    def read(self, start: int, count: int, request: int, threads: int, monitor: Monitor) -> bytes:
+    def read(self, start: int, count: int, request: int, monitor: Monitor) -> bytes:
         """The packed bases, which are a part of `request` bases that the caller wants in all."""
         end, limit = start + count, self._memory_limit
         needed = [frame for frame in self._frames if frame.superblock.start < end]
@@ -117,7 +126,8 @@ class StoredChain:
             for frame in needed:
                 if frame.superblock.start == self._decoded.length:
                     whole = frame.superblock._replace(pieces=frame.read_pieces())
-                    self._decoded.decode(whole, self._reference, threads, monitor)
+                    # All blocks wait for the chain, so it gets all threads.
+                    self._decoded.decode(whole, self._reference, self._threads, monitor)
         return self._decoded.bases.read(start, count)
 
     def _forget_decoded(self) -> None:

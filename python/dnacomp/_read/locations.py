@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 
@@ -22,6 +22,7 @@ from .._format.frames import (
 from .._format.index import LINE_START, IndexEntry, Outline, parse_index
 from .._format.superblocks import Superblock, head_size, parse_superblock
 from .._io.source import MemorySource, Store, StoreSource
+from .._io.stores import expect, is_remote
 from .._typing import NamedTuple
 from .._varint import LONGEST, Cursor
 from .contigs import Contigs
@@ -56,6 +57,10 @@ class StoredFrame:
         start = self._body.start
         return parse_superblock(self._store.read_at(start, self._pieces.start - start))
 
+    @property
+    def is_remote(self) -> bool:
+        return is_remote(self._store)
+
     def read_pieces(self, start: int = 0, count: int | None = None) -> memoryview:
         wanted = self._pieces[start:][:count]
         return self._store.read_at(wanted.start, len(wanted))
@@ -77,6 +82,12 @@ class StoredFrame:
         if (size := head_size(self._head[body.start - self._position :])) > len(body):
             raise _mismatch()
         return body[size:]
+
+
+def expect_pieces(frames: Sequence[StoredFrame], reads: list[tuple[int, int, int]]) -> None:
+    """Announces calls of `read_pieces`: each a frame's number in `frames`, and the arguments."""
+    positions = [(frames[number]._pieces.start + start, count) for number, start, count in reads]
+    expect(frames[0]._store, positions)
 
 
 class BlockLocation(NamedTuple):

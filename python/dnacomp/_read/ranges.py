@@ -93,20 +93,26 @@ class RangeReader:
 
     def pieces(self, start: int, end: int) -> Generator[memoryview, None, None]:
         """The bytes from `start` to `end`, or to the end of the content if that comes first."""
-        parts, locations = self.parts(start, end), self.blocks.locations
+        parts = self.parts(start, end)
         if len(parts) == 1 and (text := self._cached(*parts[0])) is not None:
             yield text
             return
+        size = max((self.blocks.locations[number].size for number, _ in parts), default=0)
+        yield from run_on_threads(self.decoder_of(parts), parts, size, self.blocks.decoding)
+
+    def decoder_of(
+        self, parts: list[tuple[int, range]]
+    ) -> Callable[[tuple[int, range], int, Monitor], memoryview]:
+        """Takes note of a range, given as its `parts`. Returns a function that decodes any one."""
         # Once the ranges add up to a large request, the chain is decoded whole, and only once.
-        request, revisited = end - start + self._decoded_bytes, self._last_blocks
-        sizes = {number: locations[number].size for number, _ in parts}
-        self._last_blocks = set(sizes)
-        self._decoded_bytes += sum(sizes.values())
+        request = sum(len(part) for _, part in parts) + self._decoded_bytes
+        revisited, self._last_blocks = self._last_blocks, {number for number, _ in parts}
+        self._decoded_bytes += sum(self.blocks.locations[number].size for number, _ in parts)
 
         def read(place: tuple[int, range], threads: int, monitor: Monitor) -> memoryview:
             return self.read_part(*place, request, threads, monitor, keeps=place[0] in revisited)
 
-        yield from run_on_threads(read, parts, max(sizes.values(), default=0), self.blocks.decoding)
+        return read
 
     def read_part(
         self,
@@ -130,7 +136,7 @@ class RangeReader:
         if len(part) == stored.block.size:
             text = decode()
         elif not keeps:
-            text = self._text_with_part(stored, part, request, threads, monitor)
+            text = self._text_with_part(stored, part, request, monitor)
         if text is None:
             text = self.blocks.cache.get(_TEXTS, self.blocks.locations[number].frame, decode)
         return memoryview(text)[part.start : part.stop]
@@ -140,7 +146,7 @@ class RangeReader:
         return None if text is None else memoryview(text)[part.start : part.stop]
 
     def _text_with_part(
-        self, stored: StoredBlock, part: range, request: int, threads: int, monitor: Monitor
+        self, stored: StoredBlock, part: range, request: int, monitor: Monitor
     ) -> bytes | None:
         """If a superblock allows it: the block's text, with the right bases only in `part`."""
         number, block, _ = stored
@@ -153,6 +159,6 @@ class RangeReader:
         # of the block's bytes that are not bases.
         first_byte = max(0, part.start - (block.size - excerpt.length)) // 4
         wanted = range(4 * first_byte, min(part.stop, excerpt.length))
-        found = self.blocks.read_bases(number, excerpt, wanted, request, threads, monitor)
+        found = self.blocks.read_bases(number, excerpt, wanted, request, monitor)
         packed = (bytes(first_byte) + found).ljust((excerpt.length + 3) // 4, b"\0")
         return join(block, Bases(packed, excerpt.length), side_streams(block, monitor))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from .._records import flaws
@@ -72,6 +72,18 @@ class Records:
             # Checked again after decoding, since an old index does not show flaws.
             self._refuse_flawed(region)
             yield piece
+
+    def fill(self, starts: Iterable[tuple[str, int]], length: int, out: memoryview) -> list[Region]:
+        """Copies windows into the rows of `out`, as far as they lie within their records."""
+        regions, windows = [], []
+        for row, (name, start) in enumerate(starts):
+            regions.append(region := self.locate(name, max(0, start), max(0, start + length)))
+            place = row * length + max(0, -start)
+            windows.append((region.characters.start, region.characters.stop, place))
+        self._reader.fill(windows, out)
+        for region in regions if self._catalog.flaws else ():
+            self._refuse_flawed(region)
+        return regions
 
     def explain_unknown(self, name: str) -> str:
         cause = self.note_on_flaws() or self.note_on_other_members()

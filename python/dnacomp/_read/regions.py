@@ -27,6 +27,8 @@ _PIECE_CHARACTERS = 4 << 20
 _MAX_INLINE_FRAME_BYTES = 1 << 20
 _MAX_INLINE_CHARACTERS = 1 << 20
 _MAX_INLINE_LAYOUT_BYTES = 32 << 20
+# Tracing any window takes about as long as tracing this many more characters.
+_CHARACTERS_PER_WINDOW = 128 << 10
 # What may stand among the bases and is sure to count as sequence.
 _PLAIN_SYMBOLS = bytes(range(ord("A"), ord("~") + 1)) + b"-.*?"
 
@@ -37,6 +39,10 @@ class _Piece(NamedTuple):
     stretch: int
     start: int
     end: int
+
+
+Span = tuple[int, int, int]
+"""The start and the end of characters, and their place in an output."""
 
 
 class _Residues(NamedTuple):
@@ -62,6 +68,8 @@ class RegionReader:
         self.catalog = catalog
         self.cache = sources[0].blocks.cache
         self._sources = sources
+        self._filled = 0
+        """The work of all calls of `fill` so far, in characters."""
 
     def pieces(self, start: int, end: int, *, backward: bool = False) -> Iterator[bytes]:
         """The characters from `start` to `end`. `backward` reverses the order of the pieces."""
@@ -76,6 +84,39 @@ class RegionReader:
         size = max((len(self.catalog.stretches[piece.stretch].part) for piece in pieces), default=0)
         read, decoding = partial(self._read, end - start), self._sources[0].blocks.decoding
         return run_on_threads(read, pieces[::-1] if backward else pieces, size, decoding)
+
+    def fill(self, windows: Sequence[Span], out: memoryview) -> None:
+        """Copies many windows. Once that has been much work, the bases are decoded and kept."""
+        bounds, by_stretch = self.catalog.bounds, dict[int, list[Span]]()
+        for start, end, place in windows:
+            self._filled += end - start + _CHARACTERS_PER_WINDOW
+            while start < end:
+                number = bisect_right(bounds, start) - 1
+                first, stop = bounds[number], min(end, bounds[number + 1])
+                by_stretch.setdefault(number, []).append((start - first, stop - first, place))
+                start, place = stop, place + stop - start
+
+        def decode(number: int, threads: int, monitor: Monitor) -> None:
+            spans = by_stretch[number]
+            while spans and not self._fill_from_memory(number, spans, out):
+                start, end, place = spans.pop()
+                found = self._read(self._filled, _Piece(number, start, end), threads, monitor)
+                out[place : place + len(found)] = found
+
+        rest = [n for n in sorted(by_stretch) if not self._fill_from_memory(n, by_stretch[n], out)]
+        size = max((len(self.catalog.stretches[number].part) for number in rest), default=0)
+        for _ in run_on_threads(decode, rest, size, self._sources[0].blocks.decoding):
+            pass
+
+    def _fill_from_memory(self, number: int, spans: list[Span], out: memoryview) -> bool:
+        if not isinstance(found := self._cached(number), _Residues):
+            if found is not None:
+                found.fill(spans, out)
+            return found is not None
+        source, block, _, _ = self.catalog.stretches[number]
+        if (chain := self._sources[source].blocks.decoded_chain(block, found.excerpt)) is not None:
+            found.map.fill(spans, out, *chain, found.excerpt.fillers > 0)
+        return chain is not None
 
     def _read_inline(self, number: int, start: int, end: int) -> bytes | None:
         """The characters, if the calling thread can get them without keeping Ctrl-C waiting."""
@@ -118,7 +159,7 @@ class RegionReader:
         if not isinstance(found, _Residues):
             return found.extract(start, end)
         wanted = found.bases_of(start, end)
-        packed = source.blocks.read_bases(block, found.excerpt, wanted, request, threads, monitor)
+        packed = source.blocks.read_bases(block, found.excerpt, wanted, request, monitor)
         return found.map.spell(start, end, Bases(packed, len(wanted)))
 
     def _cached(self, number: int) -> regions.Sequence | _Residues | None:

@@ -55,6 +55,11 @@ def side_streams(block: SplitBlock, monitor: Monitor) -> Streams:
     return _decode_each(coded, block.size, monitor)
 
 
+def one_stream(block: SplitBlock, number: int, monitor: Monitor) -> bytes | memoryview:
+    """A side stream that needs no other."""
+    return _decode_each([block.streams[number]], block.size, monitor)[0]
+
+
 def with_qualities(
     block: SplitBlock, streams: Streams, bases: Bases, threads: int, monitor: Monitor
 ) -> Streams:

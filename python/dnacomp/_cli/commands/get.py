@@ -6,20 +6,23 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing
+from functools import partial
 
 from ..._api.content import any_content
 from ..._api.records import open_records
 from ..._errors import CorruptError
 from ..._io.input import open_input
 from ..._io.output import Output
-from ..._methods.options import Integer, Size
+from ..._methods.options import Integer
 from ..._native import regions
+from ..._notes import note as note_about
+from ..._printing import printable
 from ..._read.records import Records, Region
 from ..._typing import TYPE_CHECKING, NamedTuple
 from .. import flags, reports
 from ..collections import unknown_members
 from ..messages import UsageError, for_each_file, say
-from ..reading import decompressor_of
+from ..reading import add_random_access_flags, decompressor_of
 from ..regions import NamedRegion, listed_regions, parse_region
 
 if TYPE_CHECKING:
@@ -51,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="regions, one a line, or BED",
     )
-    parser.add_argument("--member", metavar="NAME", help="of a collection: the member to read")
+    parser.add_argument("--member", metavar="NAME", help="of a collection: the member to read, or a glob")
     parser.add_argument("--list", action="store_true", help="print every name and length instead")
     parser.add_argument("-i", "--reverse-complement", action="store_true", help="the other strand")
     parser.add_argument(
@@ -77,13 +80,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("-o", "--output", metavar="OUT", help="default: standard output")
     parser.add_argument("-f", "--force", action="store_true", help="overwrite an existing OUT")
-    parser.add_argument(
-        "--memory-limit",
-        type=flags.typed("--memory-limit", Size(0)),
-        metavar="SIZE",
-        help="refuse a block that needs more memory than this",
-    )
-    flags.add_coding_flags(parser)
+    add_random_access_flags(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -96,41 +93,61 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _get(arguments: argparse.Namespace) -> None:
     with ExitStack() as stack:
-        records = _records(arguments, stack)
-        if (note := records.note_on_duplicates()) is not None and not arguments.quiet:
+        lines = out = None
+        for prefix, records in _records(arguments, stack):
+            if (note := records.note_on_duplicates()) is not None and not arguments.quiet:
+                say(f"{arguments.file}: {prefix and prefix + ' '}{note}")
+            if arguments.list:
+                _check_list(records, arguments)
+            if lines is None:
+                lines = [] if arguments.region_file is None else _lines_of(arguments.region_file)
+            given = _regions(records, lines, arguments)
+            requests = [_request(records, prefix, *one, arguments) for one in given]
+            if out is None:
+                out = stack.enter_context(reports.opened(arguments.output, arguments))
+                if not (arguments.strand or arguments.quiet) and any(r.is_minus for r in requests):
+                    advice = "its minus strands are ignored; -s follows them"
+                    say(f"{arguments.region_file}: warning: {advice}")
+            _print(records, prefix, requests, out, arguments)
+
+
+def _print(
+    records: Records,
+    prefix: str,
+    requests: list[_Request],
+    out: Output,
+    arguments: argparse.Namespace,
+) -> None:
+    if arguments.list:
+        for name, length in zip(records.names, records.lengths, strict=True):
+            out.write(b"%s\t%d\n" % (_encoded(prefix + name), length))
+    for text, backward, pieces in _fetched(records, requests, arguments):
+        out.write(b">%s\n" % _encoded(prefix + text + arguments.mark_strand[backward]))
+        if backward:
+            pieces = (piece.translate(_COMPLEMENTS)[::-1] for piece in pieces)
+        _write_lines(out, pieces, arguments.length or sys.maxsize)
+    for note in dict.fromkeys(records.note_on_comments(one.region) for one in requests):
+        if note is not None:
             say(f"{arguments.file}: {note}")
-        if arguments.list:
-            _check_list(records, arguments)
-        requests = [_request(records, *given, arguments) for given in _regions(records, arguments)]
-        out = stack.enter_context(reports.opened(arguments.output, arguments))
-        if arguments.list:
-            for name, length in zip(records.names, records.lengths, strict=True):
-                out.write(b"%s\t%d\n" % (_encoded(name), length))
-        if not (arguments.strand or arguments.quiet) and any(one.is_minus for one in requests):
-            say(f"{arguments.region_file}: warning: its minus strands are ignored; -s follows them")
-        for text, backward, pieces in _fetched(records, requests, arguments):
-            out.write(b">%s\n" % _encoded(text + arguments.mark_strand[backward]))
-            if backward:
-                pieces = (piece.translate(_COMPLEMENTS)[::-1] for piece in pieces)
-            _write_lines(out, pieces, arguments.length or sys.maxsize)
-        for note in dict.fromkeys(records.note_on_comments(one.region) for one in requests):
-            if note is not None:
-                say(f"{arguments.file}: {note}")
 
 
-def _records(arguments: argparse.Namespace, stack: ExitStack) -> Records:
+def _records(arguments: argparse.Namespace, stack: ExitStack) -> Iterator[tuple[str, Records]]:
+    """The records of each file to read, after what its headers begin with."""
     decoding = decompressor_of(arguments).decoding
     if arguments.member is None:
         store, records = open_records(arguments.file, decoding)
         stack.callback(store.close)
-        return records
+        yield "", records
+        return
     from ..._collection.members import MemberReader
     from ..._collection.names import name_of_path
-    from ..._collection.records import records_of_member
+    from ..._collection.records import records_of_each
 
     reader = stack.enter_context(closing(MemberReader.open(arguments.file, decoding)))
     with unknown_members():
-        return records_of_member(reader, reader.selector.one(name_of_path(arguments.member)))
+        numbers = reader.selector.all([name_of_path(arguments.member)])
+    for number, records in records_of_each(reader, numbers, partial(note_about, arguments.file)):
+        yield f"{printable(reader.names[number])}:" * (len(numbers) > 1), records
 
 
 def _strand_marks(text: str) -> tuple[str, str]:
@@ -153,10 +170,10 @@ def _check_list(records: Records, arguments: argparse.Namespace) -> None:
 
 
 def _regions(
-    records: Records, arguments: argparse.Namespace
+    records: Records, lines: list[Line], arguments: argparse.Namespace
 ) -> Iterator[tuple[str, NamedRegion | ValueError | None]]:
     if arguments.region_file is not None:
-        yield from listed_regions(_lines_of(arguments.region_file), records)
+        yield from listed_regions(lines, records)
     for word in arguments.regions:
         yield os.fsencode(word).decode(errors="surrogateescape"), None
 
@@ -173,10 +190,12 @@ def _lines_of(name: str) -> list[Line]:
 
 def _request(
     records: Records,
+    prefix: str,
     text: str,
     parsed: NamedRegion | ValueError | None,
     arguments: argparse.Namespace,
 ) -> _Request:
+    where = prefix and f"{prefix} "
     try:
         if isinstance(parsed, ValueError):
             raise parsed
@@ -188,12 +207,12 @@ def _request(
         region = records.locate(name, start, end)
     except ValueError as error:
         if not arguments.go_on:
-            raise
-        say(f"{arguments.file}: {error}")
+            raise ValueError(f"{where}{error}") from None
+        say(f"{arguments.file}: {where}{error}")
         return _Request(text, Region(0, range(0)))
     length = records.length(region.record)
     if max(start, (end or 0) - 1) >= length > 0 and not arguments.quiet:
-        say(f"{arguments.file}: {text!r} runs past the record's end, at {length:,}")
+        say(f"{arguments.file}: {where}{text!r} runs past the record's end, at {length:,}")
     return _Request(text, region, is_minus)
 
 

@@ -1,0 +1,102 @@
+"""Mounts a tree on a folder for the length of a `with` block."""
+
+from __future__ import annotations
+
+import errno
+import os
+import shutil
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from .operations import Operations
+from .tree import Tree
+
+_INSTEAD = "without a mount, `dnacomp reads` and `dnacomp extract` give the same content"
+_IS_LINUX = sys.platform == "linux"
+_POLL_SECONDS = 0.05
+# Files that are still open keep a detached mount alive, but only until this process ends.
+_LAST_READS_SECONDS = 0.5
+_CACHED_SECONDS = 24 * 3600
+
+
+def load_fuse() -> Any:
+    """The module mfusepy. A `ValueError` says what to install."""
+    package = "fuse3" if _IS_LINUX else "macFUSE"
+    try:
+        import mfusepy  # type: ignore[import-untyped, import-not-found, unused-ignore]
+    except ImportError:
+        missing = "mfusepy, which is dnacomp's extra 'mount': pip install mfusepy"
+    except OSError:
+        missing = f"FUSE: install the system's package {package}"
+    else:
+        if _unmounter() is None:
+            missing = f"the program fusermount3: install the system's package {package}"
+        elif _IS_LINUX and not os.access("/dev/fuse", os.R_OK | os.W_OK):
+            missing = "/dev/fuse: install fuse3, or start the container with --device /dev/fuse"
+        else:
+            return mfusepy
+    raise ValueError(f"mount needs {missing}; {_INSTEAD}")
+
+
+@contextmanager
+def mounted(tree: Tree, folder: str) -> Iterator[threading.Thread]:
+    """Yields the serving thread, which ends if someone else unmounts the folder."""
+    fuse, operations = load_fuse(), Operations(tree)
+    # Without allow_other, the kernel lets only this user in. auto_unmount covers even SIGKILL.
+    options: dict[str, Any] = {"auto_unmount": True, "subtype": "dnacomp"} if _IS_LINUX else {}
+    options |= dict.fromkeys(("attr_timeout", "entry_timeout"), _CACHED_SECONDS)
+    options |= {"foreground": True, "ro": True, "kernel_cache": True, "fsname": "dnacomp"}
+
+    def serve() -> None:
+        # libfuse has printed the cause.
+        with suppress(RuntimeError):
+            fuse.FUSE(operations, path, **options)
+
+    with _empty_folder(folder) as path:
+        server = threading.Thread(target=serve, daemon=True)
+        try:
+            server.start()
+            if not _has_started(server, operations):
+                raise ValueError(f"the system refused the mount; {_INSTEAD}")
+            yield server
+        finally:
+            # Ctrl-C may have come while the mount was being made.
+            if _has_started(server, operations) and server.is_alive():
+                subprocess.run([*(_unmounter() or ()), path], stdin=subprocess.DEVNULL, check=False)
+                server.join(_LAST_READS_SECONDS)
+            operations.close()
+
+
+def _has_started(server: threading.Thread, operations: Operations) -> bool:
+    while server.is_alive() and not operations.has_started.wait(_POLL_SECONDS):
+        pass
+    return operations.has_started.is_set()
+
+
+def _unmounter() -> list[str] | None:
+    if not _IS_LINUX:
+        return ["umount", "-f"]
+    program = shutil.which("fusermount3") or shutil.which("fusermount")
+    return None if program is None else [program, "-u", "-z", "-q"]
+
+
+@contextmanager
+def _empty_folder(folder: str) -> Iterator[str]:
+    """Its absolute path. A folder that is made here is removed again."""
+    if is_new := not os.path.lexists(folder):
+        os.mkdir(folder, 0o700)
+    elif os.path.ismount(folder):
+        raise OSError(errno.EBUSY, "something is already mounted there", folder)
+    elif os.listdir(folder):
+        raise OSError(errno.ENOTEMPTY, "not empty, and a mount would hide its files", folder)
+    path = os.path.realpath(folder)
+    try:
+        yield path
+    finally:
+        if is_new:
+            with suppress(OSError):
+                os.rmdir(path)
