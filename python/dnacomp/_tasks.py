@@ -13,14 +13,14 @@ from queue import Empty, SimpleQueue
 from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from . import __version__
-from ._errors import Error
+from ._errors import FAILURES, Error
 
 Key = TypeVar("Key")
 Result = TypeVar("Result")
 
 MOST_BYTES_IN_FLIGHT = 512 << 20
 _MAX_TASKS_IN_FLIGHT = 2048
-# Waits are short, to notice a lost cluster and because Windows delivers no Ctrl-C during one.
+# Waits are short, to notice a lost cluster and because Ctrl-C cannot interrupt a wait on Windows.
 _POLL_SECONDS = 0.1
 
 
@@ -40,7 +40,7 @@ def checked_executor(executor: Any) -> futures.Executor:
 
 
 def dnacomp_task(version: str, pickled: bytes) -> Any:
-    """What workers run. Its name and arguments never change, so any release can refuse another."""
+    """What workers run. The signature is fixed, so any release can report a version mismatch."""
     if version != __version__:
         raise Error(
             f"a worker has dnacomp {__version__} and the caller has {version}; "
@@ -57,7 +57,7 @@ class Finished(NamedTuple, Generic[Key, Result]):
         """Raises what the task raised, or an `Error` if the fault is the executor's."""
         try:
             return self.future.result()
-        except (Error, OSError, ValueError, MemoryError):
+        except FAILURES:
             raise
         except Exception as error:
             cause = ": ".join(filter(None, (type(error).__name__, str(error))))

@@ -11,8 +11,10 @@ from .._arguments import integer
 from .._methods.mj import SCORINGS, WINDOWS
 from .._methods.options import Real
 from .._native import Monitor, mj
-from .interrupts import interruptibly
-from .sequence import Record, SequenceLike, read_records
+from .._pipeline import interruptibly
+from .._records.record import Record
+from .sequence import read_records
+from .sources import SequenceLike
 
 # Chance then gives a significant window anywhere with a probability of at most 2**-7.
 _SIGNIFICANCE_BITS = 7
@@ -33,18 +35,18 @@ class Segment:
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Window(Segment):
     bits: float
-    """The length of its encoding."""
+    """The length of the window's encoding."""
     parse: str
-    """Its tokens with dashes between, each pointer spelled out: `T-G-T-A-C-GTAC-C-G-T`."""
+    """The window's tokens, with each pointer spelled out as bases: `T-G-T-A-C-GTAC-C-G-T`."""
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Repeats:
     threshold: float
     windows: list[Window]
-    """Those that save more than `threshold` bits, in the order of the input."""
+    """The windows that save more than `threshold` bits, in the order of the input."""
     segments: list[Segment]
-    """The same, with windows that overlap or touch merged."""
+    """The ranges that `windows` cover: windows that overlap or touch are merged into one."""
 
 
 def repeats(

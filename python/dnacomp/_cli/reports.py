@@ -6,11 +6,12 @@ import os
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, suppress
 
+from .._errors import FAILURES
 from .._io.output import Output, open_output, output_path
 from .._printing import printable
 from .._typing import TYPE_CHECKING, Any
 from . import flags
-from .messages import FAILURES, UsageError, report_failure
+from .messages import UsageError, report_failure
 from .streams import standard_output
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ def write_reports(arguments: argparse.Namespace, report: Callable[[str], Iterabl
                     output.write(piece)
                     is_empty = False
             except FAILURES as error:
-                # A bad input leaves the others to do, but a failed output ends the command.
+                # If the output failed, `flush` raises again. Only a bad input is passed over.
                 output.flush()
                 report_failure(error, name)
                 status = 1

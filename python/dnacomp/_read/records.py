@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
+from .._printing import listed
 from .._records import flaws
 from .._records.flaws import FlawKind
 from .._typing import NamedTuple
 from .regions import RegionReader
 
-_MAX_NAMED = 5
 # Python's objects for a short name or a length, and their places in a tuple.
 _BYTES_PER_LISTED_RECORD = 100
 
@@ -18,7 +18,7 @@ _BYTES_PER_LISTED_RECORD = 100
 class Region(NamedTuple):
     record: int
     characters: range
-    """Numbered through the whole file."""
+    """Positions among all characters of sequence in the catalog, not within the record."""
 
 
 class Records:
@@ -59,7 +59,7 @@ class Records:
         return end - start
 
     def locate(self, name: str, start: int, end: int | None) -> Region:
-        """The region, clipped to its record. One that stray text would make wrong is refused."""
+        """The region, clipped to its record. Fails if a flaw would make the region wrong."""
         if (number := self._find(name)) is None:
             raise KeyError(self.explain_unknown(name))
         region = Region(number, range(*self._table.span(number))[start:end])
@@ -90,25 +90,24 @@ class Records:
         return f"no record is named {name!r}" + ("" if cause is None else f"; {cause}")
 
     def note_on_flaws(self) -> str | None:
-        """Why `names` and `lengths` are not those of the file as it was meant, if they are not."""
+        """Describes the first flaw that makes `names` or `lengths` wrong, if there is one."""
         return self._flaw_at_open or self._first_flaw(self._catalog.flaws)
 
     def note_on_comments(self, region: Region | None = None) -> str | None:
-        """Says if a comment is counted in `region` or before it; by default, in any record."""
+        """Describes a comment counted as sequence in or before `region`, or else in any record."""
         comments = self._catalog.comments
         return self._first_flaw(comments) if region is None else self._flaw_in(region, comments)
 
     def note_on_duplicates(self) -> str | None:
-        if not (repeated := [*dict.fromkeys(map(self._name, self._table.duplicates()))]):
+        if not (repeated := self._table.duplicates()):
             return None
-        return (
-            f"duplicate record names, of which only the first record is read: {_listed(repeated)}"
-        )
+        names = listed(map(self._name, repeated), len(repeated))
+        return f"duplicate record names, of which only the first record is read: {names}"
 
     def note_on_other_members(self) -> str | None:
         if not (others := [*filter(None, self._catalog.passed_over)]):
             return None
-        return f"passed over members that are not FASTA: {_listed(others)}"
+        return f"passed over members that are not FASTA: {listed(others, len(others))}"
 
     def _all(self) -> range:
         self._reader.cache.reserve(
@@ -135,7 +134,7 @@ class Records:
         return next(filter(None, (self._flaw_in(region, found) for region in whole)), None)
 
     def _flaw_in(self, region: Region, found: dict[int, tuple[int, int]]) -> str | None:
-        """Stray text shifts all later positions of its record, so it affects those regions too."""
+        """Describes a flaw in the region, or earlier in its record, which shifts the positions."""
         record, characters = region
         if record not in found or not characters or found[record][0] >= characters.stop:
             return None
@@ -153,8 +152,3 @@ def _unique_visible_names(names: dict[int, str]) -> dict[str, int]:
     for number, name in names.items():
         found.setdefault(visible_name(name), {}).setdefault(name, number)
     return {visible: min(same.values()) for visible, same in found.items() if len(same) == 1}
-
-
-def _listed(names: list[str]) -> str:
-    more = f" and {len(names) - _MAX_NAMED:,} more" if len(names) > _MAX_NAMED else ""
-    return ", ".join(map(repr, names[:_MAX_NAMED])) + more

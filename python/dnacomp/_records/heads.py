@@ -12,10 +12,10 @@ from .residues import looks_foreign, residues_of
 _SAMPLE_BYTES = 4 << 10
 _FIRST_NAME = re.compile(rb"(?:^|[\r\n])(?:\xef\xbb\xbf)?([>@])")
 _WIDE_TEXT = re.compile(rb"\xff\xfe|\xfe\xff|\0\0\xfe\xff|\0{0,3}[>@;#]\0{1,3}[ -~]\0")
-# With the bases left out, the C and the U of LOCUS read as A.
+# A head may be decoded with A for every base, which turns the C and the U of LOCUS into A.
 _GENBANK = re.compile(rb"\s*LO[CA][UA]S\s")
 _NAME_OR_COMMENT_LINE = re.compile(rb"(?m)^[>;#].*")
-# Words apart, of which one has a small letter that is no code of a base.
+# Two words with blanks between, one of which has a lower-case letter that is no IUPAC code.
 _PROSE = re.compile(rb"[efijlopqz][a-z]*[,.:]?[ \t]+[A-Za-z]|[A-Za-z][ \t]+[A-Za-z]*[efijlopqz]")
 _COMPRESSED = (b"\x1f\x8b", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"BZh", b"PK\x03\x04")
 
@@ -40,12 +40,17 @@ def other_text(head: bytes) -> str | None:
     """A stricter test, for one of many members: a README may well quote with '>'."""
     if (first := _FIRST_NAME.search(head)) is None:
         return NO_NAME_LINE
+    if head.startswith(b"##gff-version"):
+        # Its ##FASTA section would be a second copy of the genome.
+        return "GFF3"
     body = head[first.start(1) :][:_SAMPLE_BYTES].replace(b"\r", b"\n")
     body, title = (_NAME_OR_COMMENT_LINE.sub(b"", text).strip() for text in (body, _preamble(head)))
     # Below a title, only plain DNA counts.
     is_dna = body and body.isascii() and not looks_foreign(residues_of(body))
     is_prose = _PROSE.search(body) or (title and not is_dna)
-    return "text" if is_prose else None
+    # A .qual file has the name lines of FASTA, above numbers.
+    is_numbers = body.translate(None, b" \t\n-").isdigit()
+    return "text" if is_prose or is_numbers else None
 
 
 def describe_preamble(head: bytes) -> str | None:

@@ -105,7 +105,7 @@ def _get(arguments: argparse.Namespace) -> None:
             requests = [_request(records, prefix, *one, arguments) for one in given]
             if out is None:
                 out = stack.enter_context(reports.opened(arguments.output, arguments))
-                if not (arguments.strand or arguments.quiet) and any(r.is_minus for r in requests):
+                if not arguments.strand and any(one.is_minus for one in requests):
                     advice = "its minus strands are ignored; -s follows them"
                     say(f"{arguments.region_file}: warning: {advice}")
             _print(records, prefix, requests, out, arguments)
