@@ -51,7 +51,11 @@ def run(arguments: argparse.Namespace) -> int:
 
                 if not holds_collection(source):
                     raise ValueError("not a collection of mates; create makes one from their files")
-                content = read_interleaved(source, decompressor.decoding, progress, checker)
+
+                def warn(message: str) -> None:
+                    note(name, f"warning: {message}", is_warning=True)
+
+                content = read_interleaved(source, decompressor.decoding, progress, checker, warn)
             with closing(content):
                 for piece in content:
                     output.write(piece)
