@@ -79,7 +79,8 @@ class Trickle(io.RawIOBase):
 
 
 def test_the_table_has_every_command():
-    assert {use.words[0] for use in USES} == set(COMMANDS)
+    # A mount writes nothing itself, and needs FUSE, so it has tests of its own.
+    assert {use.words[0] for use in USES} == set(COMMANDS) - {"mount"}
 
 
 @with_stdin

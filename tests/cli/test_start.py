@@ -40,9 +40,9 @@ CAT = """
     _cli.dispatch _cli.flags _cli.inputs _cli.messages _cli.quick_parser _cli.reading _cli.streams
     _cores _errors _format _format.blocks _format.frames _format.reference _format.streams
     _format.superblocks _format.window _io _io.descriptors _io.input _io.output _io.protected
-    _io.source _methods _methods.interface _methods.options _methods.twobit _native _notes _pipeline
-    _printing _read _read.bases _read.blocks _read.chains _read.contigs _read.decoding _read.state
-    _read.streams _typing _varint
+    _io.source _io.urls _methods _methods.interface _methods.options _methods.twobit _native _notes
+    _pipeline _printing _read _read.bases _read.blocks _read.chains _read.contigs _read.decoding
+    _read.state _read.streams _typing _varint
 """
 
 

@@ -24,9 +24,7 @@ from helpers.layout_samples import isolates, piped, run_of, zip_of
 import dnacomp
 from dnacomp._collection import arranging
 from dnacomp._collection.file_names import parse_file_name
-from dnacomp._collection.members import MemberReader
 from dnacomp._format import directory
-from dnacomp._read.decoding import Decoding
 
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
 
@@ -257,22 +255,6 @@ def test_a_later_genome_still_copies_from_the_earlier_ones():
     size = created(files)
     ok("add", "set.dnac", *write_files(later))
     assert Path("set.dnac").stat().st_size - size < 2000
-
-
-def test_any_range_of_a_mate_needs_only_its_part_of_the_lane(monkeypatch):
-    monkeypatch.setattr("dnacomp._collection.mates._SEPARATED_BYTES", 10_000)
-    monkeypatch.setattr("dnacomp._collection.members._CHECKPOINT_BYTES", 20_000)
-    files = {name: data[:-1] for name, data in cut(2, "s_L00{part}_R{mate}.fq").items()}
-    created(files, "-1")
-    reader, starts = MemberReader.open("set.dnac", Decoding(1)), []
-    text = reader.lane_text
-    monkeypatch.setattr(reader, "lane_text", lambda *at: starts.append(at[2]) or text(*at))
-    for number, data in enumerate(files.values()):
-        for start in (len(data) - 1, 0, 123_456):
-            assert b"".join(reader.pieces(number, start)) == data[start:]
-    reader.close()
-    assert starts[0] == 0
-    assert 200_000 < starts[-1] <= 2 * 123_456 + 400
 
 
 def test_damage_to_one_lane_spares_the_other():

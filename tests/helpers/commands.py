@@ -86,6 +86,8 @@ USES = [
     Use("extract set.dnac -c", "set.dnac", output=None),
     Use("cat set.dnac run.dnac", "run.dnac", output=None),
     Use("cat --interleave run.dnac", "run.dnac", output=None),
+    Use("reads run.dnac", "run.dnac", output=None),
+    Use("completion bash", output=None),
     Use("entropy a.fa b.fa", "a.fa"),
     Use("entropy a.fa --regions genes.bed", "a.fa"),
     Use("profile a.fa --reference ref.fa", "a.fa"),

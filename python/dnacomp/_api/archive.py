@@ -130,6 +130,8 @@ class Archive:
         self.close()
 
     def __reduce__(self) -> tuple[Any, ...]:
+        source: Any
+        reference: Any
         source, reference = (
             bytes(item) if isinstance(item, memoryview) else item
             for item in (self._source, self._reference)

@@ -34,7 +34,6 @@ from .member import Member
 from .reference import Reference, load_reference, reference_status
 
 
-
 class Collection:
     """Many files in one archive, each stored as its differences from those before it.
 

@@ -6,7 +6,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import BinaryIO, cast, Any
+from typing import Any, BinaryIO, cast
 
 from .._arguments import Buffer, PathLike, byte_view, is_open_file
 from .._format.blocks import Block, PlacedBlock, SplitBlock

@@ -23,7 +23,6 @@ from .opened import open_ranges
 from .reference import Reference
 
 
-
 def open_reads(
     archive: PathLike | BinaryIO,
     names: str | Iterable[str] | None = None,

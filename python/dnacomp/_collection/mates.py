@@ -63,10 +63,14 @@ def with_lanes(directory: Directory, lanes: Sequence[tuple[int, Interleaving]]) 
 
 def are_in_step(heads: Sequence[bytes]) -> bool:
     """Whether most records at the start of the files have a mate of the same name in each."""
-    interleaving, _ = interleave([iter([memoryview(head)]) for head in heads], lambda text: None)
-    rounds = sum(regions.parse_numbers(interleaving.script)[:: len(heads) + 1])
-    records = min(head.count(b"\n") for head in heads) // _LINES_PER_RECORD
-    return rounds > 0 and 2 * rounds >= records
+    rounds, records = count_rounds(heads), min(head.count(b"\n") for head in heads)
+    return rounds > 0 and 2 * rounds >= records // _LINES_PER_RECORD
+
+
+def count_rounds(texts: Sequence[bytes]) -> int:
+    """How many records have a mate of the same name in each of the other texts."""
+    interleaving, _ = interleave([iter([memoryview(text)]) for text in texts], lambda text: None)
+    return sum(regions.parse_numbers(interleaving.script)[:: len(texts) + 1])
 
 
 def interleave(
@@ -89,21 +93,6 @@ def interleave(
     return Interleaving(added_newlines, interleaver.finish()), sizes
 
 
-class Checkpoint(NamedTuple):
-    """A place in a lane's text from which separating can go on."""
-
-    position: int
-    dealt: tuple[int, ...]
-    """How many bytes each mate has before that place."""
-    separator: mates.Separator
-
-    @classmethod
-    def at_start(cls, lane: Directory) -> Checkpoint:
-        assert lane.interleaving is not None
-        count = len(lane.names)
-        return cls(0, (0,) * count, mates.Separator(count, lane.interleaving.script))
-
-
 def separate(
     directory: Directory, text: Iterable[bytes | memoryview]
 ) -> Iterator[tuple[int, memoryview]]:
@@ -111,33 +100,27 @@ def separate(
     cutter = Cutter(text)
     for indexes, _, lane in lanes_of(directory):
         own = cutter.take(lane.content_size)
-        for index, piece in separate_from(Checkpoint.at_start(lane), lane, own):
+        for index, piece in _separate_lane(lane, own):
             yield indexes[index], piece
     cutter.expect_end()
 
 
-def separate_from(
-    start: Checkpoint,
-    lane: Directory,
-    text: Iterable[bytes | memoryview],
-    on_checkpoint: Callable[[Checkpoint], object] | None = None,
+def _separate_lane(
+    lane: Directory, text: Iterable[bytes | memoryview]
 ) -> Iterator[tuple[int, memoryview]]:
-    """As `separate`, for the text of one lane from `start` on."""
     assert lane.interleaving is not None
-    position, dealt, separator = start.position, list(start.dealt), start.separator.copy()
+    separator = mates.Separator(len(lane.names), lane.interleaving.script)
+    dealt = [0] * len(lane.names)
     for block in (memoryview(block) for block in text):
         # Small pieces stay in the processor's cache.
-        for offset in range(0, len(block), _SEPARATED_BYTES):
-            if on_checkpoint is not None:
-                on_checkpoint(Checkpoint(position, tuple(dealt), separator.copy()))
-            position += len(part := block[offset : offset + _SEPARATED_BYTES])
-            for number, share in enumerate(separator.push(part)):
+        for start in range(0, len(block), _SEPARATED_BYTES):
+            for number, share in enumerate(separator.push(block[start : start + _SEPARATED_BYTES])):
                 if piece := memoryview(share)[: max(0, lane.sizes[number] - dealt[number])]:
                     yield number, piece
                 dealt[number] += len(share)
     added = lane.interleaving.added_newlines
     if dealt != [size + (added >> number & 1) for number, size in enumerate(lane.sizes)]:
-        raise _mismatch()
+        raise script_mismatch()
 
 
 def one_mate(
@@ -148,25 +131,42 @@ def one_mate(
 
 def whole_rounds(directory: Directory, text: Iterable[bytes | memoryview]) -> Iterator[memoryview]:
     """The text of one lane, for an aligner. Refused unless every read has all its mates."""
-    assert directory.interleaving is not None
-    script = Cursor(memoryview(directory.interleaving.script))
-    rounds = script.number()
-    unpaired = sum(script.number() for _ in directory.names)
-    out_of_step = ValueError(
-        f"{' and '.join(directory.names)} fall out of step after read {rounds:,},"
-        " so they cannot be interleaved; extract restores them"
-    )
-    if script.rest():
-        raise out_of_step
-    if unpaired > (size := directory.content_size):
-        raise _mismatch()
+    _, size = measure_rounds(directory)
     cutter = Cutter(text)
-    yield from cutter.take(size - unpaired)
-    # Blank lines at the end of a file do no harm.
-    if any(bytes(piece).strip() for piece in cutter.take(unpaired)):
-        raise out_of_step
+    yield from cutter.take(size)
+    require_blank(directory, cutter.take(directory.content_size - size))
     cutter.expect_end()
 
 
-def _mismatch() -> CorruptError:
+def measure_rounds(lane: Directory) -> tuple[int, int]:
+    """The number of rounds and their size. A `ValueError` if unpaired text lies among them."""
+    rounds, unpaired, has_more_steps = _first_step(lane)
+    if has_more_steps:
+        raise _out_of_step(lane)
+    if unpaired > lane.content_size:
+        raise script_mismatch()
+    return rounds, lane.content_size - unpaired
+
+
+def require_blank(lane: Directory, after_rounds: Iterable[memoryview]) -> None:
+    """Blank lines at the end of a file do no harm, but reads without a mate do."""
+    if any(bytes(piece).strip() for piece in after_rounds):
+        raise _out_of_step(lane)
+
+
+def script_mismatch() -> CorruptError:
     return damaged("its mates do not match their script")
+
+
+def _first_step(lane: Directory) -> tuple[int, int, bool]:
+    """Its rounds, its unpaired bytes, and whether other steps follow."""
+    assert lane.interleaving is not None
+    script = Cursor(memoryview(lane.interleaving.script))
+    return script.number(), sum(script.number() for _ in lane.names), bool(script.rest())
+
+
+def _out_of_step(lane: Directory) -> ValueError:
+    return ValueError(
+        f"{' and '.join(lane.names)} fall out of step after read {_first_step(lane)[0]:,},"
+        " so they cannot be interleaved; extract restores them"
+    )

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import time
-from bisect import bisect_right, insort
+from bisect import bisect_right
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from functools import cached_property
 from itertools import accumulate, repeat, takewhile
-from operator import attrgetter, itemgetter
+from operator import itemgetter
 from typing import BinaryIO, Self
 
 from .._arguments import PathLike
@@ -20,7 +20,7 @@ from .._read.decoding import Decoding
 from .._read.ranges import RangeReader
 from .cutter import Cutter
 from .layout import Layout, Section, data_of, groups_of, open_layout
-from .mates import Checkpoint, Lane, lanes_of, separate, separate_from
+from .mates import Lane, lanes_of, one_mate, separate
 from .names import Selector
 from .new_member import NewMember
 
@@ -29,7 +29,6 @@ Share = tuple[int, Content]
 
 # One for each kind of file, since the members of an isolate are listed together but stored apart.
 _MAX_OPEN_RUNS = 6
-_CHECKPOINT_BYTES = 2 << 20
 
 
 class Group:
@@ -74,6 +73,7 @@ class MemberReader:
 
     def __init__(self, store: Store, layout: Layout, decoding: Decoding) -> None:
         self.store = store
+        self.layout = layout
         self.decoding = decoding
         self.names = tuple(layout.names)
         self.sizes = tuple(layout.sizes)
@@ -92,8 +92,6 @@ class MemberReader:
         # The limit on the output is checked here, for the members that are asked for.
         self._decoding = decoding._replace(max_output_size=None)
         self._ranges: dict[Group, RangeReader] = {}
-        self._checkpoints: dict[int, list[Checkpoint]] = {}
-        """By a lane's first member: places in as much of its text as has been read."""
 
     @classmethod
     def open(cls, source: PathLike | BinaryIO, decoding: Decoding) -> Self:
@@ -122,21 +120,17 @@ class MemberReader:
     def group_of(self, number: int) -> Group:
         return self.groups[bisect_right(self.groups, number, key=lambda g: g.numbers.start) - 1]
 
-    def pieces(self, number: int, start: int = 0) -> Generator[Content, None, None]:
-        """One member, from its byte `start` on."""
+    def pieces(self, number: int) -> Generator[Content, None, None]:
+        """One whole member. `seeking` reads any range of one."""
         self.check_limit([number])
         group = self.group_of(number)
-        first, end = self._span(group, number)
-        if start >= end - first:
-            return
-        if group.mates is None:
-            yield from self._range(group, first + start, end)
-        else:
-            yield from self._mate(group, number, start)
-
-    def lane_text(self, group: Group, lane: Lane, start: int = 0) -> Generator[Content, None, None]:
-        """A lane's mates as they are interleaved, from byte `start` of that text on."""
-        return self._text(group, lane.start + start, lane.end)
+        start, end = self._span(group, number)
+        if start < end and group.mates is None:
+            yield from self._range(group, start, end)
+        elif start < end:
+            lane = group.lane_of(number)
+            with closing(self._text(group, lane.start, lane.end)) as text:
+                yield from one_mate(lane.directory, number - group.numbers[lane.indexes[0]], text)
 
     def shares(self, numbers: Sequence[int], *, in_turn: bool) -> Generator[Share, None, None]:
         """The members in the order given. Unless `in_turn`, mates come at once, from one pass."""
@@ -224,25 +218,6 @@ class MemberReader:
             run.append(number)
             recent = [*(other for other in recent if other is not run), run][-_MAX_OPEN_RUNS:]
         return runs
-
-    def _mate(self, group: Group, number: int, start: int) -> Iterator[Content]:
-        """Only a pass shows where a mate's bytes lie in the text, so each leaves checkpoints."""
-        lane = group.lane_of(number)
-        first = group.numbers[lane.indexes.start]
-        known = self._checkpoints.setdefault(first, [Checkpoint.at_start(lane.directory)])
-        index = number - first
-        begin = known[bisect_right(known, start, key=lambda point: point.dealt[index]) - 1]
-
-        def keep(point: Checkpoint) -> None:
-            if point.position >= known[-1].position + _CHECKPOINT_BYTES:
-                insort(known, point, key=attrgetter("position"))
-
-        with closing(self.lane_text(group, lane, begin.position)) as text:
-            shares = separate_from(begin, lane.directory, text, keep)
-            cutter = Cutter(piece for owner, piece in shares if owner == index)
-            cutter.skip_to(start - begin.dealt[index])
-            yield from cutter.take(self.sizes[number] - start)
-            cutter.expect_end()
 
     def _mates(self, group: Group, run: list[int]) -> Iterator[Share]:
         """Lanes that follow one another are cut from one range of the content."""

@@ -1,4 +1,4 @@
 """Archives as a folder of plain files, through FUSE. mfusepy is the extra `mount`.
 
-`tree` says which files there are, `operations` answers the kernel, and `session` mounts and unmounts.
+`tree` says which files there are, `operations` answers the kernel, and `session` makes the mount.
 """

@@ -36,7 +36,7 @@ class File(NamedTuple):
     time: int
     """Of modification, in nanoseconds since 1970."""
     open: Callable[[], Reader]
-    index: Callable[[], bytes] | None = None
+    make_index: Callable[[], bytes] | None = None
     """Makes the `.fai` file. A `ValueError` says why there is none."""
 
 
@@ -96,7 +96,8 @@ class Tree:
         names = dict.fromkeys(folder)
         for name, file in folder.items():
             index = f"{path.rstrip('/')}/{name}{INDEX_SUFFIX}"
-            if isinstance(file, File) and _FASTA_NAME.search(name) and self._indexes.get(index, 1):
+            is_refused = self._indexes.get(index, file) is None
+            if isinstance(file, File) and _FASTA_NAME.search(name) and not is_refused:
                 names[name + INDEX_SUFFIX] = None
         return list(names)
 
@@ -107,11 +108,11 @@ class Tree:
         return found
 
     def _index_of(self, path: str) -> File | None:
-        if not isinstance(file := self._stored(path), File) or file.index is None:
+        if not isinstance(file := self._stored(path), File) or file.make_index is None:
             return None
         try:
             with self._cache.turn():
-                index = file.index()
+                index = file.make_index()
         except ValueError as error:
             if _FASTA_NAME.search(path):
                 note(path[1:], f"warning: it has no {INDEX_SUFFIX}: {error}", is_warning=True)

@@ -125,7 +125,9 @@ class BlockStore:
             frames = tuple(frames_of_chain(shared, own))
             self._chains.update(dict.fromkeys(frames, frames))
         reference = self._references[location.archive.reference]
-        make = partial(StoredChain, frames, reference, self.decoding.threads, self.decoding.memory_limit)
+        make = partial(
+            StoredChain, frames, reference, self.decoding.threads, self.decoding.memory_limit
+        )
         chain = self.cache.get(_CHAINS, frames[-1], make)
         return frames, chain, shared[own].superblock.position_of(excerpt)
 

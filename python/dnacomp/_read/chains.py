@@ -13,7 +13,10 @@ from .._errors import CorruptError, require_memory
 from .._format.frames import Kind
 from .._format.superblocks import Excerpt, Superblock, missing_superblock
 from .._native import Monitor, superblock
-from .locations import StoredFrame, expect_pieces
+from .._typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .locations import StoredFrame
 
 _MAX_TRACE_CACHE_BYTES = 64 << 20
 # A request up to this share of the chain is traced through copies. For more, the chain is decoded.
@@ -90,7 +93,7 @@ class StoredChain:
             packed_or_empty(reference),
             [(frame.superblock.head, frame.superblock.length) for frame in frames],
             lambda number, start, count: frames[number].read_pieces(start, count),
-            partial(expect_pieces, frames) if frames[0].is_remote else None,
+            partial(frames[0].expect_pieces, frames) if frames[0].is_remote else None,
             threads,
             self._trace_bytes,
         )

@@ -17,7 +17,7 @@ from .streams import one_stream
 
 _UP_TO_QUALITIES = re.compile(rb"(?m)^@.*\n((?:(?:[^@+\n].*)?\n)*+)\+.*\n")
 _BLANK_LINES = re.compile(rb"(?:[ \t\r]*\n)*+")
-# In the stream of steps, these stand for stray text and for a change of widths, and not for records.
+# The two steps that write no record: stray text, and a change of widths.
 _STRAY_STEP, _WIDTHS_STEP = 16, 17
 _SEARCHED_BYTES = 16 << 10
 

@@ -61,6 +61,12 @@ class StoredFrame:
     def is_remote(self) -> bool:
         return is_remote(self._store)
 
+    def expect_pieces(
+        self, frames: Sequence[StoredFrame], reads: list[tuple[int, int, int]]
+    ) -> None:
+        """Announces calls of `read_pieces` on this file's `frames`: an index, and the arguments."""
+        expect(self._store, [(frames[n]._pieces.start + start, count) for n, start, count in reads])
+
     def read_pieces(self, start: int = 0, count: int | None = None) -> memoryview:
         wanted = self._pieces[start:][:count]
         return self._store.read_at(wanted.start, len(wanted))
@@ -82,12 +88,6 @@ class StoredFrame:
         if (size := head_size(self._head[body.start - self._position :])) > len(body):
             raise _mismatch()
         return body[size:]
-
-
-def expect_pieces(frames: Sequence[StoredFrame], reads: list[tuple[int, int, int]]) -> None:
-    """Announces calls of `read_pieces`: each a frame's number in `frames`, and the arguments."""
-    positions = [(frames[number]._pieces.start + start, count) for number, start, count in reads]
-    expect(frames[0]._store, positions)
 
 
 class BlockLocation(NamedTuple):

@@ -41,7 +41,7 @@ class ReadLane(NamedTuple):
         with closing(reader):
             yield from pieces_of(reader, start, start + self.size)
 
-    def count(self) -> int:
+    def record_count(self) -> int:
         """The records of all files."""
         if self.rounds is not None:
             return self.rounds * len(self.names)

@@ -46,7 +46,7 @@ def _round_at(lane: ReadLane, position: int) -> int:
     if skipped is None:
         # The rest of the lane is whole rounds, but for the records that finish this one.
         first = position - 1 + spans[0][0]
-        skipped = lane.between(first, lane.size).count() % files
+        skipped = lane.between(first, lane.size).record_count() % files
     return position - 1 + spans[skipped][0] if skipped < len(spans) else lane.size
 
 

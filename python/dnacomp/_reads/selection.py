@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from functools import partial
 
-from .._collection.mates import whole_rounds_of
+from .._collection.mates import measure_rounds, require_blank
 from .._collection.members import MemberReader
 from .._collection.samples import Mate, Sample, samples_of
 from .._collection.seeking import member_reader
@@ -85,11 +86,10 @@ def _lane(members: MemberReader, numbers: list[int]) -> ReadLane:
     if len((lane := group.lane_of(number)).indexes) == 1:
         return ReadLane(ranges, lane.start, lane.end, own_name, [0])
 
-    def tail(size: int) -> bytes:
-        return b"".join(ranges.pieces(lane.end - size, lane.end))
-
     try:
-        rounds, size = whole_rounds_of(lane.directory, tail)
+        rounds, size = measure_rounds(lane.directory)
+        with closing(ranges.pieces(lane.start + size, lane.end)) as rest:
+            require_blank(lane.directory, rest)
     except ValueError:
         if len(numbers) > 1:
             raise

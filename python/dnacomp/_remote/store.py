@@ -35,6 +35,8 @@ class RemoteStore:
 
     def __init__(self, url: str) -> None:
         self._url = url
+        self._replies: list[_Reply]
+        """The least recently used first."""
         self._connect()
         self.size = self._origin.size
 
@@ -84,8 +86,7 @@ class RemoteStore:
         self._process = os.getpid()
         self._in_order = range(0)
         """The bytes of the latest reads, as far as each began where the one before ended."""
-        self._replies: list[_Reply] = []
-        """The least recently used first."""
+        self._replies = []
         for start, data in _with_retries(self._origin.begin):
             (task := Task(partial(bytes, data))).run()
             self._replies.append(_Reply(start, start + len(data), task))

@@ -54,7 +54,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="regions, one a line, or BED",
     )
-    parser.add_argument("--member", metavar="NAME", help="of a collection: the member to read, or a glob")
+    parser.add_argument(
+        "--member", metavar="NAME", help="of a collection: the member to read, or a glob"
+    )
     parser.add_argument("--list", action="store_true", help="print every name and length instead")
     parser.add_argument("-i", "--reverse-complement", action="store_true", help="the other strand")
     parser.add_argument(

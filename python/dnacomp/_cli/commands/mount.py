@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    command = [word for word in arguments.words if isinstance(word, _CommandWord)]
+    command = [str(word) for word in arguments.words if isinstance(word, _CommandWord)]
     names = [word for word in arguments.words if not isinstance(word, _CommandWord)]
     if len(names) < 2 or "-" in names:
         raise UsageError("name one or more archives, and then a folder")

@@ -84,7 +84,7 @@ def _write(arguments: argparse.Namespace, targets: Sequence[str]) -> None:
             return
         output = stack.enter_context(reports.opened(None, arguments))
         if arguments.count:
-            output.write(b"%d\n" % sum(lane.count() // len(lane.names) for lane in lanes))
+            output.write(b"%d\n" % sum(lane.record_count() // len(lane.names) for lane in lanes))
             return
         if not (words or arguments.quiet) and any(len(lane.wanted) > 2 for lane in lanes):
             advice = "an aligner takes them two by two, so name the two members for it"
@@ -121,7 +121,9 @@ def _write_mates(
             # Opening a pipe waits for its reader. Files are opened here, and appear only if whole.
             if is_file := name != "-" and check_output(output_path(name), inputs, force=force):
                 opening = nullcontext(stack.enter_context(opening))
-            threads.append((threading.Thread(None, write, None, (mate, opening), daemon=True), is_file))
+            threads.append(
+                (threading.Thread(None, write, None, (mate, opening), daemon=True), is_file)
+            )
         for thread, is_file in threads:
             thread.start()
             if is_file:
