@@ -57,7 +57,9 @@ def mount(*words):
             yield process
         finally:
             process.terminate()
-    wait_until(lambda: not is_mounted())
+    if is_mounted():
+        subprocess.run(["fusermount3", "-u", "-z", "mnt"])
+        pytest.fail("the mount was left behind")
 
 
 def output_of(line):
@@ -132,7 +134,7 @@ def test_damage_is_an_io_error():
         assert b"g.fa: damaged archive" in process.stderr.read()
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL], ids=str)
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGHUP], ids=str)
 def test_a_signal_leaves_no_mount(number):
     requires()
     Path("g.fa.gz.dnac").write_bytes(dnacomp.compress(FASTA, 1))

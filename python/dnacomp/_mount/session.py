@@ -21,6 +21,7 @@ _POLL_SECONDS = 0.05
 # Files that are still open keep a detached mount alive, but only until this process ends.
 _LAST_READS_SECONDS = 0.5
 _CACHED_SECONDS = 24 * 3600
+_IDLE_THREADS = 10
 
 
 def load_fuse() -> Any:
@@ -43,38 +44,45 @@ def load_fuse() -> Any:
 
 
 @contextmanager
-def mounted(tree: Tree, folder: str) -> Iterator[threading.Thread]:
-    """Yields the serving thread, which ends if someone else unmounts the folder."""
+def mounted(tree: Tree, folder: str) -> Iterator[threading.Event]:
+    """Yields an event that is set if someone else unmounts the folder."""
     fuse, operations = load_fuse(), Operations(tree)
-    # Without allow_other, the kernel lets only this user in. auto_unmount covers even SIGKILL.
+    # Without allow_other, the kernel lets only this user in. auto_unmount is for SIGKILL.
     options: dict[str, Any] = {"auto_unmount": True, "subtype": "dnacomp"} if _IS_LINUX else {}
     options |= dict.fromkeys(("attr_timeout", "entry_timeout"), _CACHED_SECONDS)
     options |= {"foreground": True, "ro": True, "kernel_cache": True, "fsname": "dnacomp"}
+    if fuse.fuse_version_major >= 3:
+        # libfuse 3.14 complains of its own default.
+        options["max_idle_threads"] = _IDLE_THREADS
+    ended, working_folder = threading.Event(), os.getcwd()
 
     def serve() -> None:
-        # libfuse has printed the cause.
-        with suppress(RuntimeError):
-            fuse.FUSE(operations, path, **options)
+        try:
+            # libfuse has printed the cause.
+            with suppress(RuntimeError):
+                fuse.FUSE(operations, path, **options)
+        finally:
+            ended.set()
+
+    def is_mounted() -> bool:
+        while not (ended.is_set() or operations.has_started.wait(_POLL_SECONDS)):
+            pass
+        return not ended.is_set()
 
     with _empty_folder(folder) as path:
-        server = threading.Thread(target=serve, daemon=True)
+        threading.Thread(target=serve, daemon=True).start()
         try:
-            server.start()
-            if not _has_started(server, operations):
+            if not is_mounted():
                 raise ValueError(f"the system refused the mount; {_INSTEAD}")
-            yield server
+            # libfuse has moved the process to the root folder.
+            os.chdir(working_folder)
+            yield ended
         finally:
-            # Ctrl-C may have come while the mount was being made.
-            if _has_started(server, operations) and server.is_alive():
-                subprocess.run([*(_unmounter() or ()), path], stdin=subprocess.DEVNULL, check=False)
-                server.join(_LAST_READS_SECONDS)
+            # Ctrl-C may have come while the mount was being made. A second must not stop this.
+            if is_mounted():
+                subprocess.Popen([*(_unmounter() or ()), path], start_new_session=True).wait()
+                ended.wait(_LAST_READS_SECONDS)
             operations.close()
-
-
-def _has_started(server: threading.Thread, operations: Operations) -> bool:
-    while server.is_alive() and not operations.has_started.wait(_POLL_SECONDS):
-        pass
-    return operations.has_started.is_set()
 
 
 def _unmounter() -> list[str] | None:

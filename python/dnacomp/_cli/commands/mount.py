@@ -57,12 +57,12 @@ def run(arguments: argparse.Namespace) -> int:
         tree = Tree(decompressor_of(arguments).decoding, stack)
         if for_each_file(archives, tree.add):
             return 1
-        server = stack.enter_context(mounted(tree, folder))
+        ended = stack.enter_context(mounted(tree, folder))
         if command:
             return _status_of(command)
         if not arguments.quiet:
             say_about(folder, "mounted; Ctrl-C unmounts it")
-        server.join()
+        ended.wait()
     return 0
 
 
