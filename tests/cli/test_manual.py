@@ -13,6 +13,8 @@ from helpers.collection_samples import collect, write_files
 from helpers.fastq_samples import fastq
 from helpers.sequences import fasta, mutated, random_bases
 
+from dnacomp._mount.session import load_fuse
+
 pytestmark = pytest.mark.usefixtures("in_tmp_path")
 
 ROOT = Path(__file__).parents[2]
@@ -64,6 +66,11 @@ def output_of(recipe):
     for tool in TOOLS:
         if tool in ("bash", *recipe.split()) and shutil.which(tool) is None:
             pytest.skip(f"needs {tool}")
+    if "dnacomp mount" in recipe:
+        try:
+            load_fuse()
+        except ValueError as error:
+            pytest.skip(str(error))
     lay_out(recipe)
     # A reader that stops early, as `head` does, ends the command by SIGPIPE.
     script = 'dnacomp() { "$PYTHON" -m dnacomp "$@" || [ $? = 141 ]; }\nset -e -o pipefail\n'
