@@ -27,7 +27,7 @@ from .inputs import data_folder, input_path
 _DNACOMP = f"{shlex.quote(sys.executable)} -m dnacomp"
 _DELAY_SECONDS = 0.03
 _GENOMES = "chrx70", "pfal"
-_MEMORY_LIMITS_MB = 128, 256
+_MEMORY_LIMITS_MB = 160, 256
 
 
 def cold() -> None:
@@ -130,10 +130,11 @@ while any([file.read(1 << 17) for file in files]): pass
 
 def memory() -> None:
     """Eight readers of 32 MiB each, at different places in the two files of a run."""
-    reader = "dd if=$file bs=1M count=32 skip=$skip status=none"
-    script = f"for file in mnt/*/*; do for skip in 0 40 80 120; do {reader} & done; done; wait"
+    reader = "dd if=$file bs=1M count=32 skip=$skip status=none || touch failed"
+    script = f"for file in mnt/*/*; do for skip in 0 40 80 120; do {reader} & done; done"
     for limit in _MEMORY_LIMITS_MB:
-        seconds, _, peak = _mounted(f"{_run('chrx15')} --memory-limit {limit}M", script)
+        arguments = f"{_run('chrx15')} --memory-limit {limit}M"
+        seconds, _, peak = _mounted(arguments, f"{script}; wait; test ! -e failed")
         print(f"--memory-limit {limit}M: a peak of {peak >> 20}M, in {seconds:.1f} s")
 
 

@@ -22,13 +22,15 @@ _POLL_SECONDS = 0.05
 _LAST_READS_SECONDS = 0.5
 _CACHED_SECONDS = 24 * 3600
 _IDLE_THREADS = 10
+_LIBRARY_VARIABLE = "FUSE_LIBRARY_NAME"
 
 
 def load_fuse() -> Any:
     """The module mfusepy. A `ValueError` says what to install."""
     package = "fuse3" if _IS_LINUX else "macFUSE"
     try:
-        import mfusepy  # type: ignore[import-untyped, import-not-found, unused-ignore]
+        with _preferring_fuse_3():
+            import mfusepy  # type: ignore[import-untyped, import-not-found, unused-ignore]
     except ImportError:
         missing = "mfusepy, which is dnacomp's extra 'mount': pip install mfusepy"
     except OSError:
@@ -83,6 +85,19 @@ def mounted(tree: Tree, folder: str) -> Iterator[threading.Event]:
                 subprocess.Popen([*(_unmounter() or ()), path], start_new_session=True).wait()
                 ended.wait(_LAST_READS_SECONDS)
             operations.close()
+
+
+@contextmanager
+def _preferring_fuse_3() -> Iterator[None]:
+    """mfusepy would first look for FUSE 2, and a search that fails starts a compiler."""
+    if _LIBRARY_VARIABLE in os.environ or shutil.which("fusermount3") is None:
+        yield
+        return
+    os.environ[_LIBRARY_VARIABLE] = "fuse3"
+    try:
+        yield
+    finally:
+        del os.environ[_LIBRARY_VARIABLE]
 
 
 def _unmounter() -> list[str] | None:

@@ -14,14 +14,14 @@ from .ranges import RangeReader, run_on_threads
 def fasta_index(ranges: RangeReader, start: int, end: int) -> bytes:
     """Of the file from `start` to `end`. A `ValueError` says why samtools would write none."""
 
-    def decode(place: tuple[int, range], threads: int, monitor: Monitor) -> Content | None:
+    def decode(place: tuple[int, range], threads: int, monitor: Monitor) -> Content:
         return layout_of(ranges, place[0], threads, monitor)
 
     parts, indexer, line_state = ranges.parts(start, end), regions.FastaIndexer(), LINE_START
     size = max((len(part) for _, part in parts), default=0)
     with closing(run_on_threads(decode, parts, size, ranges.blocks.decoding)) as layouts:
         for (number, part), layout in zip(parts, layouts, strict=True):
-            if layout is not None and has_whole_names(layout, part, line_state):
+            if len(layout) >= part.stop and has_whole_names(layout, part, line_state):
                 text = memoryview(layout)[part.start : part.stop]
             else:
                 first = ranges.bounds[number]
