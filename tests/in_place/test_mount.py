@@ -1,6 +1,7 @@
 """Other programs read a mount as they read the plain files."""
 
 import errno
+import gzip
 import os
 import random
 import shutil
@@ -117,6 +118,17 @@ def test_each_fai_is_the_one_that_samtools_writes():
             paths = [Path(folder, f"{name}.fai") for folder in ("mnt/set", "plain")]
             found, expected = (path.read_bytes() if path.exists() else None for path in paths)
             assert found == expected, text
+
+
+def test_exact_files_are_shown_as_plain_content():
+    requires()
+    write_files({"run/g.fa.gz": gzip.compress(FASTA), "run/notes.txt": b"notes\n"})
+    ok("create", "set.dnac", "run", "--exact")
+    ok("compress", "--exact", "run/g.fa.gz", "-o", "one.fa.gz.dnac")
+    with mount("set.dnac", "one.fa.gz.dnac", "mnt"):
+        shown = files_in("mnt")
+    assert shown["one.fa"] == shown["set/g.fa"] == FASTA
+    assert sorted(shown) == ["one.fa", "one.fa.fai", "set/g.fa", "set/g.fa.fai", "set/notes.txt"]
 
 
 def test_damage_is_an_io_error():

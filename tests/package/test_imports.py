@@ -22,6 +22,7 @@ LAYERS = [
     "_api",
     "_reads",
     "_collection",
+    "_exact",
     "_write",
     "_read",
     "_settings",

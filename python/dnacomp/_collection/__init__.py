@@ -13,6 +13,9 @@ A *commit* is what one `create` or `add` wrote, and a *section* is one group's s
     members            decodes any members of a file, for `extract` and for their `records`
     sequential         decodes all members in one pass, also from a pipe
     remains, salvage   find the sections of a damaged collection, and decode what is intact
+    keeping            holds the recipes of exact members, which `exact_planning` has listed
+    delivered          gives members as their files, for `extract`, `tree`, `checking` and `joined`
+    deleting           removes the inputs once the collection is safe
 
 Coding each genome against all earlier ones follows Grabowski and Kowalski, "MBGC: Multiple Bacteria
 Genome Compressor", and access to single members follows Deorowicz, Danek and Li, "AGC: compact

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import zlib
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from collections import deque
+from collections.abc import Callable, Container, Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -12,16 +13,19 @@ from .._arguments import integer, thread_count
 from .._bases import Bases
 from .._errors import CorruptError
 from .._format.directory import Holds
+from .._format.originals import Entry
 from .._io.source import Store
 from .._levels import DEFAULT_LEVEL, LEVELS
 from .._pipeline import share_of, threads_within
 from .._read.decoding import Decoding
 from .arranging import arranged
 from .commit import Commit
+from .delivered import Files
 from .encoding import Encoding, LocalSink
 from .grouping import DEFAULT_GROUP_BYTES, Grouper, Policy
+from .keeping import Keeper
 from .layout import Layout, Section
-from .members import Group, MemberReader
+from .members import Group, MemberReader, Share
 from .names import TakenNames
 from .new_member import NewMember
 from .read_ahead import read_ahead
@@ -47,6 +51,7 @@ class Request(NamedTuple):
     options: Mapping[str, Any] = {}
     on_wait: Callable[[], object] | None = None
     """Called before waiting for another writer. With `None`, another writer is an error."""
+    exact: bool | None = None
 
 
 class Editor:
@@ -60,7 +65,11 @@ class Editor:
         self._commit = commit
         self._store = store
         self._sections = layout.sections
-        self.taken = TakenNames(self.names)
+        has_exact = any(section.directory.exact for section in layout.sections)
+        is_exact = has_exact if request.exact is None else bool(request.exact)
+        self._entries = MemberReader(store, layout, Decoding(1)).entries if has_exact else []
+        links = [entry.name for entry in self._entries if entry.target is not None]
+        self.taken = TakenNames([*self.names, *links])
         self._checksums: dict[int, int] | None = {} if request.verify else None
         self.policy = policy = _policy(request, layout.sections)
         threads = thread_count(request.threads)
@@ -68,6 +77,7 @@ class Editor:
         memory = encoding.settings(Holds.ASSEMBLIES).options["memory"]
         self.decoding = Decoding(threads_within(memory, threads), request.reference, memory=memory)
         self._ahead_bytes = share_of(memory, 8, _READ_AHEAD_BYTES)
+        self.keeper = commit.keeper = Keeper(policy.level, self.decoding, is_exact=is_exact)
         local = LocalSink(commit, encoding, store)
         self._sink: LocalSink | RemoteSink = local
         if request.executor is not None:
@@ -92,6 +102,14 @@ class Editor:
             raise ValueError("an earlier member failed part way, so nothing more can be added")
         self._grouper.add(map(self._admitted, members))
         self.is_spoilt = False
+
+    def entries(self) -> list[Entry]:
+        """The links and folders so far. Of two with one name, the later counts."""
+        entries = (*self._entries, *self.keeper.written_entries, *self.keeper.entries)
+        return [*{entry.name: entry for entry in entries}.values()]
+
+    def verify_from_now(self) -> None:
+        self._checksums = self._checksums or {}
 
     def end_groups(self) -> None:
         """Codes all that has been added. The next member begins a group."""
@@ -136,6 +154,7 @@ class Editor:
             raise ValueError("a member failed part way, so the collection is left as it was")
         self.is_spoilt = True
         self.end_groups()
+        self.keeper.check_nothing_left()
         if self._checksums:
             self._verify(self._checksums)
         self.is_spoilt = False
@@ -146,7 +165,8 @@ class Editor:
         self._commit.finish()
 
     def close(self) -> None:
-        self._sink.close()
+        with closing(self.keeper):
+            self._sink.close()
 
     def _admitted(self, member: NewMember) -> NewMember:
         self.taken.check([member.name])
@@ -156,6 +176,7 @@ class Editor:
         self.taken.take(member.name)
         self.names.append(member.name)
         self.shifts.append(member.shift)
+        self.keeper.expect(member)
         if self._checksums is None:
             return member
         return member.watched(self._checksums, len(self.names) - 1)
@@ -165,9 +186,15 @@ class Editor:
             layout = Layout(self._sections + self._commit.sections, store.size)
             reader = MemberReader(store, layout, self.decoding)
             found = dict.fromkeys(expected, 0)
-            try:
+
+            def summed() -> Generator[Share, None, None]:
                 for number, piece in reader.shares(list(expected), in_turn=False):
                     found[number] = zlib.crc32(piece, found[number])
+                    yield number, piece
+
+            try:
+                # Exact members are also rebuilt, and checked against their MD5s.
+                deque(Files(reader, plain=False).shares(list(expected), summed()), maxlen=0)
             except CorruptError as error:
                 raise CorruptError(f"verification failed: {error}") from None
         for number, checksum in found.items():

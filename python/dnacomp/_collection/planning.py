@@ -7,8 +7,9 @@ import stat
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
+from .._format.frames import EXACT_START
 from .._io.access import Access
 from .._io.descriptors import file_status, is_descriptor_name
 from .._io.input import open_input
@@ -23,6 +24,9 @@ from .unpacking import (
     packing_of,
     unpacked_name,
 )
+
+if TYPE_CHECKING:
+    from .._format.originals import Entry
 
 
 class Input(NamedTuple):
@@ -50,6 +54,8 @@ class Plan:
         self.inputs: list[Input] = []
         self.accesses: list[Access] = []
         """Who may read each input file and folder."""
+        self.entries: dict[Path, Entry] = {}
+        """The links and folders of an exact collection."""
         self._collection = collection
         self._note = note
         self._unzip = unzip
@@ -145,6 +151,8 @@ def _planned_file(path: Path, name: str, status: os.stat_result, *, is_named: bo
     if may_be_packed(name):
         with open_input(path) as source:
             packing = packing_of(source)
+            # The content of x.fq.gz.dnac is x.fq, if it is an exact archive.
+            name = unpacked_name(name) if source.peek(len(EXACT_START)) == EXACT_START else name
     if packing == COLLECTION:
         return Input(path, name, status, COLLECTION if is_named else None)
     name = name if packing is None else unpacked_name(name)

@@ -134,7 +134,9 @@ def _members(members: MemberReader, modified: int, warn: Callable[[str], object]
             partial(member_reader, members, number),
             partial(index, number) if members.group_of(number).mates is None else None,
         )
-        plain = _plain_name(name, file)
+        original, path = members.original(number), PurePosixPath(name)
+        is_unpacked = original is not None and not original.is_compressed
+        plain = str(uncompressed_name(path)) if is_unpacked else name
         if not _place(root, name if plain in members.selector else plain, file):
             warn(f"warning: the member {name!r} is not shown, since its name is unsafe or taken")
     return root
