@@ -15,6 +15,7 @@ from .._errors import CorruptError
 from .._io.input import open_input
 from .._io.protected import Inputs
 from .._io.text_lists import read_lines
+from .._io.urls import is_url
 from .._methods.window_options import WINDOW_OPTIONS
 from . import cluster, flags
 from .memory import held_to
@@ -97,6 +98,8 @@ def add_all(edit: Edit, names: list[str], arguments: argparse.Namespace) -> list
     for name in names:
         if not name:
             raise ValueError("an input's name is empty")
+        if is_url(name):
+            raise ValueError(f"{name} is a URL, but the inputs of a collection are local files")
         plan.add(flags.input_of(name))
         if name == "-":
             plan.inputs[-1] = plan.inputs[-1]._replace(name="stdin")
