@@ -32,16 +32,16 @@ class Report:
     def pairs(self) -> None:
         """A real pair of files, and E. coli at 40x."""
         for name in ("hiseq", "ecoli40"):
-            self.compare(name, pair(name), [*fqxv(), *self._release()])
+            self.compare(name, run_files(name), [*fqxv(), *self._release()])
 
     def large(self) -> None:
         """70 Mb of a human chromosome at 15x, which takes SPRING minutes."""
-        self.compare("chrx15", pair("chrx15"), [])
+        self.compare("chrx15", run_files("chrx15"), [])
 
     def memory(self) -> None:
         """What less memory costs. 512M is to chrx15 what the default is to a human genome."""
         tools = [dnacomp(5, 2, f"--memory={size}") for size in ("512M", "256M")]
-        _table("chrx15 with less memory", pair("chrx15"), tools)
+        _table("chrx15 with less memory", run_files("chrx15"), tools)
 
     def singles(self) -> None:
         """Real single files."""
@@ -51,18 +51,20 @@ class Report:
 
     def levels(self) -> None:
         """Every level on the real pair, and the fastest and the smallest on E. coli."""
-        _table("hiseq by level", pair("hiseq"), map(dnacomp, range(1, 10)))
-        _table("ecoli40 by level", pair("ecoli40"), map(dnacomp, (4, 6, 9)))
+        _table("hiseq by level", run_files("hiseq"), map(dnacomp, range(1, 10)))
+        _table("ecoli40 by level", run_files("ecoli40"), map(dnacomp, (4, 6, 9)))
         both = ((dnacomp(level), *self._release(level)) for level in (1, 2, 3))
-        _table("ecoli40, first file", pair("ecoli40")[:1], (t for tools in both for t in tools))
+        _table(
+            "ecoli40, first file", run_files("ecoli40")[:1], (t for tools in both for t in tools)
+        )
 
     def reference(self) -> None:
         """E. coli placed on its genome."""
-        _table("ecoli40", pair("ecoli40"), [dnacomp(reference=input_path("ecoli").resolve())])
+        _table("ecoli40", run_files("ecoli40"), [dnacomp(reference=input_path("ecoli").resolve())])
 
     def coverage(self) -> None:
         """Time and memory at a quarter of the coverage, and at all of it."""
-        files = pair("ecoli40")
+        files = run_files("ecoli40")
         with tempfile.TemporaryDirectory() as folder:
             quarters = [_first_quarter(file, Path(folder)) for file in files]
             (low,) = _table("E. coli at 10x", quarters, [dnacomp()])
@@ -71,7 +73,7 @@ class Report:
 
     def layouts(self) -> None:
         """E. coli at 40x as one pair, cut into lanes and chunks, and taken for many samples."""
-        pair = pair("ecoli40")
+        pair = run_files("ecoli40")
         (whole,) = _table("ecoli40", pair, [dnacomp()])
         cuts = {"4 lanes": "s_L00{}_R{}.fq", "40 chunks": "s_chunk{}_R{}.fq"}
         for title, pattern in cuts.items():
@@ -90,7 +92,7 @@ class Report:
         """Runs that are less kind than even coverage with few errors."""
         for name in _HARD_RUNS.split():
             peers = [*spring(), *self._release()] if self._with_peers else []
-            _table(f"{name}, simulated", pair(f"hard-{name}"), [dnacomp(), *peers])
+            _table(f"{name}, simulated", run_files(f"hard-{name}"), [dnacomp(), *peers])
 
     def compare(self, title: str, files: Sequence[Path], more: Sequence[Tool]) -> None:
         peers = [*spring(), *gzip(), *more] if self._with_peers else []
@@ -153,7 +155,7 @@ def _speeds(ours: Result, other: Result) -> str:
     return f"{compress:.2f} (in) and {other.decompress.seconds / ours.decompress.seconds:.2f} (out)"
 
 
-def pair(name: str) -> list[Path]:
+def run_files(name: str) -> list[Path]:
     if name == "hiseq":
         return [input_path("hiseq_1"), input_path("hiseq_2")]
     files = [data_folder() / f"{name}_{mate}.fq" for mate in (1, 2)]

@@ -21,7 +21,7 @@ from pathlib import Path
 
 import dnacomp
 
-from .deep_reads import pair
+from .deep_reads import run_files
 from .inputs import data_folder, input_path
 
 _DNACOMP = f"{shlex.quote(sys.executable)} -m dnacomp"
@@ -163,7 +163,7 @@ def _genome(name: str, level: int = 5) -> Path:
 def _run(name: str) -> str:
     if not (path := data_folder() / f"{name}.dnac").exists():
         with dnacomp.Collection(path, "w") as run:
-            run.add(*pair(name))
+            run.add(*run_files(name))
     return shlex.quote(str(path))
 
 
