@@ -32,6 +32,7 @@ __all__ = [
     "open",
     "open_reads",
     "profile",
+    "repair",
     "repeats",
 ]
 
@@ -50,6 +51,7 @@ if TYPE_CHECKING:
     from ._api.info import ArchiveInfo, info
     from ._api.memory import compress, decompress
     from ._api.reads import open_reads
+    from ._api.repair import repair
     from ._api.stream import open
     from ._errors import (
         CorruptError,
@@ -72,6 +74,7 @@ else:
         "_api.info": ("ArchiveInfo", "info"),
         "_api.memory": ("compress", "decompress"),
         "_api.reads": ("open_reads",),
+        "_api.repair": ("repair",),
         "_api.stream": ("open",),
         "_errors": (
             "CorruptError",

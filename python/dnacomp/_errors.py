@@ -34,6 +34,8 @@ class LimitError(Error):
     __module__ = "dnacomp"
 
 
+DAMAGE = (CorruptError, UnsupportedVersionError)
+"""What damage can raise. A damaged header may look like one from a later release."""
 FAILURES = (Error, OSError, ValueError, MemoryError)
 """What bad input or the system can cause. Any other exception is a fault of the program."""
 

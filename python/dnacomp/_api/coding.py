@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Iterable, Mapping
 from contextlib import closing
 
-from .._arguments import optional_size, thread_count
+from .._arguments import optional_size, recovery_amount, thread_count
 from .._bases import Bases
 from .._io.source import PeekableSource
 from .._pipeline import Progress, threads_within
 from .._read.blocks import Content
-from .._read.decoding import Decoding
+from .._read.decoding import Decoding, read_mending
 from .._typing import TYPE_CHECKING, Any, BinaryIO
 from .content import archive_content, original_content
 
@@ -32,9 +32,12 @@ class Compressor:
         *,
         exact: bool = False,
     ) -> None:
+        """`options` are those of the method, and perhaps `recovery`."""
         from .._settings import choose_settings
         from .reference import load_reference, reference_status
 
+        options = dict(options)
+        self._recovery = recovery_amount(options.pop("recovery", None) or 0)
         self.level, self.is_exact = level, bool(exact)
         self._settings = choose_settings(
             level, method, options, with_reference=reference is not None
@@ -51,6 +54,16 @@ class Compressor:
     def writer(
         self, write: Callable[[bytes], object], progress: Progress | None = None
     ) -> ArchiveWriter:
+        if not self._recovery:
+            return self._plain_writer(write, progress)
+        from .._write.protected import ProtectedWriter
+
+        arguments = self._settings, self.threads, self.reference, progress
+        return ProtectedWriter(write, *arguments, self._recovery)
+
+    def _plain_writer(
+        self, write: Callable[[bytes], object], progress: Progress | None
+    ) -> ArchiveWriter:
         # Imported here to keep the encoders out of the start-up of commands that only read.
         from .._write.writer import ArchiveWriter
 
@@ -60,7 +73,8 @@ class Compressor:
         """With a label for its notes, it takes a compressed file and writes an exact archive."""
 
         def encode(pieces: Iterable[Content], write: Callable[[bytes], object]) -> None:
-            with self.writer(write, progress) as writer:
+            new_writer = self.writer if exact_label is None else self._plain_writer
+            with new_writer(write, progress) as writer:
                 for piece in pieces:
                     writer.write(memoryview(piece))
                 writer.finish()
@@ -72,7 +86,12 @@ class Compressor:
         from .exact import encode_exactly
 
         decoding = Decoding(self.threads, self.reference, memory=self._memory)
-        return partial(encode_exactly, encode, exact_label, self.level, decoding)
+        exactly = partial(encode_exactly, encode, exact_label, self.level, decoding)
+        if not self._recovery:
+            return exactly
+        from .._write.protected import encode_protected
+
+        return partial(encode_protected, exactly, self._recovery)
 
     def content(self, source: PeekableSource) -> Generator[Content, None, None]:
         """Decodes what this compressor wrote, to the bytes that it was given."""
@@ -99,15 +118,26 @@ class Decompressor:
             self.reference_status = reference_status(reference)
 
     def content(
-        self, source: PeekableSource, progress: Progress | None = None
+        self, source: PeekableSource, progress: Progress | None = None, *, plain: bool = True
     ) -> Generator[Content, None, None]:
-        return archive_content(source, self.decoding, progress)
+        """Unless `plain`, exact archives and members give their files as delivered."""
+        read = archive_content if plain else original_content
+        return self._with_damage_handled(source, lambda each: read(each, self.decoding, progress))
+
+    def _with_damage_handled(
+        self,
+        source: PeekableSource,
+        read: Callable[[PeekableSource], Generator[Content, None, None]],
+    ) -> Generator[Content, None, None]:
+        return read_mending(source, read)
 
     def salvage(
-        self, file: BinaryIO, damage: Damage, progress: Progress | None = None
+        self, file: BinaryIO, damage: Damage, progress: Progress | None = None, label: str = "-"
     ) -> Generator[Content, None, None]:
         from .._collection.salvage import salvage_any
         from .._io.stores import open_store
+        from .._read.mending import MendableStore
 
-        with closing(open_store(file)) as store:
+        with closing(MendableStore(open_store(file), label)) as store:
+            store.mend()
             yield from salvage_any(store, self.decoding, damage, progress)

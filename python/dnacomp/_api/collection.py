@@ -45,8 +45,9 @@ class Collection:
     `level`, `threads`, `reference` and `options` are those of `compress`, and the two limits those
     of `decompress`. A group of members ends once it holds `group_size` bytes, 3 GiB by default.
     With an `executor`, as in `compress_files`, each group is a task. `keep_times` stores times of
-    modification. `verify` decodes the new members before they take effect. Mode `a` goes on with
-    the collection's own level, group size and choice of times.
+    modification. `verify` decodes the new members before they take effect. `recovery` is the
+    percentage of parity with which damage is mended: 1 by default, and 0 for none. Mode `a` goes on
+    with the collection's own level, group size, choice of times and recovery data.
 
     With `exact`, `extract` gives each file back byte for byte, with its name, mode and time, and
     with the links and folders beside it. Whatever reads sequence still gets a gzip file's content.
@@ -69,6 +70,7 @@ class Collection:
         reference: Reference | None = None,
         group_size: int | None = None,
         keep_times: bool | None = None,
+        recovery: float | None = None,
         verify: bool = False,
         executor: Executor | None = None,
         max_output_size: int | None = None,
@@ -120,6 +122,7 @@ class Collection:
                 verify,
                 executor,
                 options,
+                recovery=recovery,
                 exact=exact,
             )
             self._begin_writing()
@@ -144,17 +147,23 @@ class Collection:
         name: str | None = None,
         unzip: bool = False,
         remove: bool = False,
+        update: bool = False,
+        only: str | Iterable[str] | None = None,
     ) -> None:
         """Adds a file, the files of a folder, tar or collection, or bytes under a `name`.
 
         Compression is taken off files as in `compress_file`. With `unzip`, a zip's files become
         members, as a tar's do. Mates and lanes are found among the files of one call, and are
-        coded together. A name that is in use is a `ValueError`. With `remove`, the files are
-        deleted on closing, once they are verified and on the disk.
+        coded together. A name that is in use is a `ValueError`. With `update`, such a member is
+        instead replaced in its place, or left alone if it is the same. `only` takes just the new
+        members that these names, stems or globs select. With `remove`, the files are deleted on
+        closing, once they are verified and on the disk.
         """
         edit = self._writable
         if name is not None and not isinstance(name, str):
             raise TypeError(f"name must be a str, not {type(name).__name__}")
+        if name is not None and only is not None:
+            raise ValueError("only selects among several members, but name makes one")
         if name is not None and more:
             raise ValueError("name is for one source")
         if not isinstance(source, str | os.PathLike) and not hasattr(source, "read"):
@@ -167,14 +176,14 @@ class Collection:
                 unwraps = has_compressed_name(Path(name))
                 member = edit.editor.keeper.new_member(name, name, [data], None, unwraps=unwraps)
                 member.is_independent = False
-            edit.editor.add([member])
+            (edit.update if update else edit.editor.add)([member])
             return
         plan = edit.new_plan(skipped := partial(note, self._path), unzip=unzip)
         for one in (source, *more):
             plan.add(_checked_source(one), name)
-        edit.admit(plan)
+        edit.admit(plan, update=update, only=[only] if isinstance(only, str) else only)
         reader = InputReader(edit.editor.decoding, skipped, edit.editor.keeper)
-        edit.add(plan, reader, self._protected if remove else None)
+        edit.add(plan, reader, self._protected if remove else None, update=update)
 
     def remove(self, *names: str) -> None:
         """Removes members, given by name, stem or glob, by writing the file anew.
@@ -183,6 +192,16 @@ class Collection:
         takes effect at once, and so does what has been added so far.
         """
         self._writable.remove(names)
+        self._take_effect_outside_a_block()
+
+    def rename(self, old: str, new: str) -> None:
+        """Gives the member `old` the whole name `new`. It takes effect when `remove` would."""
+        if not isinstance(new, str):
+            raise TypeError(f"a member's name must be a str, not {type(new).__name__}")
+        self._writable.rename(old, new)
+        self._take_effect_outside_a_block()
+
+    def _take_effect_outside_a_block(self) -> None:
         if not self._is_in_block:
             self.close()
             self._mode = "a"

@@ -6,11 +6,11 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 
 from .._arguments import thread_count
-from .._format.frames import COLLECTION_START, EXACT_START, MAGIC
+from .._format.frames import EXACT_START, MAGIC, START_BYTES, starts_collection
 from .._io.source import FileSource, PeekableSource, PieceReader, Readable
 from .._pipeline import Progress
 from .._read.blocks import Content
-from .._read.decoding import Decoding
+from .._read.decoding import Decoding, read_mending
 
 
 def any_content(file: Readable | FileSource) -> Iterator[Content]:
@@ -21,14 +21,16 @@ def any_content(file: Readable | FileSource) -> Iterator[Content]:
 
 def any_members(file: Readable | FileSource) -> Iterator[tuple[str | None, Iterator[Content]]]:
     """As `any_content`, by member. What is not a collection is one member without a name."""
+    from .._read.mending import start_as_written
+
     source = file if isinstance(file, FileSource) else FileSource(file)
     decoding = Decoding(thread_count(None))
-    if holds_collection(source):
-        from .._collection.sequential import read_members
+    if starts_collection(start := start_as_written(source)):
+        from .._collection.sequential import read_mended_members
 
-        yield from read_members(source, decoding)
-    elif source.peek(len(MAGIC)) == MAGIC:
-        yield None, decoding.content(source)
+        yield from read_mended_members(source, decoding)
+    elif start.startswith(MAGIC):
+        yield None, read_mending(source, lambda mended: archive_content(mended, decoding))
     else:
         from .._io import compressed
 
@@ -89,4 +91,4 @@ def holds_recipes(source: PeekableSource) -> bool:
 
 
 def holds_collection(source: PeekableSource) -> bool:
-    return source.peek(len(COLLECTION_START)) == COLLECTION_START
+    return starts_collection(source.peek(START_BYTES))

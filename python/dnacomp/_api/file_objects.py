@@ -24,21 +24,23 @@ def buffered_content(
 ) -> io.BufferedReader:
     """The content of the archive in `file`. Closing it closes `cleanup`."""
     name, origin = getattr(file, "name", ""), file.tell() if can_seek(file) else None
+    label = str(name or FileSource.label)
 
     def start() -> Generator[Content, None, None]:
         if origin is not None:
             file.seek(origin)
-        return decompressor.content(FileSource(file))
+        (source := FileSource(file)).label = label
+        return decompressor.content(source)
 
     def open_ranges() -> Reader | None:
-        from .opened import whole_reader
+        from .whole import whole_reader
 
         assert origin is not None
         position = file.tell()
         try:
             file.seek(origin)
             store = cleanup.enter_context(closing(open_store(cast(BinaryIO, file))))
-            return whole_reader(store, decompressor.decoding)
+            return whole_reader(store, label, decompressor.decoding)
         finally:
             # Without ranges, the pass in order goes on from where it was.
             file.seek(position)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, BinaryIO, cast
 
@@ -21,6 +21,7 @@ from .._methods.copy.matches import describe_head
 from .._read.bases import codec_name, describe_bases
 from .._read.blocks import block_memory
 from .._read.chains import superblock_memory
+from .._read.decoding import read_mending
 from .._read.state import Step, read_steps
 from .._varint import Cursor
 from .content import holds_collection
@@ -30,6 +31,7 @@ _FRAME_LABELS = {
     Kind.CONTIGS: "bases",
     Kind.BASES: "bases",
     Kind.INDEX: "index",
+    Kind.PARITY: "recovery",
     **dict.fromkeys(COLLECTION_KINDS, "directory"),
 }
 
@@ -73,6 +75,14 @@ def info(path_or_blob: PathLike | Buffer | BinaryIO) -> ArchiveInfo:
 
 
 def read_info(source: PeekableSource) -> ArchiveInfo:
+    def read(mended: PeekableSource) -> Generator[ArchiveInfo, None, None]:
+        yield _read_info(mended)
+
+    (found,) = read_mending(source, read)
+    return found
+
+
+def _read_info(source: PeekableSource) -> ArchiveInfo:
     if not holds_collection(source):
         return _describe(read_steps(source))
     from .._collection.costs import Costs
@@ -100,14 +110,16 @@ def read_info(source: PeekableSource) -> ArchiveInfo:
     recipes = sum(directory.recipes_size for directory in directories)
     added_newlines = sum(directory.content_size for directory in directories) - walk.members_size
     size = found.compressed_size + overhead
+    streams = Counter(found.streams)
+    streams.update(directory=overhead - recipes - walk.recovery_size)
+    streams.update(recipes=recipes, recovery=walk.recovery_size)
     shifts = [shift for one in directories for shift in one.shifts or [0] * len(one.names)]
     return replace(
         found,
         original_size=found.original_size - added_newlines,
         compressed_size=size,
         bits_per_base=8 * size / found.bases if found.bases else None,
-        streams={**found.streams, "directory": overhead - recipes}
-        | ({"recipes": recipes} if recipes else {}),
+        streams={name: size for name, size in streams.items() if size or name in found.streams},
         members=[members[number] for number in listed_order(shifts)],
         samples=[
             {"name": name, "lanes": [[mate.name for mate in lane] for lane in lanes]}

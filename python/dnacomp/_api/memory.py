@@ -15,10 +15,8 @@ from .._native import seq
 from .._read.locations import find_extents
 from .coding import Compressor, Decompressor
 from .content import (
-    archive_content,
     holds_collection,
     holds_recipes,
-    original_content,
     unpacked_content,
 )
 from .reference import Reference
@@ -37,6 +35,7 @@ def compress(
     threads: int | None = None,
     reference: Reference | None = None,
     exact: bool = False,
+    recovery: float = 0,
     **options: Any,
 ) -> bytes:
     """Returns an archive from which `decompress` restores `data` exactly, whatever it holds.
@@ -45,11 +44,12 @@ def compress(
     method, and `options` are `block_size` and that method's own. `threads` defaults to every
     core and never changes the archive. `reference` is a related genome, as a path or as bytes,
     which decompression will need too. With `exact`, gzip data is stored as its content and a
-    recipe, which is far smaller; `decompress` still restores the gzip data.
+    recipe, which is far smaller; `decompress` still restores the gzip data. `recovery` adds that
+    percentage of parity, with which readers and `repair` mend damage.
     """
     view = byte_view("data", data)
     parts: list[bytes] = []
-    compressor = Compressor(level, method, threads, reference, options)
+    compressor = Compressor(level, method, threads, reference, options | {"recovery": recovery})
     if exact and view[: len(GZIP_MAGIC)] == GZIP_MAGIC:
         compressor.encoder(None, "the data")([view], parts.append)
     else:
@@ -69,15 +69,16 @@ def decompress(
 ) -> bytes:
     """Returns the content of an archive, or of several archives in a row.
 
-    Raises `CorruptError` for a damaged archive, and `LimitError`, before the work is done, if the
-    content exceeds `max_output_size` or a block needs more than `memory_limit` bytes to decode.
-    An exact archive gives its gzip data, or with `plain` the content of that.
+    Raises `CorruptError` for damage that no recovery data mends. Raises `LimitError`, before the
+    work is done, if the content exceeds `max_output_size` or a block needs more than
+    `memory_limit` bytes to decode. An exact archive gives its gzip data, or with `plain` the
+    content of that.
     """
     view = byte_view("blob", blob)
     decompressor = Decompressor(threads, reference, max_output_size, memory_limit)
     source = MemorySource(view)
     is_exact, decoding = holds_recipes(source), decompressor.decoding
-    content = (archive_content if plain else original_content)(source, decoding)
+    content = decompressor.content(source, plain=plain)
     if plain and not is_exact:
         content, _ = unpacked_content(content, decoding)
     with closing(content):

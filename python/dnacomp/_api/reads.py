@@ -19,7 +19,7 @@ from .._reads.selection import select_lanes
 from .._reads.text import text_of
 from .coding import Decompressor
 from .content_file import ContentFile, StreamReader
-from .opened import open_ranges
+from .records import open_ranges
 from .reference import Reference
 
 
@@ -64,7 +64,7 @@ def open_lanes(
 ) -> list[ReadLane]:
     """`stack` closes the file."""
     store, label = stack.enter_context(closing(open_store(archive))), label_of(archive)
-    opened = open_ranges(store, decoding, Cache(decoding.memory_limit))
+    opened = open_ranges(store, label, decoding, Cache(decoding.memory_limit))
     lanes = select_lanes(opened, words, partial(note, label))
     return lanes if part is None else part_of(lanes, *part)
 

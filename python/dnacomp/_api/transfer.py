@@ -8,6 +8,7 @@ from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
+from .._format.frames import EXACT_START, starts_collection
 from .._io import compressed
 from .._io.descriptors import can_seek, is_descriptor_name
 from .._io.input import InputFile, open_input
@@ -17,12 +18,9 @@ from .._io.removal import remove_input
 from .._io.suffixes import named_compression
 from .._io.urls import file_name_of, url_of
 from .._pipeline import Progress
+from .._read.mending import start_as_written
 from .coding import Compressor, Decompressor
 from .content import (
-    archive_content,
-    holds_collection,
-    holds_recipes,
-    original_content,
     unpacked_content,
 )
 from .naming import Unpacking, archive_name, choose_unpacking, content_name
@@ -102,16 +100,17 @@ class Transfer:
         with self.open_source(decompressor.reference_status) as source:
             target = content_name(self.source_path) if self.target is None else self.target
             # A salvage reads the file by itself, so nothing may be taken that cannot be put back.
-            is_exact = (damage is None or source.tell() == 0) and holds_recipes(source)
+            is_exact = (damage is None or source.tell() == 0) and start_as_written(
+                source
+            ).startswith(EXACT_START)
             if damage is not None and source.tell() == 0:
                 source.seek(0)
             if damage is None:
-                if isinstance(target, Path) and holds_collection(source):
+                if isinstance(target, Path) and starts_collection(start_as_written(source)):
                     self._note_on_collection()
-                read = archive_content if plain else original_content
-                content = read(source, decompressor.decoding, self.progress)
+                content = decompressor.content(source, self.progress, plain=plain)
             else:
-                content = decompressor.salvage(source.file, damage, self.progress)
+                content = decompressor.salvage(source.file, damage, self.progress, source.label)
             if plain and not is_exact and self._may_hold_packed_file():
                 content, is_exact = unpacked_content(content, decompressor.decoding)
             if is_exact and (plain or damage is not None) and self.target is None:

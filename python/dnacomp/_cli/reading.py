@@ -27,8 +27,10 @@ def add_random_access_flags(parser: argparse.ArgumentParser) -> None:
     flags.add_coding_flags(parser)
 
 
-def decompressor_of(arguments: argparse.Namespace) -> Decompressor:
-    return Decompressor(
+def decompressor_of(
+    arguments: argparse.Namespace, kind: type[Decompressor] = Decompressor
+) -> Decompressor:
+    return kind(
         arguments.threads,
         arguments.reference,
         getattr(arguments, "max_output_size", None),

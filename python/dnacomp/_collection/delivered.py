@@ -71,6 +71,7 @@ class Files:
             elif self._is_plain:
                 yield from self._unpacked(content)
             else:
+                self.reader.mend_recipes(numbers)
                 originals = filter(None, map(self.reader.original, numbers))
                 self.reader.decoding.check_output_size(sum(file.size for file in originals))
                 yield from rebuilt(content, self._describe, self.reader.decoding)

@@ -27,9 +27,10 @@ from .._io.temporary import TemporaryFile
 from .._read.decoding import Decoding
 from .._records.preamble import is_tar
 from .joined import has_exact_members
-from .keeping import Keeper
+from .keeping import Keeper, folders_among
 from .layout import open_layout
 from .members import MemberReader
+from .names import Selector
 from .new_member import NewMember, Origin
 from .peeking import peek_at
 from .planning import Input
@@ -68,9 +69,25 @@ def known_names(inputs: Iterable[Input]) -> Iterator[str]:
             with _naming(planned.label):
                 store, layout = open_layout(planned.label)
             store.close()
-            yield from layout.names
+            yield from (name for name in layout.names if planned.keeps(name))
         elif planned.name is not None and not planned.may_expand:
             yield planned.name
+
+
+def selected_inputs(inputs: Sequence[Input], words: Iterable[str]) -> list[Input]:
+    """The inputs, cut down to the members that names, stems and globs select."""
+    for planned in inputs:
+        if planned.may_expand:
+            raise ValueError(
+                f"{planned.label} is a tar or a pipe, whose members cannot be selected"
+            )
+    names = [*known_names(inputs)]
+    only = frozenset(names[number] for number in Selector(names).all(words))
+    return [
+        planned._replace(only=only)
+        for planned in inputs
+        if planned.packing == COLLECTION or planned.name in only
+    ]
 
 
 class _Counted:
@@ -258,10 +275,15 @@ class InputReader:
         if len(stores) > MAX_MATES + 1:
             stores.popleft().close()
         reader = MemberReader(store, layout, self._decoding)
-        self._keeper.entries += reader.entries
+        numbers = [number for number in reader.order if planned.keeps(reader.names[number])]
+        entries = reader.entries
+        self._keeper.entries += (
+            entries if planned.only is None else folders_among(entries, planned.only)
+        )
+        reader.mend_recipes(numbers)
         # Mates that are listed apart must wait for one another, which may outlast the store.
         is_in_order = not any(layout.shifts)
-        for member in reader.as_new_members(reader.order):
+        for member in reader.as_new_members(numbers):
             pieces = _named(planned.label, member.pieces())
             is_independent = member.is_independent and is_in_order
             new = NewMember(member.name, member.time, pieces, is_independent=is_independent)

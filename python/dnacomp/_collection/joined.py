@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-import threading
+from collections import deque
 from collections.abc import Generator
 from contextlib import ExitStack, closing, suppress
 
 from .._errors import CorruptError
-from .._format.directory import MARKER_BYTES, begins_exact_directory
+from .._format.directory import begins_exact_directory
+from .._format.frames import Kind, read_frames
+from .._format.markers import MARKER_BYTES, markers
 from .._io.source import PeekableSource, Store
 from .._pipeline import Progress
 from .._read.blocks import Content
@@ -43,7 +45,7 @@ def joined_files(
 
     with ExitStack() as cleanup:
         if source.tell() == 0:
-            store: Store = _SeekingStore(source)
+            store: Store = source.store_from(0)
         else:
             store = spool = cleanup.enter_context(closing(Spool()))
             while piece := source.read(_PIECE_BYTES):
@@ -57,20 +59,10 @@ def joined_files(
             yield part
             if progress is not None:
                 progress(layout.size * (done := done + len(part)) // total)
+        # Members are read around the recovery data, and damage there must show too.
+        for position, marker in markers(store):
+            if marker.kind is Kind.RECOVERY:
+                end = position + MARKER_BYTES + marker.size
+                deque(read_frames(StoreSource(store, position, end)), maxlen=0)
         if layout.has_other_archives:
             yield from decoding.content(StoreSource(store, layout.size, store.size))
-
-
-class _SeekingStore:
-    def __init__(self, source: PeekableSource) -> None:
-        self._source = source
-        self._lock = threading.Lock()
-        self.size = source.size()
-
-    def read_at(self, position: int, count: int) -> memoryview:
-        with self._lock:
-            self._source.seek(min(position, self.size))
-            return self._source.read(count)
-
-    def close(self) -> None:
-        pass

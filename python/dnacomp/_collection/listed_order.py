@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from itertools import takewhile
 from operator import itemgetter
 
 from .._format.directory import Directory
-from .._io.source import PeekableSource, Store
+from .._io.source import Store
 from .._pipeline import Progress
 from .._read.blocks import Content
 from .._read.decoding import Decoding
@@ -21,27 +20,6 @@ from .spool import Parts, Spool
 Named = tuple[str, Iterator[Content]]
 Stored = tuple[str, int, Iterator[Content]]
 """A member's name, shift and content."""
-
-
-class SourceStore:
-    """A source that can seek, from `start` on, as a store whose size is not known."""
-
-    def __init__(self, source: PeekableSource, start: int) -> None:
-        self.size = 1 << 62
-        self._source = source
-        self._start = start
-        self._lock = threading.Lock()
-
-    def read_at(self, position: int, count: int) -> memoryview:
-        with self._lock:
-            self._source.seek(self._start + position)
-            return self._source.read(count)
-
-    def rewind(self) -> None:
-        self._source.seek(self._start)
-
-    def close(self) -> None:
-        pass
 
 
 def by_seeking(

@@ -80,6 +80,10 @@ class JoinedStore:
             own = ((start + position - first, count) for position, count in reads)
             expect(store, [read for read in own if start <= read[0] < end])
 
+    @property
+    def stores(self) -> set[Store]:
+        return {store for store, _, _ in self._parts}
+
     def read_at(self, position: int, count: int) -> memoryview:
         pieces = []
         stop = min(position + count, self.size)

@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import PurePosixPath
 from typing import NamedTuple, TypeAlias
 
-from .._api.opened import open_ranges
+from .._api.records import open_ranges
 from .._collection.members import MemberReader
 from .._collection.names import check_name
 from .._collection.seeking import member_reader
@@ -67,7 +67,7 @@ class Tree:
 
     def add(self, archive: str) -> None:
         store = self._stack.enter_context(closing(open_store(archive)))
-        opened = open_ranges(store, self._decoding, self._cache)
+        opened = open_ranges(store, archive, self._decoding, self._cache)
         modified = time.time_ns() if is_url(archive) else os.stat(archive).st_mtime_ns
         name = file_name_of(archive).removesuffix(SUFFIX)
         check_name(name)

@@ -85,6 +85,11 @@ class Cache:
             entries[key] = value, size, next(self._clock)
             self._count(category, size)
 
+    def drop_all(self, category: Category[Any]) -> None:
+        with self._lock:
+            for key in [*self._entries[category]]:
+                self._drop(category, key)
+
     def reserve(self, needed_bytes: int, purpose: str = "decoding") -> None:
         """Evicts values to make room for `needed_bytes`. More than the limit is a `LimitError`."""
         if self._limit is not None:

@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing
 from functools import partial
 
 from .._bases import Bases
-from .._errors import LimitError, require_memory
+from .._errors import DAMAGE, LimitError, require_memory
 from .._format.blocks import Block, PlacedBlock
 from .._format.frames import Trailer
 from .._format.reference import GivenReference, ReferenceId
 from .._format.superblocks import Superblock
 from .._format.window import Window
-from .._io.source import Source
+from .._io.source import PeekableSource, Source
 from .._native import Monitor
 from .._pipeline import Job, Pipeline, Progress
-from .._typing import NamedTuple
+from .._typing import NamedTuple, TypeVar
 from .blocks import BlockDecoder, Content, block_memory, decodes_inline, has_fast_codec, has_window
 from .chains import DecodedChain, superblock_memory
 from .state import State, Step, read_steps, superblocks_first
+
+Item = TypeVar("Item")
 
 # Small blocks go to the threads in batches of about this size.
 _BATCH_BYTES = 2 << 20
@@ -154,3 +157,50 @@ class Decoder:
         monitor: Monitor,
     ) -> list[Content]:
         return decoder.decode_all(batch, threads, monitor)
+
+
+def resumed(
+    read: Callable[[], Generator[Item, None, None]], may_retry: Callable[[], bool]
+) -> Generator[Item, None, None]:
+    """What `read` yields. After damage it is read once more, without what was already given.
+
+    Items that are not bytes count as one byte each.
+    """
+    given = 0
+    try:
+        with closing(read()) as items:
+            for item in items:
+                given += len(item) if isinstance(item, bytes | memoryview) else 1
+                yield item
+                # Two blocks are not to be held at once.
+                del item
+        return
+    except DAMAGE:
+        if not may_retry():
+            raise
+    with closing(read()) as items:
+        for item in items:
+            size = len(item) if isinstance(item, bytes | memoryview) else 1
+            if not given:
+                yield item
+            elif given < size:
+                yield memoryview(item)[given:]  # type: ignore[arg-type,misc]
+            given = max(0, given - size)
+
+
+def read_mending(
+    source: PeekableSource, read: Callable[[PeekableSource], Generator[Item, None, None]]
+) -> Generator[Item, None, None]:
+    """What `read` makes of the rest of `source`, mended if the source can seek."""
+    origin = source.tell()
+
+    def may_retry() -> bool:
+        from .mending import read_again
+
+        nonlocal source
+        if origin is None or (again := read_again(source, origin)) is None:
+            return False
+        source = again
+        return True
+
+    return resumed(lambda: read(source), may_retry)

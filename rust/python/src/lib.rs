@@ -18,6 +18,7 @@ mod mates;
 mod mix;
 mod mj;
 mod monitor;
+mod parity;
 mod profile;
 mod recipe;
 mod regions;
@@ -53,6 +54,8 @@ mod _native {
     use super::mj::mj;
     #[pymodule_export]
     use super::monitor::Monitor;
+    #[pymodule_export]
+    use super::parity::parity;
     #[pymodule_export]
     use super::profile::profile;
     #[pymodule_export]
