@@ -16,6 +16,7 @@ from .._io.output import Output, open_output
 from .._io.protected import Inputs, Written
 from .._io.removal import remove_input
 from .._io.suffixes import named_compression
+from .._io.urls import file_name_of, url_of
 from .._pipeline import Progress
 from .._read.mending import start_as_written
 from .coding import Compressor, Decompressor
@@ -128,6 +129,9 @@ class Transfer:
 
     @property
     def source_path(self) -> Path:
+        """What the output is named after. The output of a URL goes to the current folder."""
+        if (url := url_of(self.source)) is not None:
+            return Path(file_name_of(url))
         assert isinstance(self.source, Path)
         return self.source
 

@@ -6,6 +6,7 @@ import os
 from _thread import allocate_lock
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
 from .._bases import Bases, packed_or_empty
 from .._errors import CorruptError, require_memory
@@ -77,16 +78,23 @@ class StoredChain:
     """Random access, from any thread, to the bases of a chain that stays in its file."""
 
     def __init__(
-        self, frames: Sequence[StoredFrame], reference: Bases | None, memory_limit: int | None
+        self,
+        frames: Sequence[StoredFrame],
+        reference: Bases | None,
+        threads: int,
+        memory_limit: int | None,
     ) -> None:
         self._frames = frames
         self._reference = reference
+        self._threads = threads
         self._memory_limit = memory_limit
         self._trace_bytes = min(_MAX_TRACE_CACHE_BYTES, (memory_limit or 1 << 62) // 2)
         self._tracer = superblock.Tracer(
             packed_or_empty(reference),
             [(frame.superblock.head, frame.superblock.length) for frame in frames],
             lambda number, start, count: frames[number].read_pieces(start, count),
+            partial(frames[0].expect_pieces, frames) if frames[0].is_remote else None,
+            threads,
             self._trace_bytes,
         )
         self._forget_decoded()
@@ -96,13 +104,17 @@ class StoredChain:
         """The memory of the decoded bases, plus the most that the tracer may cache."""
         return self._decoded.length // 4 + min(self._trace_bytes, self._frames[-1].superblock.end)
 
+    def decoded_to(self, end: int) -> superblock.Chain | None:
+        is_decoded = self._process == os.getpid() and end <= self._decoded.length
+        return self._decoded.bases if is_decoded else None
+
     def trace(self, start: int, count: int, monitor: Monitor) -> bytes | None:
         """The packed bases, or `None` if the chain must be decoded instead. Ctrl-C interrupts."""
-        if self._process == os.getpid() and start + count <= self._decoded.length:
-            return self._decoded.bases.read(start, count)
+        if (bases := self.decoded_to(start + count)) is not None:
+            return bases.read(start, count)
         return self._tracer.read(start, count, monitor)
 
-    def read(self, start: int, count: int, request: int, threads: int, monitor: Monitor) -> bytes:
+    def read(self, start: int, count: int, request: int, monitor: Monitor) -> bytes:
         """The packed bases. `request`, the caller's total of bases, decides whether to trace."""
         end, limit = start + count, self._memory_limit
         needed = [frame for frame in self._frames if frame.superblock.start < end]
@@ -117,7 +129,8 @@ class StoredChain:
             for frame in needed:
                 if frame.superblock.start == self._decoded.length:
                     whole = frame.superblock._replace(pieces=frame.read_pieces())
-                    self._decoded.decode(whole, self._reference, threads, monitor)
+                    # All blocks wait for the chain, so it gets all threads.
+                    self._decoded.decode(whole, self._reference, self._threads, monitor)
         return self._decoded.bases.read(start, count)
 
     def _forget_decoded(self) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 
@@ -23,6 +23,7 @@ from .._format.index import LINE_START, IndexEntry, Outline, parse_index
 from .._format.markers import recovery_before
 from .._format.superblocks import Superblock, head_size, parse_superblock
 from .._io.source import MemorySource, Store, StoreSource
+from .._io.stores import expect, is_remote
 from .._typing import NamedTuple
 from .._varint import LONGEST, Cursor
 from .contigs import Contigs
@@ -61,6 +62,16 @@ class StoredFrame:
         """For a BASES frame: its superblock without the pieces."""
         start = self._body.start
         return parse_superblock(self._store.read_at(start, self._pieces.start - start))
+
+    @property
+    def is_remote(self) -> bool:
+        return is_remote(self._store)
+
+    def expect_pieces(
+        self, frames: Sequence[StoredFrame], reads: list[tuple[int, int, int]]
+    ) -> None:
+        """Announces calls of `read_pieces` on this file's `frames`: an index, and the arguments."""
+        expect(self._store, [(frames[n]._pieces.start + start, count) for n, start, count in reads])
 
     def read_pieces(self, start: int = 0, count: int | None = None) -> memoryview:
         wanted = self._pieces[start:][:count]

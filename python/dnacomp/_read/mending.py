@@ -32,9 +32,15 @@ class MendableStore:
         self.file = self._shown = store
         self._label = label
         self._lock = _thread.allocate_lock()
+        self.is_remote = getattr(store, "is_remote", False)
 
     def read_at(self, position: int, count: int) -> memoryview:
         return self._shown.read_at(position, count)
+
+    def expect(self, reads: list[tuple[int, int]]) -> None:
+        from .._io.stores import expect
+
+        expect(self.file, reads)
 
     def mend(self) -> bool:
         """Whether any byte has been mended. Only the first call does the work, and warns."""

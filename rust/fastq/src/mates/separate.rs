@@ -69,6 +69,22 @@ impl Separator {
         (file, text.len())
     }
 
+    /// Passes over `count` records unseen, and returns the file of the first. `None`, and no change,
+    /// unless a record begins here and all belong to the rounds of the current step.
+    pub fn skip(&mut self, count: u64) -> Result<Option<usize>> {
+        if self.script_used == 0 {
+            self.next_step()?;
+        }
+        let lines_per_record = LINES_PER_RECORD as u64;
+        let records = self.lines / lines_per_record;
+        if !self.lines.is_multiple_of(lines_per_record) || records < count {
+            return Ok(None);
+        }
+        self.lines -= count * lines_per_record;
+        let in_this_round = (records % self.file_count as u64) as usize;
+        Ok(Some((self.file_count - in_this_round) % self.file_count))
+    }
+
     fn next_step(&mut self) -> Result<()> {
         const MISMATCH: Error = Error::Corrupt("its mates do not match their script");
         let mut reader = Reader::new(&self.script[self.script_used..]);
