@@ -123,7 +123,7 @@ class _Layouts:
                     largest = max(largest, location.size)
 
         def decode(key: tuple[int, int], threads: int, monitor: Monitor) -> Content:
-            return _layout_of(sources[key[0]], key[1], threads, monitor)
+            return layout_of(sources[key[0]], key[1], threads, monitor)
 
         decoding = sources[0].blocks.decoding._replace(memory=_LAYOUT_MEMORY_BYTES)
         self._texts = run_on_threads(decode, [*self.wanted], largest, decoding, is_quick=True)
@@ -178,7 +178,7 @@ class _Builder:
             if (layout := self._layouts.take(stretch[:2])) is _FASTQ:
                 if len(part) == location.size:
                     return _FASTQ
-            elif layout is not None and _has_whole_names(layout, part, line_state):
+            elif layout is not None and has_whole_names(layout, part, line_state):
                 return memoryview(layout)[part.start : part.stop]
         # An index assumes that its archive begins a line, but the archive before may end mid-line.
         elif len(part) == location.size and line_state == location.line_state:
@@ -241,7 +241,7 @@ def _starts_with_name(outline: Outline | None) -> bool:
     )
 
 
-def _layout_of(source: RangeReader, number: int, threads: int, monitor: Monitor) -> Content:
+def layout_of(source: RangeReader, number: int, threads: int, monitor: Monitor) -> Content:
     """The block's text with A for every base, so that no base is decoded."""
     location = source.blocks.locations[number]
     source.blocks.cache.reserve(location.size + location.frame.stored_size)
@@ -253,7 +253,7 @@ def _layout_of(source: RangeReader, number: int, threads: int, monitor: Monitor)
     return seq.join(blank_bases(block.bases.length), side_streams(block, monitor), block.size)
 
 
-def _has_whole_names(layout: Content, part: range, line_state: int) -> bool:
+def has_whole_names(layout: Content, part: range, line_state: int) -> bool:
     """Whether the names in `part` are right in `layout`, where a letter stored as a base is A.
 
     The splitter takes a name for sequence if the name began in the previous block, follows a

@@ -4,7 +4,7 @@ pub mod mates {
     use pyo3::prelude::*;
 
     use crate::buffer::Bytes;
-    use crate::errors::detached;
+    use crate::errors::{IntoPyResult, detached};
 
     #[pyclass(module = "dnacomp._native.mates")]
     struct Interleaver(mates::Interleaver);
@@ -47,6 +47,10 @@ pub mod mates {
 
         fn push(&mut self, py: Python<'_>, text: Bytes) -> PyResult<Vec<Vec<u8>>> {
             detached(py, || self.0.push(&text))
+        }
+
+        fn skip(&mut self, count: u64) -> PyResult<Option<usize>> {
+            self.0.skip(count).into_py_result()
         }
     }
 }

@@ -103,7 +103,7 @@ pub mod superblock {
 
     /// The decoded bases of a chain of superblocks. Any number of threads may read them.
     #[pyclass(frozen, module = "dnacomp._native.superblock")]
-    struct Chain {
+    pub struct Chain {
         decoder: RwLock<Decoder>,
         reference: Bytes,
     }
@@ -160,7 +160,7 @@ pub mod superblock {
     }
 
     impl Chain {
-        fn readable(&self) -> RwLockReadGuard<'_, Decoder> {
+        pub fn readable(&self) -> RwLockReadGuard<'_, Decoder> {
             self.decoder.read().unwrap_or_else(PoisonError::into_inner)
         }
 
@@ -178,6 +178,9 @@ pub mod superblock {
         /// A Python function that takes a superblock's number, an offset and a size, and returns
         /// those bytes of its pieces.
         read_pieces: Py<PyAny>,
+        /// For a remote file: takes a list of the arguments that `read_pieces` will soon get.
+        expect: Option<Py<PyAny>>,
+        threads: usize,
         cache: Mutex<Cache>,
         cache_bytes: usize,
     }
@@ -190,6 +193,8 @@ pub mod superblock {
             reference: Bytes,
             superblocks: Vec<(Bytes, u32)>,
             read_pieces: Py<PyAny>,
+            expect: Option<Py<PyAny>>,
+            threads: usize,
             cache_bytes: usize,
         ) -> Self {
             Self {
@@ -197,6 +202,8 @@ pub mod superblock {
                 starts: chain_starts(superblocks.iter().map(|&(_, count)| count)),
                 heads: superblocks.into_iter().map(|(head, _)| head).collect(),
                 read_pieces,
+                expect,
+                threads,
                 cache: Mutex::new(Cache::new(cache_bytes)),
                 cache_bytes,
             }
@@ -271,6 +278,23 @@ pub mod superblock {
 
         fn check(&self) -> Result<()> {
             self.call(|py| py.check_signals())
+        }
+
+        fn threads(&self) -> usize {
+            self.tracer.threads
+        }
+
+        fn is_remote(&self) -> bool {
+            self.tracer.expect.is_some()
+        }
+
+        fn expect(&self, reads: Vec<(usize, Range<usize>)>) -> Result<()> {
+            let reads = reads.into_iter();
+            let reads: Vec<_> = reads.map(|(of, at)| (of, at.start, at.len())).collect();
+            match &self.tracer.expect {
+                Some(expect) => self.call(|py| expect.call1(py, (reads,)).map(drop)),
+                None => Ok(()),
+            }
         }
     }
 
