@@ -18,10 +18,10 @@ from specification import frames
 
 import dnacomp
 from dnacomp import _methods
+from dnacomp._format.blocks import EXCERPT_CODEC
 from dnacomp._format.directory import Holds
 from dnacomp._format.frames import VERSION, Kind
-from dnacomp._format.splitting import SPLITTERS
-from dnacomp._format.streams import Coding
+from dnacomp._format.streams import STREAM_LABELS, Coding
 from dnacomp._methods.grammars import STREAMS
 from dnacomp._methods.mj import SCORINGS
 from dnacomp._native import mix
@@ -157,16 +157,14 @@ def test_the_current_version_and_every_frame_kind_are_frozen():
 def test_every_codec_is_frozen(blocks):
     modules = (import_module(f"dnacomp._methods.{name}") for name in _methods._MODULES)
     registered = {codec for module in modules for codec in module.CODECS}
-    assert {block.codec for block in blocks if block.bases > 100} == registered
+    assert {block.codec for block in blocks if block.bases > 100} == {EXCERPT_CODEC, *registered}
 
 
 def test_every_side_stream_and_coding_is_frozen(blocks):
     assert {coding for block in blocks for coding, _ in block.streams.values()} == set(Coding)
     unplaced = [block for block in blocks if block.placement is None]
     assert {(block.kind, stream) for block in unplaced for stream in block.streams} == {
-        (kind, stream)
-        for kind, splitting in SPLITTERS.items()
-        for stream in range(len(splitting.stream_labels))
+        (kind, stream) for kind, labels in STREAM_LABELS.items() for stream in range(len(labels))
     }
 
 

@@ -22,9 +22,9 @@ LAYERS = [
     "_collection",
     "_write",
     "_read",
-    "_format",
     "_settings",
     "_methods",
+    "_format",
 ]
 
 

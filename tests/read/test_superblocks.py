@@ -12,8 +12,8 @@ from helpers.sequences import fasta, genome, mutated, random_bases, reverse_comp
 import dnacomp
 from dnacomp._format.frames import Kind
 from dnacomp._format.superblocks import parse_superblock
-from dnacomp._methods import copy
-from dnacomp._read.chain_reader import StoredSuperblock
+from dnacomp._read.locations import StoredFrame
+from dnacomp._write import route
 
 FIRST = genome(1_500_000)
 SECOND = random_bases(1_500_000, 1)
@@ -23,8 +23,8 @@ TEXT = b"".join(fasta(bases, name.encode()) for name, bases in RECORDS.items())
 
 @pytest.fixture
 def small_superblocks(monkeypatch):
-    monkeypatch.setattr(copy, "_MAX_SUPERBLOCK_BASES", 1 << 20)
-    monkeypatch.setattr(copy, "_LAYOUT_BLOCK_BYTES", 1 << 19)
+    monkeypatch.setattr(route, "_MAX_SUPERBLOCK_BASES", 1 << 20)
+    monkeypatch.setattr(route, "_LAYOUT_BLOCK_BYTES", 1 << 19)
 
 
 @pytest.fixture
@@ -73,13 +73,13 @@ def test_threads_and_writes_do_not_change_the_bytes(threads, archive, tmp_path):
 
 
 def test_a_region_reads_few_pieces_and_opening_reads_none(archive, monkeypatch):
-    sizes, read_pieces = [], StoredSuperblock.read_pieces
+    sizes, read_pieces = [], StoredFrame.read_pieces
 
     def counted(self, *span):
         sizes.append(len(pieces := read_pieces(self, *span)))
         return pieces
 
-    monkeypatch.setattr(StoredSuperblock, "read_pieces", counted)
+    monkeypatch.setattr(StoredFrame, "read_pieces", counted)
     with dnacomp.Archive(archive) as opened:
         assert opened.lengths == tuple(map(len, RECORDS.values()))
         assert not sizes

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from .._io import compressed
-from .._io.descriptors import can_seek
+from .._io.descriptors import can_seek, is_descriptor_name
 from .._io.input import InputFile, open_input
 from .._io.output import Output, open_output
 from .._io.protected import Inputs, Written
@@ -53,6 +53,10 @@ class Transfer:
         with self.open_source(compressor.reference_status) as source:
             unpacking = choose_unpacking(source, raw=raw)
             target = self.archive_target(unpacking)
+            if not isinstance(target, Path) or is_descriptor_name(target):
+                from .appended import refuse_collection
+
+                refuse_collection(target)
             content = compressed.content(source, unpacking.compression, compressor.threads)
             progress = self._progress_in(source.file) if unpacking.compression else self.progress
 
@@ -153,7 +157,7 @@ class Transfer:
             target,
             self.inputs,
             force=self.force,
-            like=source.status,
+            like=source.access,
             sync=self.remove,
             bgzf=bgzf,
             threads=threads,
