@@ -11,6 +11,9 @@ Reports run as `bench/run REPORT`, and print tables:
     collection many genomes in one archive, beside MBGC and AGC
     analysis   the commands that measure a sequence
     window     level 9 with a window the size of a human genome
+    simd       decoding on the 128-bit path, beside AVX2
+    arm64      ARM64 instructions of the main loops, counted under qemu
+    short      simulated input for a few seconds, which the wheels workflow runs on each platform
     papers     the papers' methods beside their published figures, with `papers_grammar`
 
 A report takes its files from `inputs` and its peers from PATH, and runs commands through `measure`.

@@ -52,6 +52,8 @@ jobs:
         run: |
           python -m pip install dist/*-abi3-*.whl
           python -I .ci/smoke.py
+      - name: A short benchmark
+        run: python -m bench.short | tee -a "$GITHUB_STEP_SUMMARY"
       - uses: actions/upload-artifact@v6
         with:
           name: wheel-${{ matrix.platform }}

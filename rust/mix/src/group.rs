@@ -74,8 +74,9 @@ impl<'a, C: Channel, const AVX2: bool> Group<'a, C, AVX2> {
     pub fn advance(&mut self, steps: Range<usize>, shared: &Snapshot<'_>) {
         let params = self.params;
         // Both arms give the same result. In the first, the lightest model's parameters are
-        // constants, so the compiler drops the code of the parts that are off.
-        if AVX2 && params == params.light() {
+        // constants, so the compiler drops the code of the parts that are off. x86-64 saves that second copy for
+        // AVX2, to shorten the build.
+        if (AVX2 || !cfg!(target_arch = "x86_64")) && params == params.light() {
             outlined!(self.code_steps(&params.light(), steps, shared));
         } else {
             outlined!(self.code_steps(&params, steps, shared));

@@ -67,20 +67,17 @@ mod _native {
     #[pymodule_export]
     use super::zstd::zstd;
 
-    /// Which kernels run: "avx2" or "portable".
+    /// The instruction set of the kernels: "avx2", "neon", "sse2" or "scalar".
     #[pyo3::pyfunction]
     fn simd_path() -> &'static str {
-        if dnacomp_runtime::simd::use_avx2() {
-            "avx2"
-        } else {
-            "portable"
-        }
+        dnacomp_runtime::simd::path_name(dnacomp_runtime::simd::use_avx2())
     }
 
-    /// For tests: the names of the AVX2 kernels that have run since the last call.
+    /// For tests: each kernel that has run since the last call, with its instruction set.
     #[pyo3::pyfunction]
-    fn take_avx2_runs() -> Vec<String> {
-        let kernels = dnacomp_runtime::simd::Kernel::take_runs();
-        kernels.map(|kernel| format!("{kernel:?}")).collect()
+    fn take_kernel_runs() -> Vec<(String, &'static str)> {
+        let runs = dnacomp_runtime::simd::Kernel::take_runs();
+        runs.map(|(kernel, path)| (format!("{kernel:?}"), path))
+            .collect()
     }
 }

@@ -7,7 +7,7 @@
 //! | [`memory`] | Large allocations that fail with an error, not an abort |
 //! | [`growing`] | Arrays that grow to gigabytes without being copied |
 //! | [`parallel`] | Threads, with results that do not depend on how many there are |
-//! | [`simd`] | The run-time choice between AVX2 and portable code, and prefetching |
+//! | [`simd`] | The run-time choice between AVX2 and 128-bit vectors, and prefetching |
 //! | [`vector`] | Eight-lane arithmetic that gives the same bits with either choice |
 
 #[cfg(not(target_pointer_width = "64"))]

@@ -16,6 +16,8 @@
 //! Separate streams for names, lengths, case and bases follow Kryukov and others, "Nucleotide
 //! Archival Format (NAF) enables efficient lossless reference-free compression of DNA sequences".
 
+#![forbid(unsafe_code)]
+
 pub mod collect;
 pub mod columns;
 pub mod cut;

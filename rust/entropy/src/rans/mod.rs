@@ -4,10 +4,10 @@
 //! group of every lane makes a round. Each group has the id of the table for its first symbol, and
 //! each table names the one for the next symbol, so a cycle of three tables can follow the codons.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
-mod portable;
+mod scalar;
+mod vectors;
 
+use dnacomp_runtime::vector::LANES;
 use dnacomp_runtime::{Error, Result, memory};
 
 pub const GROUP_SYMBOLS: usize = 12;
@@ -18,16 +18,23 @@ pub const FREQUENCY_BITS: u32 = 10;
 /// Twelve symbols, the first lowest.
 pub type Group = [u8; 3];
 
-/// A lane's state stays from this up to 2³¹.
+/// The lower bound of a lane's state. States stay below 2³¹.
 const LOWEST_STATE: u32 = 1 << 15;
-/// The most bytes that one group of every lane can take, and one vector more.
-const ROUND_BYTES: usize = 2 * GROUP_SYMBOLS * MOST_LANES + 16;
+/// A power of two above the bytes that one group of every lane can take, and eight words more.
+const ROUND_BYTES: usize = (2 * GROUP_SYMBOLS * MOST_LANES).next_power_of_two() + 16;
 
 /// The frequencies of the four symbols in one context, as cumulative frequencies: bits 0–9 say
 /// where symbol 1 begins, bits 10–19 symbol 2, and bits 20–29 symbol 3.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[repr(transparent)]
 pub struct Distribution(u32);
+
+impl From<Distribution> for u32 {
+    #[inline(always)]
+    fn from(distribution: Distribution) -> Self {
+        distribution.0
+    }
+}
 
 impl Distribution {
     /// The frequencies are at least 1 and add up to 1024.
@@ -53,7 +60,8 @@ impl Distribution {
 pub struct Tables {
     order: u32,
     distributions: Vec<Distribution>,
-    next: [u8; TABLE_COUNT],
+    /// For each table, its own id and those of the next two tables, a byte each.
+    cycles: [u32; TABLE_COUNT],
 }
 
 impl Tables {
@@ -72,7 +80,9 @@ impl Tables {
         Self {
             order,
             distributions,
-            next,
+            cycles: std::array::from_fn(|table| {
+                (table | step(table) << 8 | step(step(table)) << 16) as u32
+            }),
         }
     }
 
@@ -82,7 +92,7 @@ impl Tables {
 
     #[inline(always)]
     pub fn next(&self, table: usize) -> usize {
-        usize::from(self.next[table % TABLE_COUNT])
+        (self.cycles[table % TABLE_COUNT] >> 8 & 0xff) as usize
     }
 
     #[inline(always)]
@@ -104,6 +114,11 @@ pub fn encode(
     let mut buffer = memory::zeroed_vec(groups.len() * 16 + ROUND_BYTES)?;
     let mut states = [LOWEST_STATE; MOST_LANES];
     let states = &mut states[..lanes];
+    let encode_lanes = if lanes < LANES {
+        scalar::encode
+    } else {
+        vectors::encode
+    };
     let start = encode_lanes(tables, groups, table_ids, states, &mut buffer);
     let mut out: Vec<u8> = states
         .iter()
@@ -139,39 +154,14 @@ pub fn decode(
     let mut padded = memory::vec_with_capacity(words.len() + ROUND_BYTES)?;
     padded.extend_from_slice(words);
     padded.resize(words.len() + ROUND_BYTES, 0);
+    let decode_lanes = if lanes < LANES {
+        scalar::decode
+    } else {
+        vectors::decode
+    };
     let used = decode_lanes(tables, &padded, table_ids, &mut states, out);
     let is_whole = used == words.len() && states.iter().all(|&state| state == LOWEST_STATE);
     is_whole.then_some(()).ok_or(DAMAGED)
-}
-
-fn encode_lanes(
-    tables: &Tables,
-    groups: &[Group],
-    table_ids: &[u8],
-    states: &mut [u32],
-    buffer: &mut [u8],
-) -> usize {
-    #[cfg(target_arch = "x86_64")]
-    if dnacomp_runtime::simd::use_avx2() && states.len().is_multiple_of(avx2::LANES) {
-        // SAFETY: `use_avx2` has seen that the CPU has the features the kernel is built for.
-        return unsafe { avx2::encode(tables, groups, table_ids, states, buffer) };
-    }
-    portable::encode(tables, groups, table_ids, states, buffer)
-}
-
-fn decode_lanes(
-    tables: &Tables,
-    words: &[u8],
-    table_ids: &[u8],
-    states: &mut [u32],
-    out: &mut [Group],
-) -> usize {
-    #[cfg(target_arch = "x86_64")]
-    if dnacomp_runtime::simd::use_avx2() && states.len().is_multiple_of(avx2::LANES) {
-        // SAFETY: as in `encode_lanes`.
-        return unsafe { avx2::decode(tables, words, table_ids, states, out) };
-    }
-    portable::decode(tables, words, table_ids, states, out)
 }
 
 fn is_valid_lane_count(lanes: usize, table_ids: &[u8]) -> bool {
@@ -212,7 +202,7 @@ mod tests {
     }
 
     #[test]
-    fn both_paths_write_and_read_the_same_bytes() {
+    fn vectors_write_and_read_the_same_bytes_as_single_lanes() {
         let mut rng = Rng::with_seed(1);
         for lanes in [1, 4, 8, 16, 32].repeat(30) {
             let tables = random_tables(&mut rng);
@@ -223,7 +213,7 @@ mod tests {
 
             let mut states = vec![LOWEST_STATE; lanes];
             let mut buffer = vec![0; 16 * count + ROUND_BYTES];
-            let start = portable::encode(&tables, &groups, &table_ids, &mut states, &mut buffer);
+            let start = scalar::encode(&tables, &groups, &table_ids, &mut states, &mut buffer);
             assert_eq!(payload[4 * lanes..], buffer[start..]);
 
             let mut decoded = vec![[0; 3]; count];

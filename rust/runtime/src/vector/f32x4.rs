@@ -1,24 +1,29 @@
 //! Transposes between the two layouts of the models' data: a table entry holds four floats for one
 //! lane, while arithmetic works on one float for each of eight lanes.
 
-use std::array::from_fn;
+use bytemuck::must_cast;
 
+use super::narrow::{self, Floats, each, pairwise};
 use super::{F32x8, LANES};
 
 vector!(
     /// Four 32-bit floats that belong to one lane.
-    F32x4, __m128, f32, 4
+    F32x4, __m128, Floats, f32, 4
 );
 
-operator!(F32x4, Add, add, _mm_add_ps, |a, b| a + b);
+impl<const AVX2: bool> std::ops::Add for F32x4<AVX2> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        must_cast(narrow::add_floats(must_cast(self), must_cast(other)))
+    }
+}
 
 impl<const AVX2: bool> F32x8<AVX2> {
     #[inline(always)]
     pub fn from_halves(low: F32x4<AVX2>, high: F32x4<AVX2>) -> Self {
-        by_path!(
-            Self(_mm256_set_m128(high.0, low.0)),
-            bytemuck::must_cast([low, high])
-        )
+        by_path!(Self(_mm256_set_m128(high.0, low.0)), must_cast([low, high]))
     }
 
     #[inline(always)]
@@ -28,7 +33,7 @@ impl<const AVX2: bool> F32x8<AVX2> {
                 F32x4(_mm256_castps256_ps128(self.0)),
                 F32x4(_mm256_extractf128_ps::<1>(self.0))
             ],
-            bytemuck::must_cast(self)
+            must_cast(self)
         )
     }
 
@@ -51,7 +56,7 @@ impl<const AVX2: bool> F32x8<AVX2> {
     pub fn last_of_halves(self) -> Self {
         by_path!(
             Self(_mm256_permute_ps::<0xff>(self.0)),
-            Self::new(from_fn(|index| self[index | 3]))
+            each(self, narrow::last)
         )
     }
 
@@ -60,11 +65,7 @@ impl<const AVX2: bool> F32x8<AVX2> {
     fn add_neighbours(self, other: Self) -> Self {
         by_path!(
             Self(_mm256_hadd_ps(self.0, other.0)),
-            Self::new(from_fn(|index| {
-                let source = if index & 2 == 0 { self } else { other };
-                let first = (index & 4) + (index & 1) * 2;
-                source[first] + source[first + 1]
-            }))
+            pairwise(self, other, narrow::add_neighbours)
         )
     }
 }
@@ -85,7 +86,22 @@ pub fn transposed<const AVX2: bool>(rows: [F32x8<AVX2>; 4]) -> [F32x8<AVX2>; 4] 
                 F32x8(_mm256_shuffle_ps::<0xee>(high_ab, high_cd)),
             ]
         },
-        from_fn(|column| F32x8::new(from_fn(|index| rows[index & 3][(index & 4) + column])))
+        {
+            let [a, b, c, d]: [[Floats; 2]; 4] = [
+                must_cast(rows[0]),
+                must_cast(rows[1]),
+                must_cast(rows[2]),
+                must_cast(rows[3]),
+            ];
+            let low = narrow::transpose([a[0], b[0], c[0], d[0]]);
+            let high = narrow::transpose([a[1], b[1], c[1], d[1]]);
+            [
+                must_cast([low[0], high[0]]),
+                must_cast([low[1], high[1]]),
+                must_cast([low[2], high[2]]),
+                must_cast([low[3], high[3]]),
+            ]
+        }
     )
 }
 

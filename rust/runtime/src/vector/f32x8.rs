@@ -1,13 +1,13 @@
 //! Float vectors. The format fixes every operation here, the approximations included.
 
-use std::array::from_fn;
+use bytemuck::must_cast;
 
 use super::U32x8;
-use super::u32x8::mask_of;
+use super::narrow::{self, each, pairwise};
 
 vector!(
     /// Eight 32-bit floats.
-    F32x8, __m256, f32, 8
+    F32x8, __m256, Floats, f32, 8
 );
 
 /// The bit pattern of 1.0.
@@ -15,10 +15,10 @@ const ONE_BITS: u32 = 0x3f80_0000;
 /// 2²³: the distance between the bit patterns of a float and of its double.
 const MANTISSA: f32 = (1 << 23) as f32;
 
-operator!(F32x8, f32, Add, add, _mm256_add_ps, |a, b| a + b);
-operator!(F32x8, f32, Sub, sub, _mm256_sub_ps, |a, b| a - b);
-operator!(F32x8, f32, Mul, mul, _mm256_mul_ps, |a, b| a * b);
-operator!(F32x8, f32, Div, div, _mm256_div_ps, |a, b| a / b);
+operator!(F32x8, f32, Add, add, _mm256_add_ps, add_floats);
+operator!(F32x8, f32, Sub, sub, _mm256_sub_ps, sub_floats);
+operator!(F32x8, f32, Mul, mul, _mm256_mul_ps, mul_floats);
+operator!(F32x8, f32, Div, div, _mm256_div_ps, div_floats);
 
 impl<const AVX2: bool> std::ops::AddAssign for F32x8<AVX2> {
     #[inline(always)]
@@ -30,17 +30,20 @@ impl<const AVX2: bool> std::ops::AddAssign for F32x8<AVX2> {
 impl<const AVX2: bool> F32x8<AVX2> {
     #[inline(always)]
     pub fn splat(value: f32) -> Self {
-        by_path!(Self(_mm256_set1_ps(value)), Self::new([value; 8]))
+        by_path!(
+            Self(_mm256_set1_ps(value)),
+            Self::from_bits(U32x8::splat(value.to_bits()))
+        )
     }
 
     #[inline(always)]
     pub fn from_bits(bits: U32x8<AVX2>) -> Self {
-        bytemuck::must_cast(bits)
+        must_cast(bits)
     }
 
     #[inline(always)]
     pub fn to_bits(self) -> U32x8<AVX2> {
-        bytemuck::must_cast(self)
+        must_cast(self)
     }
 
     /// NaN becomes the limit, here and in `at_least`, so none reaches a conversion.
@@ -49,7 +52,7 @@ impl<const AVX2: bool> F32x8<AVX2> {
         let limit = Self::splat(limit);
         by_path!(
             Self(_mm256_min_ps(self.0, limit.0)),
-            self.zip(limit, |a, b| if a < b { a } else { b })
+            pairwise(self, limit, narrow::min_floats)
         )
     }
 
@@ -58,7 +61,7 @@ impl<const AVX2: bool> F32x8<AVX2> {
         let limit = Self::splat(limit);
         by_path!(
             Self(_mm256_max_ps(self.0, limit.0)),
-            self.zip(limit, |a, b| if a > b { a } else { b })
+            pairwise(self, limit, narrow::max_floats)
         )
     }
 
@@ -67,7 +70,7 @@ impl<const AVX2: bool> F32x8<AVX2> {
     pub fn exceeds(self, other: Self) -> U32x8<AVX2> {
         by_path!(
             Self(_mm256_cmp_ps::<_CMP_GT_OQ>(self.0, other.0)).to_bits(),
-            U32x8::new(from_fn(|lane| mask_of(self[lane] > other[lane])))
+            pairwise(self, other, narrow::greater_floats)
         )
     }
 
@@ -84,7 +87,7 @@ impl<const AVX2: bool> F32x8<AVX2> {
 
     #[inline(always)]
     pub fn sqrt(self) -> Self {
-        by_path!(Self(_mm256_sqrt_ps(self.0)), Self::new(self.map(f32::sqrt)))
+        by_path!(Self(_mm256_sqrt_ps(self.0)), each(self, narrow::sqrt))
     }
 
     /// 1/√x to within 4%, for positive normal numbers.
@@ -98,17 +101,14 @@ impl<const AVX2: bool> F32x8<AVX2> {
     pub fn truncate(self) -> U32x8<AVX2> {
         by_path!(
             U32x8(_mm256_cvttps_epi32(self.0)),
-            U32x8::new(self.map(|value| value as i32 as u32))
+            each(self, narrow::truncate)
         )
     }
 
     /// Rounds to the nearest whole number, ties to even. The values must lie from 0 to 2²².
     #[inline(always)]
     pub fn round(self) -> U32x8<AVX2> {
-        by_path!(
-            U32x8(_mm256_cvtps_epi32(self.0)),
-            (self + MANTISSA).to_bits() & 0x7f_ffff
-        )
+        by_path!(U32x8(_mm256_cvtps_epi32(self.0)), each(self, narrow::round))
     }
 
     /// Element `i` of the result is element `order[i]`.
@@ -116,7 +116,7 @@ impl<const AVX2: bool> F32x8<AVX2> {
     pub fn permute(self, order: U32x8<AVX2>) -> Self {
         by_path!(
             Self(_mm256_permutevar8x32_ps(self.0, order.0)),
-            Self::new(order.map(|index| self[index as usize % 8]))
+            must_cast(narrow::permute(must_cast(self), must_cast(order)))
         )
     }
 
@@ -163,7 +163,7 @@ impl<const AVX2: bool> U32x8<AVX2> {
     pub fn to_float(self) -> F32x8<AVX2> {
         by_path!(
             F32x8(_mm256_cvtepi32_ps(self.0)),
-            F32x8::new(from_fn(|lane| self[lane] as i32 as f32))
+            each(self, narrow::to_float)
         )
     }
 }

@@ -7,7 +7,8 @@ use std::ops::{Index, IndexMut};
 
 use super::U32x8;
 
-/// `B` is the borrow of the table that the entries lie in.
+/// One table entry for each lane. `B` is the borrow of the table.
+#[derive(Clone, Copy)]
 pub struct Gather<B, T, const AVX2: bool> {
     first: *mut T,
     /// In units of [`Self::UNIT`] bytes, which an address can scale for free.
@@ -18,7 +19,20 @@ pub struct Gather<B, T, const AVX2: bool> {
 /// The entries at `indexes`, to be indexed by lane. An index past the end gives the last entry.
 #[inline(always)]
 pub fn gather<T, const AVX2: bool>(table: &[T], indexes: U32x8<AVX2>) -> Gather<&[T], T, AVX2> {
-    Gather::new(table.as_ptr().cast_mut(), table.len(), indexes)
+    let indexes = indexes.at_most(Gather::<&[T], T, AVX2>::last_index(table));
+    Gather::new(table.as_ptr().cast_mut(), indexes)
+}
+
+/// As [`gather`] for a table whose length is a power of two, with the indexes taken modulo that
+/// length. This is cheaper on processors without a vector minimum.
+#[inline(always)]
+pub fn gather_wrapping<T, const AVX2: bool>(
+    table: &[T],
+    indexes: U32x8<AVX2>,
+) -> Gather<&[T], T, AVX2> {
+    debug_assert!(table.len().is_power_of_two());
+    let indexes = indexes & Gather::<&[T], T, AVX2>::last_index(table);
+    Gather::new(table.as_ptr().cast_mut(), indexes)
 }
 
 #[inline(always)]
@@ -26,7 +40,8 @@ pub fn gather_mut<T, const AVX2: bool>(
     table: &mut [T],
     indexes: U32x8<AVX2>,
 ) -> Gather<&mut [T], T, AVX2> {
-    Gather::new(table.as_mut_ptr(), table.len(), indexes)
+    let indexes = indexes.at_most(Gather::<&[T], T, AVX2>::last_index(table));
+    Gather::new(table.as_mut_ptr(), indexes)
 }
 
 impl<B, T, const AVX2: bool> Gather<B, T, AVX2> {
@@ -35,14 +50,27 @@ impl<B, T, const AVX2: bool> Gather<B, T, AVX2> {
     } else {
         size_of::<T>()
     };
+    const UNITS_PER_ENTRY: u32 = (size_of::<T>() / Self::UNIT) as u32;
 
+    /// Panics if `table` is empty, or too long for 32-bit offsets.
     #[inline(always)]
-    fn new(first: *mut T, len: usize, indexes: U32x8<AVX2>) -> Self {
-        let units = size_of::<T>() / Self::UNIT;
-        assert!(len.wrapping_sub(1) <= u32::MAX as usize / units);
+    fn last_index(table: &[T]) -> u32 {
+        let last = table.len().wrapping_sub(1);
+        assert!(last <= (u32::MAX / Self::UNITS_PER_ENTRY) as usize);
+        last as u32
+    }
+
+    /// No index may exceed the [`last_index`](Self::last_index) of the table at `first`.
+    #[inline(always)]
+    fn new(first: *mut T, indexes: U32x8<AVX2>) -> Self {
+        let offsets = if Self::UNITS_PER_ENTRY.is_power_of_two() {
+            indexes << Self::UNITS_PER_ENTRY.ilog2()
+        } else {
+            indexes * Self::UNITS_PER_ENTRY
+        };
         Self {
             first,
-            offsets: indexes.at_most((len - 1) as u32) * units as u32,
+            offsets,
             borrow: PhantomData,
         }
     }
@@ -61,7 +89,7 @@ impl<B, T, const AVX2: bool> Index<usize> for Gather<B, T, AVX2> {
 
     #[inline(always)]
     fn index(&self, lane: usize) -> &T {
-        // SAFETY: `new` held every offset to an entry of the table, which `B` still borrows.
+        // SAFETY: every offset is that of an entry of the table, which `B` still borrows.
         unsafe { &*self.entry(lane) }
     }
 }

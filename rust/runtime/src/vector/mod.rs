@@ -1,8 +1,9 @@
 //! Vectors of eight lanes, for models that must give the same bits on every processor.
 //!
-//! With `AVX2` true an operation is an AVX2 instruction; with `AVX2` false it is the same
-//! arithmetic spelled out, bit for bit. Only exactly specified IEEE operations appear, and nothing
-//! is fused.
+//! Code is written once over these types, and compiled for two paths. With `AVX2` true an operation
+//! is an AVX2 instruction. With `AVX2` false it is done on two 128-bit halves by `narrow`: with NEON
+//! on ARM64, SSE2 on x86-64, and plain Rust elsewhere. All agree bit for bit: only exactly specified
+//! IEEE operations appear, and nothing is fused.
 //!
 //! # Safety
 //!
@@ -10,9 +11,9 @@
 //! at an illegal instruction. Take the constant from [`on_best_path!`], never write `true` for it,
 //! and wrap each hot loop in [`outlined!`] so that it is compiled with those instructions.
 
-/// Evaluates the first expression on the AVX2 path and the second on the portable one.
+/// Evaluates the first expression on the AVX2 path and the second on the 128-bit path.
 macro_rules! by_path {
-    ($avx2:expr, $portable:expr) => {{
+    ($avx2:expr, $narrow:expr) => {{
         #[cfg(target_arch = "x86_64")]
         if AVX2 {
             use std::arch::x86_64::*;
@@ -20,30 +21,34 @@ macro_rules! by_path {
             // comment.
             return unsafe { $avx2 };
         }
-        $portable
+        $narrow
     }};
 }
 
-/// Implements a binary operator for a vector type, element by element.
+/// Implements a binary operator between two vectors and, given the type of their elements, also
+/// between a vector and one element.
 macro_rules! operator {
-    ($vector:ident, $trait:ident, $method:ident, $intrinsic:ident, $scalar:expr) => {
+    ($vector:ident, $trait:ident, $method:ident, $avx2:ident, $narrow:ident) => {
         impl<const AVX2: bool> std::ops::$trait for $vector<AVX2> {
             type Output = Self;
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                by_path!(Self($intrinsic(self.0, other.0)), self.zip(other, $scalar))
+                by_path!(
+                    Self($avx2(self.0, other.0)),
+                    pairwise(self, other, narrow::$narrow)
+                )
             }
         }
     };
-    ($vector:ident, $scalar_type:ty, $trait:ident, $method:ident, $intrinsic:ident, $scalar:expr) => {
-        operator!($vector, $trait, $method, $intrinsic, $scalar);
+    ($vector:ident, $element:ty, $trait:ident, $method:ident, $avx2:ident, $narrow:ident) => {
+        operator!($vector, $trait, $method, $avx2, $narrow);
 
-        impl<const AVX2: bool> std::ops::$trait<$scalar_type> for $vector<AVX2> {
+        impl<const AVX2: bool> std::ops::$trait<$element> for $vector<AVX2> {
             type Output = Self;
 
             #[inline(always)]
-            fn $method(self, other: $scalar_type) -> Self {
+            fn $method(self, other: $element) -> Self {
                 std::ops::$trait::$method(self, Self::splat(other))
             }
         }
@@ -52,13 +57,13 @@ macro_rules! operator {
 
 /// Declares a vector type, with the conversions that need no instruction.
 macro_rules! vector {
-    ($(#[$doc:meta])* $vector:ident, $register:ident, $element:ty, $count:literal) => {
+    ($(#[$doc:meta])* $vector:ident, $register:ident, $half:ident, $element:ty, $count:literal) => {
         $(#[$doc])*
         #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
         #[repr(transparent)]
         pub struct $vector<const AVX2: bool>(
             #[cfg(target_arch = "x86_64")] pub(super) std::arch::x86_64::$register,
-            #[cfg(not(target_arch = "x86_64"))] [$element; $count],
+            #[cfg(not(target_arch = "x86_64"))] [super::narrow::$half; $count / 4],
         );
 
         impl<const AVX2: bool> $vector<AVX2> {
@@ -70,11 +75,6 @@ macro_rules! vector {
             #[inline(always)]
             pub fn zero() -> Self {
                 bytemuck::Zeroable::zeroed()
-            }
-
-            #[inline(always)]
-            fn zip(self, other: Self, operation: impl Fn($element, $element) -> $element) -> Self {
-                Self::new(std::array::from_fn(|index| operation(self[index], other[index])))
             }
         }
 
@@ -100,11 +100,16 @@ mod f32x4;
 mod f32x8;
 mod gather;
 mod lookup;
+mod narrow;
+#[cfg(test)]
+mod tests;
 mod u32x8;
+mod words;
 
 pub use f32x4::{F32x4, across_lanes, sum_each, transposed};
 pub use f32x8::F32x8;
-pub use gather::{gather, gather_mut};
+pub use gather::{gather, gather_mut, gather_wrapping};
+pub(crate) use narrow::NAME as NARROW_NAME;
 pub use u32x8::U32x8;
 
 pub const LANES: usize = 8;
@@ -124,19 +129,32 @@ macro_rules! outlined {
 pub use outlined;
 
 /// Evaluates an expression with a constant `AVX2` in scope, which is true only if
-/// [`use_avx2`](crate::simd::use_avx2) is. This is how code chooses its path.
+/// [`use_avx2`](crate::simd::use_avx2) is. This is the one place where a path is chosen.
+#[cfg(target_arch = "x86_64")]
 #[macro_export]
 macro_rules! on_best_path {
     ($work:expr) => {
         if $crate::simd::use_avx2() {
             const AVX2: bool = true;
-            $crate::simd::Kernel::Vector.record_run();
+            $crate::simd::Kernel::Vector.record_run::<AVX2>();
             $work
         } else {
             const AVX2: bool = false;
+            $crate::simd::Kernel::Vector.record_run::<AVX2>();
             $work
         }
     };
+}
+
+/// Other processors have only the 128-bit path.
+#[cfg(not(target_arch = "x86_64"))]
+#[macro_export]
+macro_rules! on_best_path {
+    ($work:expr) => {{
+        const AVX2: bool = false;
+        $crate::simd::Kernel::Vector.record_run::<AVX2>();
+        $work
+    }};
 }
 pub use on_best_path;
 
@@ -155,10 +173,10 @@ pub fn call_outlined<const AVX2: bool, T>(work: impl FnOnce() -> T) -> T {
         return unsafe { with_avx2(work) };
     }
     #[inline(never)]
-    fn portably<T>(work: impl FnOnce() -> T) -> T {
+    fn without_avx2<T>(work: impl FnOnce() -> T) -> T {
         work()
     }
-    portably(work)
+    without_avx2(work)
 }
 
 /// Packs the even bits of `word`: bit `i` of the result is bit `2 * i`.

@@ -1,21 +1,46 @@
 //! Integer vectors, which also serve as masks.
 
+use bytemuck::must_cast;
+
+use super::narrow::{self, each, pairwise};
+
 vector!(
-    /// Eight wrapping 32-bit integers. As a mask, each is all ones or all zeros.
-    U32x8, __m256i, u32, 8
+    /// Eight wrapping 32-bit integers. As a mask, each is all ones or all zeros. A shift by 32 or
+    /// more gives zero.
+    U32x8, __m256i, Ints, u32, 8
 );
 
-operator!(U32x8, u32, Add, add, _mm256_add_epi32, u32::wrapping_add);
-operator!(U32x8, u32, Sub, sub, _mm256_sub_epi32, u32::wrapping_sub);
-operator!(U32x8, u32, Mul, mul, _mm256_mullo_epi32, u32::wrapping_mul);
-operator!(U32x8, u32, BitAnd, bitand, _mm256_and_si256, |a, b| a & b);
-operator!(U32x8, u32, BitOr, bitor, _mm256_or_si256, |a, b| a | b);
-operator!(U32x8, u32, BitXor, bitxor, _mm256_xor_si256, |a, b| a ^ b);
-operator!(U32x8, u32, Shl, shl, _mm256_sllv_epi32, u32::unbounded_shl);
-operator!(U32x8, u32, Shr, shr, _mm256_srlv_epi32, u32::unbounded_shr);
+operator!(U32x8, u32, Add, add, _mm256_add_epi32, add);
+operator!(U32x8, u32, Sub, sub, _mm256_sub_epi32, sub);
+operator!(U32x8, u32, Mul, mul, _mm256_mullo_epi32, mul);
+operator!(U32x8, u32, BitAnd, bitand, _mm256_and_si256, and);
+operator!(U32x8, u32, BitOr, bitor, _mm256_or_si256, or);
+operator!(U32x8, u32, BitXor, bitxor, _mm256_xor_si256, xor);
+operator!(U32x8, Shl, shl, _mm256_sllv_epi32, shl_each);
+operator!(U32x8, Shr, shr, _mm256_srlv_epi32, shr_each);
 
-pub(super) fn mask_of(condition: bool) -> u32 {
-    u32::from(condition).wrapping_neg()
+impl<const AVX2: bool> std::ops::Shl<u32> for U32x8<AVX2> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn shl(self, count: u32) -> Self {
+        if AVX2 {
+            return self << Self::splat(count);
+        }
+        each(self, |half| narrow::shl(half, count))
+    }
+}
+
+impl<const AVX2: bool> std::ops::Shr<u32> for U32x8<AVX2> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn shr(self, count: u32) -> Self {
+        if AVX2 {
+            return self >> Self::splat(count);
+        }
+        each(self, |half| narrow::shr(half, count))
+    }
 }
 
 impl<const AVX2: bool> std::ops::Not for U32x8<AVX2> {
@@ -30,7 +55,10 @@ impl<const AVX2: bool> std::ops::Not for U32x8<AVX2> {
 impl<const AVX2: bool> U32x8<AVX2> {
     #[inline(always)]
     pub fn splat(value: u32) -> Self {
-        by_path!(Self(_mm256_set1_epi32(value as i32)), Self::new([value; 8]))
+        by_path!(
+            Self(_mm256_set1_epi32(value as i32)),
+            must_cast([narrow::splat(value); 2])
+        )
     }
 
     /// 0 to 7.
@@ -43,7 +71,7 @@ impl<const AVX2: bool> U32x8<AVX2> {
     pub fn min(self, other: Self) -> Self {
         by_path!(
             Self(_mm256_min_epu32(self.0, other.0)),
-            self.zip(other, u32::min)
+            pairwise(self, other, narrow::min)
         )
     }
 
@@ -56,7 +84,7 @@ impl<const AVX2: bool> U32x8<AVX2> {
     pub fn equals(self, other: Self) -> Self {
         by_path!(
             Self(_mm256_cmpeq_epi32(self.0, other.0)),
-            self.zip(other, |a, b| mask_of(a == b))
+            pairwise(self, other, narrow::equal)
         )
     }
 
@@ -71,7 +99,7 @@ impl<const AVX2: bool> U32x8<AVX2> {
     pub fn exceeds(self, other: Self) -> Self {
         by_path!(
             Self(_mm256_cmpgt_epi32(self.0, other.0)),
-            self.zip(other, |a, b| mask_of(a as i32 > b as i32))
+            pairwise(self, other, narrow::greater)
         )
     }
 
@@ -88,9 +116,21 @@ impl<const AVX2: bool> U32x8<AVX2> {
     /// `yes` where this mask is set, `no` elsewhere.
     #[inline(always)]
     pub fn select(self, yes: Self, no: Self) -> Self {
+        by_path!(Self(_mm256_blendv_epi8(no.0, yes.0, self.0)), {
+            let [mask, yes, no]: [[narrow::Ints; 2]; 3] =
+                [must_cast(self), must_cast(yes), must_cast(no)];
+            must_cast([
+                narrow::select(mask[0], yes[0], no[0]),
+                narrow::select(mask[1], yes[1], no[1]),
+            ])
+        })
+    }
+
+    #[inline(always)]
+    pub fn is_all_zero(self) -> bool {
         by_path!(
-            Self(_mm256_blendv_epi8(no.0, yes.0, self.0)),
-            (self & yes) | (!self & no)
+            _mm256_testz_si256(self.0, self.0) != 0,
+            narrow::is_all_zero(must_cast(self))
         )
     }
 
@@ -99,7 +139,7 @@ impl<const AVX2: bool> U32x8<AVX2> {
     pub fn bits(self) -> u32 {
         by_path!(
             _mm256_movemask_ps(_mm256_castsi256_ps(self.0)) as u32,
-            (0..8).map(|lane| self[lane] >> 31 << lane).sum()
+            narrow::bits(must_cast(self))
         )
     }
 
@@ -123,7 +163,7 @@ impl<const AVX2: bool> U32x8<AVX2> {
                 let pairs = _mm256_maddubs_epi16(_mm256_add_epi8(low, high), _mm256_set1_epi8(1));
                 Self(_mm256_madd_epi16(pairs, _mm256_set1_epi16(1)))
             },
-            Self::new(self.map(u32::count_ones))
+            each(self, narrow::count_ones)
         )
     }
 
@@ -143,11 +183,8 @@ impl<const AVX2: bool> U32x8<AVX2> {
                 ))
             },
             {
-                let mut sum = 0u32;
-                Self::new(self.map(|value| {
-                    sum = sum.wrapping_add(value);
-                    sum
-                }))
+                let [low, high]: [narrow::Ints; 2] = each(self, narrow::prefix_sums);
+                must_cast([low, narrow::add(high, narrow::last(low))])
             }
         )
     }

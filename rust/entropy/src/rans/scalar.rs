@@ -1,4 +1,4 @@
-//! One lane at a time. This is the definition that the vector kernels follow.
+//! One lane at a time, for streams of fewer than eight lanes. This is the definition that the vector kernels follow.
 
 use super::*;
 
@@ -45,7 +45,7 @@ pub fn encode(
     start
 }
 
-/// Returns how many bytes of `words` it used. It stops early rather than pass their padding.
+/// Returns the number of bytes of `words` that were used. A damaged stream stops at their padding.
 pub fn decode(
     tables: &Tables,
     words: &[u8],

@@ -1,9 +1,12 @@
 //! Converts ASCII letters to packed bases and back, in groups of 32.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
+use dnacomp_runtime::simd::Kernel;
+use dnacomp_runtime::vector::{U32x8, on_best_path, outlined};
 
 use crate::{BaseBuffer, Bases};
+
+/// A 1 in each byte of a lane.
+const EACH_BYTE: u32 = 0x0101_0101;
 
 /// How the four bases are spelled.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -41,7 +44,11 @@ pub fn pack_prefix(text: &[u8], alphabet: Alphabet, out: &mut BaseBuffer) -> usi
     let mut done = 0;
     let mut words = [[0; 8]; BATCH_GROUPS];
     for batch in text.as_chunks::<32>().0.chunks(BATCH_GROUPS) {
-        let count = pack_groups(batch, alphabet.letters(), &mut words);
+        let count = on_best_path!(outlined!(pack_groups::<AVX2>(
+            batch,
+            alphabet.letters(),
+            &mut words
+        )));
         let packed = &words.as_flattened()[..count.div_ceil(4)];
         out.extend(Bases::new(packed, count).unwrap_or_default());
         done += count;
@@ -65,52 +72,74 @@ pub fn unpack(bases: Bases<'_>, start: usize, alphabet: Alphabet, out: &mut [u8]
         .as_chunks()
         .0;
     spell_word(bases.word(start + groups.len() * 32), letters, tail);
-    unpack_groups(words, letters, groups);
+    on_best_path!(outlined!(unpack_groups::<AVX2>(words, letters, groups)));
 }
 
 /// How many bytes are ASCII from `!` to `~`.
 pub fn count_visible(text: &[u8]) -> usize {
-    #[cfg(target_arch = "x86_64")]
-    if dnacomp_runtime::simd::use_avx2() && text.len() >= 32 {
-        let (groups, rest) = text.as_chunks();
-        // SAFETY: as in `pack_groups`.
-        return unsafe { avx2::count_visible(groups) } + count_visible(rest);
+    let (groups, rest) = text.as_chunks();
+    let in_rest = rest
+        .iter()
+        .map(|byte| u8::from(byte.is_ascii_graphic()))
+        .sum::<u8>();
+    if groups.is_empty() {
+        return in_rest.into();
     }
-    // Sums that fit a byte vectorise best.
-    let count = |piece: &[u8]| {
-        piece
-            .iter()
-            .map(|byte| u8::from(byte.is_ascii_graphic()))
-            .sum::<u8>()
-    };
-    text.chunks(224).map(count).map(usize::from).sum()
+    usize::from(in_rest) + on_best_path!(outlined!(count_visible_groups::<AVX2>(groups)))
 }
 
-/// Returns how many letters come before the first that is not among `letters`.
-fn pack_groups(groups: &[[u8; 32]], letters: [u8; 4], out: &mut [[u8; 8]]) -> usize {
-    #[cfg(target_arch = "x86_64")]
-    if dnacomp_runtime::simd::use_avx2() {
-        // SAFETY: `use_avx2` has seen that the CPU has the features the kernel is built for.
-        return unsafe { avx2::pack_groups(groups, letters, out) };
+#[inline(always)]
+fn count_visible_groups<const AVX2: bool>(groups: &[[u8; 32]]) -> usize {
+    Kernel::CountVisible.record_run::<AVX2>();
+    let mut count = 0;
+    // Each byte of `sums` counts for itself. With 63 groups, the four of a lane add up within a byte.
+    for batch in groups.chunks(63) {
+        let mut sums = U32x8::<AVX2>::zero();
+        for &group in batch {
+            // Bit 7 of a byte is set by the first sum from `!` on, and by the second for DEL.
+            let text = U32x8::from_le_bytes(group);
+            let low = text & (0x7f * EACH_BYTE);
+            let visible = (low + 0x5f * EACH_BYTE) & !((low + EACH_BYTE) | text);
+            sums = sums + (visible >> 7 & EACH_BYTE);
+        }
+        count += ((sums * EACH_BYTE) >> 24).iter().sum::<u32>() as usize;
     }
-    for (index, (group, packed)) in groups.iter().zip(out).enumerate() {
-        let (word, count) = pack_word(group, letters);
-        *packed = word.to_le_bytes();
-        if count < 32 {
-            return index * 32 + count;
+    count
+}
+
+/// Packs groups of letters into `out`. Returns how many letters come before the first that is not
+/// among `letters`.
+#[inline(always)]
+fn pack_groups<const AVX2: bool>(
+    groups: &[[u8; 32]],
+    letters: [u8; 4],
+    out: &mut [[u8; 8]],
+) -> usize {
+    Kernel::PackLetters.record_run::<AVX2>();
+    for (index, (&group, packed)) in groups.iter().zip(out).enumerate() {
+        let text = U32x8::<AVX2>::from_le_bytes(group);
+        // As in `pack_word`. The four bases of each lane then move into its low byte.
+        let bases = (text >> 1 ^ text >> 2) & (3 * EACH_BYTE);
+        let pairs = bases | bases >> 6;
+        *packed = (pairs | pairs >> 12).to_u8s();
+        let wrong = bases.translate_bytes(letters) ^ text;
+        if !wrong.is_all_zero() {
+            let lane = wrong.is(0).bits().trailing_ones() as usize % 8;
+            return 32 * index + 4 * lane + wrong[lane].trailing_zeros() as usize / 8;
         }
     }
     groups.len() * 32
 }
 
-fn unpack_groups(words: &[[u8; 8]], letters: [u8; 4], out: &mut [[u8; 32]]) {
-    #[cfg(target_arch = "x86_64")]
-    if dnacomp_runtime::simd::use_avx2() {
-        // SAFETY: as in `pack_groups`.
-        return unsafe { avx2::unpack_groups(words, letters, out) };
-    }
-    for (word, group) in words.iter().zip(out) {
-        spell_word(u64::from_le_bytes(*word), letters, group);
+#[inline(always)]
+fn unpack_groups<const AVX2: bool>(words: &[[u8; 8]], letters: [u8; 4], out: &mut [[u8; 32]]) {
+    Kernel::UnpackLetters.record_run::<AVX2>();
+    for (&word, group) in words.iter().zip(out) {
+        // Each lane takes one packed byte, and spreads its four bases over its own four bytes.
+        let packed = U32x8::<AVX2>::from_u8s(word);
+        let pairs = packed | packed << 12;
+        let bases = (pairs | pairs << 6) & (3 * EACH_BYTE);
+        *group = bases.translate_bytes(letters).to_le_bytes();
     }
 }
 
@@ -143,8 +172,8 @@ mod tests {
     fn every_byte_is_visible_or_not_as_in_ascii() {
         for byte in 0..=255u8 {
             assert_eq!(
-                count_visible(&[byte; 300]),
-                300 * usize::from(byte.is_ascii_graphic())
+                count_visible(&[byte; 5000]),
+                5000 * usize::from(byte.is_ascii_graphic())
             );
         }
     }
