@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple, Self, TypeAlias
 
 from .._bases import Bases
 from .._errors import WrongReferenceError
 from .._native import checksum
+from .._typing import NamedTuple, Self, TypeAlias
 from .._varint import Cursor, varint
 from .frames import Frame, Kind, pack_frame
 
 _DIGEST_BYTES = 16
 
 GivenReference: TypeAlias = Bases | Iterable[Bases]
-"""The bases of a reference, or each way of reading its file, of which a digest picks one."""
+"""A reference's bases, or several readings of its file, of which the archive's digest picks one."""
 
 
 class ReferenceId(NamedTuple):

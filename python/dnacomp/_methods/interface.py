@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeVar
 
 from .._bases import Bases
-from .._levels import Level
 from .._native import Monitor
-from .options import Option
+from .._typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+if TYPE_CHECKING:
+    from .._levels import Level
+    from .options import Option
 
 Opened = TypeVar("Opened")
 
@@ -31,7 +33,7 @@ class Tables:
 
 
 class Context(NamedTuple):
-    """What a codec gets besides the bases. Its output does not depend on `threads`."""
+    """What a codec gets besides the bases. No codec's output depends on `threads`."""
 
     monitor: Monitor
     threads: int = 1
@@ -66,7 +68,7 @@ class Plan(NamedTuple):
     encodes_inline: bool = False
     """Whether a batch takes so little time that the calling thread may encode it."""
     skips_zstd: bool = False
-    """True never tries zstd on a block that is mostly bases, so the size is the method's own."""
+    """Whether a block of mostly bases skips zstd, so that the size measures the method itself."""
 
 
 class Method(NamedTuple):

@@ -3,28 +3,28 @@
 from __future__ import annotations
 
 import os
-import threading
-import weakref
+from _thread import LockType, allocate_lock
+from _weakrefset import WeakSet
 from collections import defaultdict
 from collections.abc import Callable, Hashable
 from itertools import count
-from typing import Any, Generic, TypeVar
 
 from .._errors import require_memory
+from .._typing import Any, Generic, TypeVar
 
 Value = TypeVar("Value")
 
 _MAX_DISPOSABLE_BYTES = 512 << 20
-_CACHES: weakref.WeakSet[Cache] = weakref.WeakSet()
+_CACHES: WeakSet[Cache] = WeakSet()
 
 
 class Category(Generic[Value]):
-    """One kind of cached value, with a limit of its own on their number."""
+    """One kind of cached value, with its own limit on the number of entries."""
 
     def __init__(
         self, max_entries: int, weigh: Callable[[Value], int], *, is_source: bool = False
     ) -> None:
-        """`is_source` is for what all blocks copy from, which only another of its kind evicts."""
+        """`is_source` marks chains and contigs: all blocks need them, so size never evicts them."""
         self.max_entries, self.weigh, self.is_source = max_entries, weigh, is_source
 
 
@@ -42,8 +42,8 @@ class Cache:
         _CACHES.add(self)
 
     def reset_locks(self) -> None:
-        self._lock = threading.Lock()
-        self._key_locks: dict[Hashable, threading.Lock] = {}
+        self._lock = allocate_lock()
+        self._key_locks: dict[Hashable, LockType] = {}
 
     def find(self, category: Category[Value], key: Hashable) -> Value | None:
         with self._lock:
@@ -56,7 +56,7 @@ class Cache:
     def get(self, category: Category[Value], key: Hashable, make: Callable[[], Value]) -> Value:
         """If several threads want the same missing value, only the first makes it."""
         with self._lock:
-            key_lock = self._key_locks.setdefault((category, key), threading.Lock())
+            key_lock = self._key_locks.setdefault((category, key), allocate_lock())
         try:
             with key_lock:
                 if (value := self.find(category, key)) is None:
@@ -66,7 +66,7 @@ class Cache:
             self._key_locks.pop((category, key), None)
 
     def keep(self, category: Category[Value], key: Hashable, value: Value) -> None:
-        """Keeping a value again takes note of its new size."""
+        """Stores `value`. Storing the same value again updates its recorded size."""
         with self._lock:
             entries, size = self._entries[category], category.weigh(value)
             if key in entries or len(entries) == category.max_entries:
@@ -76,7 +76,7 @@ class Cache:
             self._count(category, size)
 
     def reserve(self, needed_bytes: int, purpose: str = "decoding") -> None:
-        """Evicts values until the limit leaves `needed_bytes`. A `LimitError` if it cannot."""
+        """Evicts values to make room for `needed_bytes`. More than the limit is a `LimitError`."""
         if self._limit is not None:
             require_memory(needed_bytes, self._limit, purpose)
             with self._lock:
