@@ -46,7 +46,7 @@ if log := os.environ.get("QEMU_LOG_FILENAME"):
     count("rANS decode", len(text), lambda: model.decode(coded, length, 1, monitor))
     for name, archive in sorted(files.items()):
         if name.endswith(".dnac"):
-            size = dnacomp.info(archive).content_size
+            size = dnacomp.info(archive).original_size
             count(name.removesuffix(".dnac"), size, lambda: dnacomp.decompress(archive, threads=1))
 print(json.dumps(report))
 """
@@ -60,9 +60,7 @@ def write_inputs(folder: Path) -> None:
         "genome.fa": genome,
         "genome.tables": copy.train([Bases(packed, length)], 1, Monitor()),
         "Decompress a genome, level 5.dnac": dnacomp.compress(genome),
-        "Decompress a genome, mix at level 7.dnac": dnacomp.compress(
-            genome[:40_000], 7, method="mix"
-        ),
+        "Decompress mix, level 7.dnac": dnacomp.compress(genome[:40_000], 7, method="mix"),
         "Decompress reads, level 5.dnac": dnacomp.compress(reads),
     }
     for name, content in files.items():

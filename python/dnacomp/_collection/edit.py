@@ -9,6 +9,7 @@ from __future__ import annotations
 import errno
 import os
 import stat
+import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
@@ -115,7 +116,7 @@ class Edit:
 
     def _restrict_to(self, sources: Iterable[Access]) -> None:
         """Closes the collection to whoever may not read all of `sources`."""
-        if os.name != "posix":
+        if sys.platform == "win32":
             return
         own = Access.of(self._file.fileno())
         mode = before = stat.S_IMODE(own.status.st_mode)
@@ -196,6 +197,6 @@ class Edit:
     def _undo(self, file: BinaryIO, commit: Commit) -> None:
         if not self._is_finished and os.getpid() == self._process:
             commit.roll_back()
-            if self._mode_to_restore is not None:
+            if sys.platform != "win32" and self._mode_to_restore is not None:
                 with suppress(OSError):
                     os.fchmod(file.fileno(), self._mode_to_restore)

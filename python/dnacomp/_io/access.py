@@ -30,8 +30,9 @@ class Access(NamedTuple):
 
     def copy_to(self, file: Path | int) -> None:
         """Gives a private file this owner, mode and ACL, as far as the system allows."""
-        with suppress(OSError, AttributeError):
-            os.chown(file, -1, self.status.st_gid)
+        if sys.platform != "win32":
+            with suppress(OSError):
+                os.chown(file, -1, self.status.st_gid)
         # Some file systems have no owners or modes; the content matters more.
         with suppress(OSError):
             if sys.platform == "linux":
@@ -43,8 +44,9 @@ class Access(NamedTuple):
                         os.removexattr(file, _ACL)
             if os.name == "posix" or isinstance(file, Path):
                 os.chmod(file, self._mode_for(Access.of(file)))
-        with suppress(OSError, AttributeError):
-            os.chown(file, self.status.st_uid, -1)
+        if sys.platform != "win32":
+            with suppress(OSError):
+                os.chown(file, self.status.st_uid, -1)
 
     def narrowed_mode(self, source: Access) -> int:
         """This file's mode, without the rights of a group or others who may not read `source`."""

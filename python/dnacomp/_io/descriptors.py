@@ -6,6 +6,7 @@ import errno
 import io
 import os
 import stat
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -110,10 +111,12 @@ def os_error(code: int, name: PathLike) -> OSError:
 
 def _is_blocking(file: Any) -> bool:
     descriptor = descriptor_of(file)
+    # On Windows, `get_blocking` works only for pipes, and only from Python 3.12 on.
+    if sys.platform == "win32" and sys.version_info < (3, 12):
+        return True
     try:
         return descriptor is None or os.get_blocking(descriptor)
-    except (AttributeError, OSError):
-        # On Windows, `get_blocking` works only for pipes, and only from Python 3.12 on.
+    except OSError:
         return True
 
 
@@ -125,7 +128,7 @@ def _wait_for_room(file: Any) -> None:
 
 def _wait_until_ready(file: Any, *, writing: bool) -> None:
     descriptor = descriptor_of(file)
-    if descriptor is None or os.name != "posix":
+    if sys.platform == "win32" or descriptor is None:
         time.sleep(_RETRY_SECONDS)
         return
     import select

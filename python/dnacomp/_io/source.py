@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from _thread import allocate_lock
 from collections.abc import Iterable, Iterator
 
@@ -159,7 +160,7 @@ class FileStore:
             self._file.close()
 
     def _read_some(self, position: int, count: int) -> bytes:
-        if hasattr(os, "pread"):
+        if sys.platform != "win32":
             # pread does not move the file's position, which forked processes share.
             return os.pread(self._file.fileno(), count, position)
         with self._lock:

@@ -310,7 +310,7 @@ impl<'a> Aligner<'a> {
         if range.len() < SHORTEST_REST || (is_tail && self.is_lost(read, range.start)) {
             return;
         }
-        let best = simd::dispatch(
+        let (hit, cost) = simd::dispatch(
             #[inline(always)]
             || {
                 let near = self.past_indel(read, &range, neighbour);
@@ -326,9 +326,7 @@ impl<'a> Aligner<'a> {
                 }
             },
         );
-        if let (hit, cost) = best
-            && hit.score > cost + NEXT_SEGMENT
-        {
+        if hit.score > cost + NEXT_SEGMENT {
             self.around(read, range, hit, segments);
         } else if is_tail && range.len() >= 2 * SHORTEST_REST {
             let (slot, tag) = tail_key(read, range.start);
