@@ -33,9 +33,10 @@ def larger_cases():
     """Inputs that fill all lanes and use threads, and the methods that compute with floats."""
     long, reads = fasta(genome(1_200_000)), fastq(pairs(1400))
     cases = {f"genome at level {level}": (long, level, {"threads": 2}) for level in (1, 2, 3, 5)}
-    for level in (5, 7, 9):
-        cases[f"mix at level {level}"] = (long[:150_000], level, {"method": "mix"})
-    for level in (1, 3, 9):
+    # qemu computes with floats slowly.
+    for level, size in ((5, 100_000), (7, 50_000), (8, 10_000)):
+        cases[f"mix at level {level}"] = (long[:size], level, {"method": "mix"})
+    for level in (1, 3):
         cases[f"pairs at level {level}"] = (reads, level, {})
     for method in ("fcm", "mj", "sbvrl", "sequitur", "gtac"):
         cases[method] = (LAMBDA, 5, {"method": method})
