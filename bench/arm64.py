@@ -19,8 +19,8 @@ from dnacomp._native import Monitor, copy, seq
 
 from .inputs import input_path
 
-_GENOME_BYTES = 400_000
-_READS = 2000
+_GENOME_BYTES = 120_000
+_READS = 1000
 
 # Prints the addresses of the extension module and, for each job, its bytes of text and the range of
 # qemu's log that it wrote.
@@ -60,7 +60,7 @@ def write_inputs(folder: Path) -> None:
         "genome.fa": genome,
         "genome.tables": copy.train([Bases(packed, length)], 1, Monitor()),
         "Decompress a genome, level 5.dnac": dnacomp.compress(genome),
-        "Decompress mix, level 7.dnac": dnacomp.compress(genome[:40_000], 7, method="mix"),
+        "Decompress mix, level 7.dnac": dnacomp.compress(genome[:8000], 7, method="mix"),
         "Decompress reads, level 5.dnac": dnacomp.compress(reads),
     }
     for name, content in files.items():
