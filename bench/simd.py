@@ -16,7 +16,7 @@ from dnacomp._native import simd_path
 
 from .inputs import NAMES, input_path
 
-_ROUNDS = 5
+_ROUNDS = 15
 
 # Decodes the archive once for each line of its input, and prints the seconds of processor time.
 _DECODER = """
