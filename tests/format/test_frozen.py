@@ -29,7 +29,7 @@ INVISIBLE = bytes([*range(33), *range(127, 256)])
 
 @cache
 def content_of(frozen):
-    return dnacomp.decompress(frozen.path.read_bytes(), threads=2, reference=frozen.reference)
+    return dnacomp.decompress(frozen.path.read_bytes(), threads=2, **frozen.keywords)
 
 
 def has_regions(frozen):

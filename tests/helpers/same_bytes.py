@@ -34,7 +34,7 @@ from dnacomp._native import simd_path
 from helpers.frozen_archives import ARCHIVES
 print(simd_path())
 for frozen in ARCHIVES:
-    content = dnacomp.decompress(frozen.path.read_bytes(), threads=1, reference=frozen.reference)
+    content = dnacomp.decompress(frozen.path.read_bytes(), threads=1, **frozen.keywords)
     if frozen.holds(content):
         print(frozen)
 """

@@ -9,8 +9,11 @@ import pytest
 from helpers.deep_samples import pairs
 from helpers.fastq_samples import fastq
 from helpers.frozen_archives import ARCHIVES
+from helpers.gzip_writers import by_zlib
 from helpers.same_bytes import assert_kernels_ran, decode_frozen, round_trips, small_cases
 from helpers.sequences import LAMBDA, fasta, genome
+
+from dnacomp._native import bgzf
 
 ROOT = Path(__file__).parents[2]
 TOOLS = ("aarch64-linux-gnu-gcc", "qemu-aarch64", "micromamba")
@@ -30,7 +33,7 @@ def python():
 
 
 def larger_cases():
-    """Inputs that fill all lanes and use threads, and the methods that compute with floats."""
+    """Inputs that fill all lanes and use threads, methods that compute with floats, and recipes."""
     long, reads = fasta(genome(1_200_000)), fastq(pairs(1400))
     cases = {f"genome at level {level}": (long, level, {"threads": 2}) for level in (1, 2, 3, 5)}
     # qemu computes with floats slowly.
@@ -40,6 +43,9 @@ def larger_cases():
         cases[f"pairs at level {level}"] = (reads, level, {})
     for method in ("fcm", "mj", "sbvrl", "sequitur", "gtac"):
         cases[method] = (LAMBDA, 5, {"method": method})
+    for level in (1, 6, 9):
+        cases[f"recipe of zlib -{level}"] = (by_zlib(reads, level), 1, {"exact": True})
+    cases["recipe of libdeflate"] = (bgzf.compress(reads), 1, {"exact": True})
     return cases
 
 

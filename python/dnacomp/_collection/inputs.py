@@ -18,7 +18,7 @@ from typing import IO, TYPE_CHECKING, BinaryIO, TypeVar
 
 from .._errors import Error
 from .._format.directory import MAX_MATES
-from .._io.compressed import compression_of
+from .._io.compressed import compression_of, has_compressed_name
 from .._io.descriptors import descriptor_of
 from .._io.input import InputFile, open_input, stamp
 from .._io.prefetch import PrefetchedPipe
@@ -26,6 +26,8 @@ from .._io.source import FileSource, PieceReader, Store
 from .._io.temporary import TemporaryFile
 from .._read.decoding import Decoding
 from .._records.preamble import is_tar
+from .joined import has_exact_members
+from .keeping import Keeper
 from .layout import open_layout
 from .members import MemberReader
 from .new_member import NewMember, Origin
@@ -86,11 +88,12 @@ class _Counted:
 
 
 class InputReader:
-    def __init__(self, decoding: Decoding, note: Callable[[str], object]) -> None:
+    def __init__(self, decoding: Decoding, note: Callable[[str], object], keeper: Keeper) -> None:
         """`note` is told what is skipped or kept packed."""
+        self._keeper = keeper
         self._decoding = decoding
         self._note = note
-        self._bytes_read = 0
+        self.size_read = 0
         self._counting = threading.Lock()
         self.progress: Callable[[int], object] | None = None
         self.has_unpacked = False
@@ -132,6 +135,9 @@ class InputReader:
 
     def _from_file(self, planned: Input, status: os.stat_result) -> Iterator[NewMember]:
         assert planned.name is not None
+        if self._keeper.is_exact:
+            yield self._exact_file(planned, status)
+            return
         self.has_unpacked |= planned.packing is not None
         origin = Origin(os.path.abspath(planned.label), stamp(status), planned.packing)
         pieces = read_origin(origin, self._decoding, self._count, planned.label)
@@ -151,6 +157,16 @@ class InputReader:
             member.peek = partial(peek_at, origin.path, origin.packing, self._decoding)
             yield member
 
+    def _exact_file(self, planned: Input, status: os.stat_result) -> NewMember:
+        """`planned.packing` is only for a look at the content; the file is read as it is."""
+        origin, label = Origin(os.path.abspath(planned.label), stamp(status), None), planned.label
+        file = read_origin(origin, self._decoding, self._count, label)
+        unwraps = has_compressed_name(Path(_name_of(planned)))
+        member = self._keeper.new_member(_name_of(planned), label, file, status, unwraps=unwraps)
+        member.ahead_bytes = _ahead_bytes(status.st_size, planned.packing)
+        member.peek = partial(peek_at, origin.path, planned.packing, self._decoding)
+        return member
+
     def _noting_compression(
         self, label: str, pieces: Iterator[bytes | memoryview]
     ) -> Iterator[bytes | memoryview]:
@@ -168,7 +184,16 @@ class InputReader:
         if planned.may_expand and not source.peek(1):
             # Most likely, the program that was to write it has failed.
             raise ValueError("it is empty")
+        if self._keeper.is_exact:
+            label, file = planned.label, _named(planned.label, source.pieces())
+            status = stream.status if isinstance(stream, InputFile) else None
+            yield self._keeper.new_member(_name_of(planned), label, file, status, unwraps=True)
+            return
         if packing == COLLECTION and planned.may_expand:
+            if has_exact_members(source, None):
+                raise ValueError(
+                    "an exact collection can be an input only as a file, not as a pipe"
+                )
             for name, content in read_members(source, self._decoding):
                 yield NewMember(name or _name_of(planned), now, content, is_independent=False)
             return
@@ -233,19 +258,22 @@ class InputReader:
         if len(stores) > MAX_MATES + 1:
             stores.popleft().close()
         reader = MemberReader(store, layout, self._decoding)
+        self._keeper.entries += reader.entries
         # Mates that are listed apart must wait for one another, which may outlast the store.
         is_in_order = not any(layout.shifts)
         for member in reader.as_new_members(reader.order):
             pieces = _named(planned.label, member.pieces())
             is_independent = member.is_independent and is_in_order
-            yield NewMember(member.name, member.time, pieces, is_independent=is_independent)
+            new = NewMember(member.name, member.time, pieces, is_independent=is_independent)
+            new.original = self._keeper.copied(member.original)
+            yield new
         self._count(store.size)
 
     def _count(self, size: int) -> None:
-        if self.progress is not None:
-            with self._counting:
-                self._bytes_read += size
-                self.progress(self._bytes_read)
+        with self._counting:
+            self.size_read += size
+            if self.progress is not None:
+                self.progress(self.size_read)
 
 
 def read_origin(
