@@ -6,6 +6,7 @@ import errno
 import os
 import re
 import stat
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
@@ -191,7 +192,7 @@ class Extraction:
                 os.utime(path, ns=(time, time))
 
     def _restrict(self, file: int) -> None:
-        if self.collection is not None:
+        if sys.platform != "win32" and self.collection is not None:
             own = Access.of(file)
             if (mode := own.narrowed_mode(self.collection)) != stat.S_IMODE(own.status.st_mode):
                 # Some file systems have no modes; the content matters more.
