@@ -33,7 +33,7 @@ def python():
 
 
 def larger_cases():
-    """Inputs that fill all lanes and use threads, methods that compute with floats, and recipes."""
+    """Inputs that fill all lanes and use threads, methods that compute with floats, recipes and parity."""
     long, reads = fasta(genome(1_200_000)), fastq(pairs(1400))
     cases = {f"genome at level {level}": (long, level, {"threads": 2}) for level in (1, 2, 3, 5)}
     # qemu computes with floats slowly.
@@ -46,6 +46,7 @@ def larger_cases():
     for level in (1, 6, 9):
         cases[f"recipe of zlib -{level}"] = (by_zlib(reads, level), 1, {"exact": True})
     cases["recipe of libdeflate"] = (bgzf.compress(reads), 1, {"exact": True})
+    cases["recovery data"] = (long, 2, {"recovery": 5})
     return cases
 
 

@@ -232,7 +232,7 @@ def test_a_pipe_and_gzip_give_the_archive_of_the_file(cli, tmp_path):
 @pytest.mark.usefixtures("small_blocks", "in_tmp_path")
 def test_two_files_gain_as_much_as_one_interleaved_file():
     files = {"r1.fq": fastq(RECORDS[::2]), "r2.fq": fastq(RECORDS[1::2])}
-    ok("create", "set.dnac", *write_files(files))
+    ok("create", "set.dnac", *write_files(files), "--recovery", "0")
     size = Path("set.dnac").stat().st_size
     assert size < len(dnacomp.compress(RUN)) + 200
     assert size < len(dnacomp.compress(b"".join(files.values()))) - 1000

@@ -74,7 +74,7 @@ def _run_command(words: list[str]) -> int:
 
         overview = overview_parser(COMMANDS, _GROUP_TITLES)
         overview.parse_args(words[:1])
-        streams.write_message(overview.format_help())
+        streams.write_message(f"{overview.format_help()}\ndnacomp: error: a command is required\n")
         sys.exit(2)
     command = __import__(f"{__package__}.commands.{words[0]}", fromlist=["run"])
     if not gc.isenabled():

@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import os
 import stat
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -35,6 +36,9 @@ class Operations:
         self._handles = count(1)
         self._reported: set[tuple[str, str]] = set()
         self._time = time.time_ns()
+        self._owner: dict[str, int] = {}
+        if sys.platform != "win32":
+            self._owner = {"st_uid": os.getuid(), "st_gid": os.getgid()}
 
     def init(self, path: str) -> None:
         self.has_started.set()
@@ -45,8 +49,7 @@ class Operations:
         return {
             "st_mode": stat.S_IFREG | 0o400 if isinstance(found, File) else stat.S_IFDIR | 0o500,
             "st_nlink": 1,
-            "st_uid": os.getuid(),
-            "st_gid": os.getgid(),
+            **self._owner,
             "st_size": size,
             "st_blksize": _READ_BYTES,
             # With fewer blocks, programs would take the file for a sparse one.
