@@ -27,7 +27,15 @@ _SOURCES = {
     "pacbio.fq": ("wtdbg2-examples", "wtdbg2-examples/selfSampleData.tar.gz"),
 }
 _MEMBERS_OF_TARS = {"pacbio.fq": "selfSampleData/pacbio_filtered.fastq"}
-NAMES = {Path(file).stem: file for file in _SOURCES}
+# File name: the package, its gzipped BAM file, and the tags to keep. Reads without tags are
+# aligned, and are shuffled so that their order says nothing of their place.
+_DROPSEQ = "drop-seq/examples/org/broadinstitute/dropseq"
+_BAM_SOURCES = {
+    "sirv.fq": ("pinfish-examples", "pinfish-examples/sirv_e0_sorted.bam.gz", ""),
+    "dropseq.fq": ("drop-seq-testdata", f"{_DROPSEQ}/utils/human_mouse_smaller.bam.gz", ""),
+    "tags10x.fq": ("drop-seq-testdata", f"{_DROPSEQ}/sbarro/10_cells.bam.gz", "XC,XM"),
+}
+NAMES = {Path(file).stem: file for file in (*_SOURCES, *_BAM_SOURCES)}
 
 
 def data_folder() -> Path:
@@ -43,7 +51,7 @@ def input_path(name: str) -> Path:
     folder = data_folder()
     path = folder / NAMES[name]
     if not path.exists():
-        _unpack(_SOURCES[path.name][0], folder)
+        _unpack((_SOURCES.get(path.name) or _BAM_SOURCES[path.name])[0], folder)
     return path
 
 
@@ -67,6 +75,21 @@ def _unpack(package: str, folder: Path) -> None:
                     for part in sorted((scratch / "usr/share/doc").glob(pattern)):
                         _copy(part, _MEMBERS_OF_TARS.get(file), out)
                 (scratch / file).replace(folder / file)
+        for file, (owner, bam, tags) in _BAM_SOURCES.items():
+            if owner == package:
+                _convert(scratch / "usr/share/doc" / bam, tags, scratch / file)
+                (scratch / file).replace(folder / file)
+
+
+def _convert(packed: Path, tags: str, target: Path) -> None:
+    if not shutil.which("samtools"):
+        raise SystemExit(f"Making {target.name} needs samtools.")
+    bam = gzip.decompress(packed.read_bytes())
+    if not tags:
+        collate = ["samtools", "collate", "-O", "-u", "-", f"{target}.parts"]
+        bam = subprocess.run(collate, input=bam, capture_output=True, check=True).stdout
+    command = ["samtools", "fastq", "-n", *(["-T", tags] if tags else []), "-"]
+    target.write_bytes(subprocess.run(command, input=bam, capture_output=True, check=True).stdout)
 
 
 def _copy(packed: Path, member: str | None, out: BinaryIO) -> None:

@@ -9,6 +9,7 @@ from pathlib import Path
 import dnacomp
 from dnacomp._bases import Bases, blank_bases
 from dnacomp._format.blocks import SplitBlock, layout_parts
+from dnacomp._format.frames import Kind
 from dnacomp._format.streams import Coding
 from dnacomp._format.superblocks import parse_superblock
 from dnacomp._io.source import MemorySource
@@ -35,7 +36,7 @@ from specification.fields import Fields, pack  # noqa: E402
 
 _TARGET_OF_CODEC = {8: "pack", 12: "tables"}
 _TARGET_OF_METHOD = {"sequitur": "grammar", "gtac": "grammar"}
-_CODINGS = ("names", "name_edits", "name_fields", "numbers", "repeated_numbers", "rans", "text")
+_CODINGS = ("names", "name_edits", "name_columns", "numbers", "repeated_numbers", "rans", "text")
 _SETTINGS = [
     *({"method": method} for method in METHOD_NAMES),
     *({"level": level} for level in (2, 4, 7, 9)),
@@ -92,13 +93,13 @@ def counted_bases(packed, count):
     return varint(count) + packed
 
 
-def save_placement(records, *, with_classes):
+def save_placement(records, *, with_classes, tries_adaptive):
     source = seq.split(GENOME[:3000], Monitor())[:2]
     packed, count, streams = fastq.split(fastq_text(records), Monitor())
-    parts = layout_parts(streams, b"&0<" if with_classes else None)
+    parts = layout_parts(Kind.READS, streams, b"&0<" if with_classes else None)
     reads = contigs.Reads((packed, count), parts)
     mapper = contigs.Mapper(reads.are_long).extended(source, Monitor())
-    payload, *unplaced = mapper.encode(reads, 0, 1, Monitor())
+    payload, *unplaced = mapper.encode(reads, 0, tries_adaptive, 1, Monitor())
     layout = b"".join(map(field, parts))
     known = counted_bases(*source) + counted_bases(*unplaced) + varint(count)
     save("placement", known, layout, payload)
@@ -125,6 +126,9 @@ def save_frozen(frozen):
             payload = Fields(block.payload)
             reference = None if block.earlier_bases is None else frozen.reference
             save_chain(reference, [(payload.counted(), block.bases, payload.rest())])
+        coding, payload = block.streams.get(0, (0, b""))
+        if coding == Coding.NAME_FIELDS:
+            save("name_fields", payload)
         coding, payload = block.streams.get(6, (0, b""))
         if coding == Coding.COLUMNS:
             save("columns", varint(block.size), payload)
@@ -157,7 +161,8 @@ def main():
             *(odd_reads(12, source, seed) for seed in range(4)),
         ]
     ):
-        save_placement(records, with_classes=seed % 2 == 0)
+        for tries_adaptive in (False, True):
+            save_placement(records, with_classes=seed % 2 == 0, tries_adaptive=tries_adaptive)
     for count in (2, 3, 4):
         save("mates", varint(count), varint(100), *map(field, mate_files(count, 5).values()))
     for rows, parity_rows in ((9, 2), (40, 7), (200, 33)):

@@ -242,7 +242,7 @@ def test_reads_are_never_dealt_to_the_wrong_mate():
     names = [(b"a", 1), (b"a", 0), (b"a", 1), (b"b", 0), (b"b", 1), (b"c", 0), (b"d", 0), (b"d", 1)]
     text = b"+\nI\n" + b"".join(record(*each) for each in names)
     pieces = [text[start : start + 7] for start in range(0, len(text), 7)]
-    dealt = map(b"".join, zip(*intact_rounds(pieces, 2), strict=True))
+    dealt = map(b"".join, zip(*intact_rounds(pieces, 2, 4), strict=True))
     assert [*dealt] == [b"".join(record(name, n) for name in (b"a", b"b", b"d")) for n in (0, 1)]
 
 

@@ -180,7 +180,7 @@ def test_every_kind_of_section_and_of_placement_is_frozen(blocks):
     found = [frame for frozen in ARCHIVES for frame in frozen.frames()]
     assert {frame.body[0] for frame in found if frame.kind == Kind.DIRECTORY} == set(Holds)
     placements = [block.placement for block in blocks if block.placement]
-    assert {placement.payload[0] for placement in placements} >= {0, 1, 2}
+    assert {placement.payload[0] for placement in placements} >= {0, 1, 2, 4, 5, 6, 13}
     assert {bool(placement.thresholds) for placement in placements} == {False, True}
 
 

@@ -7,6 +7,7 @@ from . import collection, frames, mix, placements, reads, sequence
 from .codecs import copies, fcm, grammar, mj, pack, sbvrl, superblocks
 from .codings import (
     columns,
+    name_columns,
     name_edits,
     name_fields,
     names,
@@ -46,6 +47,7 @@ CODINGS = {
     8: name_fields.decode,
     9: repeated_numbers.decode,
     10: quality_tree.decode_text,
+    12: name_columns.decode,
 }
 
 
@@ -101,10 +103,12 @@ class _Archive:
             columns.decode(stored) if coding == COLUMNS else [_stream(block, 6), _stream(block, 7)]
         )
         streams = [*(_stream(block, number) for number in range(6)), *gaps, _stream(block, 8)]
-        starts = sequence.name_positions(*streams[1:3])
-        return sequence.join(
-            block.size, self.read_residues(block, streams[4:], starts), *streams[:4]
-        )
+        if block.placement is None:
+            text = self.read_residues(block, streams[4:], sequence.name_positions(*streams[1:3]))
+        else:
+            steps = zip(streams[1], Fields(streams[2]).numbers(), strict=True)
+            text, _ = self.read_placed(block, streams[4:], [n for step, n in steps if step < 2])
+        return sequence.join(block.size, text, *streams[:4])
 
     def read_reads(self, block):
         streams = [_stream(block, number) for number in range(12)]
@@ -127,9 +131,10 @@ class _Archive:
         if placement.thresholds:
             scores = _qualities(block, blank, lengths)
             classes = [sum(least <= score for least in placement.thresholds) for score in scores]
-        classes = (each if called else None for each, called in zip(classes, is_base, strict=True))
+        classes = zip(classes, is_base, strict=True)
         each_read = [list(islice(classes, length)) for length in lengths]
-        bases = placements.decode(placement.payload, genome, each_read, self.read_bases(block, []))
+        unplaced, has_thresholds = self.read_bases(block, []), bool(placement.thresholds)
+        bases = placements.decode(placement.payload, genome, each_read, unplaced, has_thresholds)
         return residues(bases, *streams)[0], scores
 
     def read_block(self, block):
@@ -137,9 +142,9 @@ class _Archive:
             return block.payload
         if block.kind == frames.ZSTD:
             return unzstd(block.payload)
-        return (
-            self.read_sequence(block) if block.kind == frames.SEQUENCE else self.read_reads(block)
-        )
+        if block.kind in (frames.SEQUENCE, frames.PLACED_SEQUENCE):
+            return self.read_sequence(block)
+        return self.read_reads(block)
 
 
 def _stream(block, number):

@@ -80,19 +80,19 @@ def _table(fields, count):
     return [bytes(column[member] for column in columns).ljust(8, b"\0") for member in range(count)]
 
 
-def _separated(content, script, count):
+def _separated(content, script, count, lines):
     members = [bytearray() for _ in range(count)]
     while script:
         for _ in range(script.number()):
             for member in members:
-                member += b"".join(content.line() + b"\n" for _ in range(4))
+                member += b"".join(content.line() + b"\n" for _ in range(lines))
         for member in members:
             member += content.take(script.number())
     return members
 
 
-def _mates(content, script, count, added):
-    contents = _separated(content, Fields(script), count)
+def _mates(content, script, count, added, lines):
+    contents = _separated(content, Fields(script), count, lines)
     for number, member in enumerate(contents):
         if added >> number & 1:
             assert member.pop() == ord("\n")
@@ -123,15 +123,16 @@ def members(directory, data_frames, content, exact_fields=None):
     if flags & HAS_TIMES:
         times = [int.from_bytes(time, "little", signed=True) for time in _table(fields, count)]
     shifts = [*_shifts(_table(fields, count))] if flags & HAS_SHIFTS else [0] * count
+    lines = 2 if flags & 16 else 4
     if holds == MATES:
         added = fields.number()
-        contents = _mates(content, _column(fields), count, added)
+        contents = _mates(content, _column(fields), count, added, lines)
     elif holds == LANES:
         lanes, contents = Fields(_column(fields)), []
         while lanes:
             mates, added = lanes.number(), lanes.number()
             assert 1 <= mates <= 8
-            contents += _mates(content, lanes.take(lanes.number()), mates, added)
+            contents += _mates(content, lanes.take(lanes.number()), mates, added, lines)
     else:
         contents = [content.take(size) for size in sizes]
     if flags & IS_EXACT:

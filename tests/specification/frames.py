@@ -7,7 +7,8 @@ from .libraries import checksum
 
 MAGIC = b"\x89DNA"
 VERSION = 1
-STORED, ZSTD, SEQUENCE, READS, PLACED = BLOCK_KINDS = (0xB0, 0xB1, 0xB2, 0xB3, 0xB8)
+BLOCK_KINDS = (0xB0, 0xB1, 0xB2, 0xB3, 0xB8, 0xB9)
+STORED, ZSTD, SEQUENCE, READS, PLACED, PLACED_SEQUENCE = BLOCK_KINDS
 REFERENCE, TABLES, INDEX, BASES, CONTIGS, END = 0xC0, 0xC1, 0xC2, 0xC3, 0xC8, 0xCF
 EXACT, RECIPE = 0xC9, 0xCA
 COMMIT, DIRECTORY, DIRECTORY_COPY = 0xC5, 0xC6, 0xC7
@@ -71,7 +72,7 @@ def parse_block(frame):
             length, coding = divmod(fields.number(), 8)
             stored = Fields(fields.take(length))
             block.streams[stream] = coding + (stored.number() if coding == 7 else 0), stored.rest()
-    if frame.kind == PLACED:
+    if frame.kind in (PLACED, PLACED_SEQUENCE):
         bases = block.size - fields.number()
         genome_length, has_thresholds = divmod(fields.number(), 2)
         thresholds = fields.take(3 * has_thresholds)

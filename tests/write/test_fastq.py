@@ -77,7 +77,7 @@ MANY_READS = fastq(reads(5000, 60))
 
 def test_many_reads_get_the_fast_models_at_the_default_and_lose_little():
     archive = dnacomp.compress(MANY_READS, method="pack")
-    assert codings(archive) >= {Coding.QUALITY_TREE, Coding.NAME_FIELDS, Coding.REPEATED_NUMBERS}
+    assert codings(archive) >= {Coding.QUALITY_TREE, Coding.NAME_COLUMNS, Coding.REPEATED_NUMBERS}
     assert not codings(archive) & {Coding.QUALITIES, Coding.NAMES, Coding.NUMBERS}
     fast, mixed = (stream_sizes(MANY_READS, level, method="pack") for level in (5, 6))
     for stream in ("names", "qualities"):

@@ -35,7 +35,7 @@ def route(
         ("COPIES", {"level": 9, "method": "mix"}, "blocks, since the settings ask for them"),
         ("SMALL", {}, "blocks, since the input is small"),
         ("SMALL", {"genomes": True}, "superblocks, since the settings ask for them"),
-        ("READS", {}, "reads, since the input is FASTQ"),
+        ("READS", {}, "reads, since the input is reads"),
         ("READS", {"history": 0}, "blocks, since the input is small"),
         ("READS", {"genomes": True}, "superblocks, since the settings ask for them"),
     ],

@@ -204,4 +204,8 @@ def _with_mates(members: Iterator[NewMember]) -> Iterator[list[NewMember]]:
 
 
 def _may_have_mates(member: NewMember) -> bool:
-    return member.is_independent and member.first_byte == b"@"
+    if not member.is_independent:
+        return False
+    if member.first_byte == b">":
+        return fastq.holds_fasta_reads(member.head())
+    return member.first_byte == b"@"

@@ -1,8 +1,9 @@
-"""The FASTQ files of one run (R1, R2, I1, I2) as one interleaved text, and back again."""
+"""The files of one run (R1, R2, I1, I2) as one interleaved text, and back again."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
 
 from .._errors import CorruptError, damaged
 from .._format.directory import MATE_COUNTS, Directory, Holds, Interleaving
@@ -11,7 +12,6 @@ from .._typing import NamedTuple
 from .._varint import Cursor
 from .cutter import Cutter
 
-_LINES_PER_RECORD = 4
 _SEPARATED_BYTES = 1 << 20
 
 
@@ -44,7 +44,9 @@ def lanes_of(directory: Directory) -> list[Lane]:
         part = Directory(
             Holds.MATES, False, 0, 0, 0, directory.names[own], directory.sizes[own], None
         )
-        part = part._replace(interleaving=Interleaving(int(bits[own][::-1], 2), script))
+        part = part._replace(
+            interleaving=Interleaving(int(bits[own][::-1], 2), script, is_fasta=whole.is_fasta)
+        )
         lanes.append(Lane(range(first, first + count), start, part))
         first, start = first + count, lanes[-1].end
     return lanes
@@ -58,13 +60,14 @@ def with_lanes(directory: Directory, lanes: Sequence[tuple[int, Interleaving]]) 
     for count, lane in reversed(lanes):
         added = added << count | lane.added_newlines
     scripts = tuple((count, lane.script) for count, lane in lanes)
-    return directory._replace(holds=Holds.LANES, interleaving=Interleaving(added, b"", scripts))
+    whole = Interleaving(added, b"", scripts, lanes[0][1].is_fasta)
+    return directory._replace(holds=Holds.LANES, interleaving=whole)
 
 
 def are_in_step(heads: Sequence[bytes]) -> bool:
     """Whether most records at the start of the files have a mate of the same name in each."""
     rounds, records = count_rounds(heads), min(head.count(b"\n") for head in heads)
-    return rounds > 0 and 2 * rounds >= records // _LINES_PER_RECORD
+    return rounds > 0 and 2 * rounds >= records // (2 if heads[0].startswith(b">") else 4)
 
 
 def count_rounds(texts: Sequence[bytes]) -> int:
@@ -77,7 +80,9 @@ def interleave(
     files: Sequence[Iterator[memoryview]], write: Callable[[memoryview], object]
 ) -> tuple[Interleaving, list[int]]:
     """Writes the text, and returns its script and the files' sizes. No piece may be empty."""
-    interleaver = mates.Interleaver(len(files))
+    first = next(files[0], memoryview(b""))
+    is_fasta, files = bytes(first[:1]) == b">", [chain([first], files[0]), *files[1:]]
+    interleaver = mates.Interleaver(len(files), is_fasta)
     sizes = [0] * len(files)
     ends_line = [True] * len(files)
     added_newlines = 0
@@ -90,7 +95,7 @@ def interleave(
             added_newlines |= 1 << number
         ends_line[number] = not piece or piece[-1] == ord("\n")
         write(memoryview(interleaver.push(number, piece)))
-    return Interleaving(added_newlines, interleaver.finish()), sizes
+    return Interleaving(added_newlines, interleaver.finish(), is_fasta=is_fasta), sizes
 
 
 def separate(
@@ -109,7 +114,9 @@ def _separate_lane(
     lane: Directory, text: Iterable[bytes | memoryview]
 ) -> Iterator[tuple[int, memoryview]]:
     assert lane.interleaving is not None
-    separator = mates.Separator(len(lane.names), lane.interleaving.script)
+    separator = mates.Separator(
+        len(lane.names), lane.interleaving.is_fasta, lane.interleaving.script
+    )
     dealt = [0] * len(lane.names)
     for block in (memoryview(block) for block in text):
         # Small pieces stay in the processor's cache.

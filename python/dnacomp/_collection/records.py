@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 
 from .._format.directory import Holds
+from .._io.source import MemoryStore
 from .._read.cache import Category
 from .._read.catalog import Catalog, File, read_catalog
 from .._read.ranges import RangeReader
@@ -15,10 +16,14 @@ from .members import Group, MemberReader
 from .new_member import HEAD_BYTES
 
 _CATALOGS: Category[Catalog] = Category(4, lambda catalog: catalog.table.size_in_bytes)
+_REPACKED: Category[memoryview] = Category(2, len)
 
 
 def records_of_member(reader: MemberReader, number: int) -> Records:
     group, name = reader.group_of(number), reader.names[number]
+    if _has_fasta_mates(group):
+        sources, files = [_repacked(reader, number)], [File(name, 0, 0, reader.sizes[number])]
+        return Records(RegionReader(sources, read_catalog(sources, files)))
     if _is_known_fastq(reader, group, number):
         raise ValueError(not_fasta("FASTQ", name))
     sources, files = [reader.ranges_of(group)], [File(name, 0, *group.span(number))]
@@ -50,6 +55,11 @@ def records_of_all(reader: MemberReader) -> Records:
     files: dict[int, File] = {}
     reads: list[str] = []
     for group in reader.groups:
+        if _has_fasta_mates(group):
+            for number in group.numbers:
+                files[number] = File(reader.names[number], len(sources), 0, reader.sizes[number])
+                sources.append(_repacked(reader, number))
+            continue
         for number in group.numbers:
             if _is_known_fastq(reader, group, number):
                 reads.append(reader.names[number])
@@ -68,3 +78,25 @@ def _is_known_fastq(reader: MemberReader, group: Group, number: int) -> bool:
     holds = group.sections[0].directory.holds
     may_be_other = number != group.numbers.start and reader.sizes[number] < HEAD_BYTES
     return group.mates is not None or (holds is Holds.READS and not may_be_other)
+
+
+def _has_fasta_mates(group: Group) -> bool:
+    interleaving = group.sections[0].directory.interleaving
+    return interleaving is not None and interleaving.is_fasta
+
+
+def _repacked(reader: MemberReader, number: int) -> RangeReader:
+    """A mate is no range of its section's text, so it is decoded and held at two bits a base."""
+    from .._settings import choose_settings
+    from .._write.writer import ArchiveWriter
+
+    def repack() -> memoryview:
+        archive, settings = bytearray(), choose_settings(1, "pack", {})
+        with ArchiveWriter(archive.extend, settings, reader.decoding.threads) as writer:
+            for piece in reader.pieces(number):
+                writer.write(memoryview(piece))
+            writer.finish()
+        return memoryview(archive)
+
+    store = MemoryStore(reader.cache.get(_REPACKED, number, repack))
+    return RangeReader(store, reader.decoding, reader.cache)

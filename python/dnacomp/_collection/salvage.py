@@ -84,9 +84,11 @@ class Salvage(MemberReader):
         """What is left of these mates, which are of one lane."""
         lane = (group := self.group_of(numbers[0])).lane_of(numbers[0])
         first, count, reads = group.numbers[lane.indexes.start], len(lane.indexes), 0
+        interleaving = lane.directory.interleaving
+        height = 2 if interleaving is not None and interleaving.is_fasta else 4
         for stretch in self._losses(group).stretches(lane.start, lane.end) if count > 1 else ():
-            for files in intact_rounds(stretch, count):
-                reads += files[0].count(b"\n") // 4
+            for files in intact_rounds(stretch, count, height):
+                reads += files[0].count(b"\n") // height
                 yield from ((number, files[number - first]) for number in numbers)
         if reads:
             self.partial_mates |= dict.fromkeys(numbers, reads)

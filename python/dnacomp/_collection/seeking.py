@@ -63,7 +63,8 @@ class _MateReader(SpanReader):
             size + (interleaving.added_newlines >> number & 1) for number, size in enumerate(sizes)
         )
         self._key = ranges.blocks.key, lane.start
-        first = _Checkpoint((0,) * len(names), mates.Separator(len(names), interleaving.script))
+        separator = mates.Separator(len(names), interleaving.is_fasta, interleaving.script)
+        first = _Checkpoint((0,) * len(names), separator)
         self._points = self._cache.get(_CHECKPOINTS, self._key, lambda: [first])
         """One for each page so far. The readers of a lane's mates share the list."""
 

@@ -7,7 +7,18 @@ from .._native import contigs
 from .._typing import NamedTuple
 from .._varint import Cursor, varint
 from .frames import CHECKSUM_SIZE, MAX_BLOCK_SIZE, Frame, Kind, checksum_bytes, pack_frame
-from .streams import FASTQ_GAPS, FASTQ_LENGTHS, FASTQ_RUNS, STREAM_LABELS, Streams, parse_streams
+from .streams import (
+    FASTA_GAPS,
+    FASTA_LENGTHS,
+    FASTA_RUNS,
+    FASTA_STEPS,
+    FASTQ_GAPS,
+    FASTQ_LENGTHS,
+    FASTQ_RUNS,
+    STREAM_LABELS,
+    Streams,
+    parse_streams,
+)
 from .superblocks import parse_excerpt
 
 EXCERPT_CODEC = 14
@@ -81,25 +92,42 @@ class SplitBlock(Block):
 
 
 class PlacedBlock(SplitBlock):
-    """A READS block with a `placement`. Its `bases` are only those of reads without a place."""
+    """A READS or SEQUENCE block with a `placement`. Its `bases` are only the unplaced ones."""
 
     def __init__(self, frame: Frame, cursor: Cursor) -> None:
-        super().__init__(frame._replace(kind=Kind.READS), cursor)
+        kind = Kind.READS if frame.kind is Kind.PLACED else Kind.SEQUENCE
+        super().__init__(frame._replace(kind=kind), cursor)
+
+    @property
+    def max_residues(self) -> int:
+        """Each residue of FASTQ has a quality, so residues are at most half of its text."""
+        return self.size // 2 if self.kind is Kind.READS else self.size
 
     def _parse_bases(self, cursor: Cursor) -> CodedBases:
         length = self.size - cursor.number()
-        if not 0 <= length <= self.size // 2:
+        if not 0 <= length <= self.max_residues:
             raise damaged("a block's number of bases does not fit its size")
         genome_length, has_thresholds = divmod(cursor.number(), 2)
+        if has_thresholds and self.kind is Kind.SEQUENCE:
+            raise damaged("a block without qualities has classes of quality")
         thresholds = bytes(cursor.take(_THRESHOLD_COUNT)) if has_thresholds else None
         self.placement = Placement(length, genome_length, thresholds, cursor.take(cursor.number()))
         unplaced = _parse_bases(cursor, self.size)
-        if unplaced.length > length or unplaced.chain_length is not None:
+        if (
+            unplaced.length > length
+            or unplaced.chain_length is not None
+            or unplaced.codec == EXCERPT_CODEC
+        ):
             raise damaged("a block's unplaced bases do not fit its reads")
         return unplaced
 
 
-_CLASSES = {Kind.SEQUENCE: SplitBlock, Kind.READS: SplitBlock, Kind.PLACED: PlacedBlock}
+_CLASSES = {
+    Kind.SEQUENCE: SplitBlock,
+    Kind.READS: SplitBlock,
+    Kind.PLACED: PlacedBlock,
+    Kind.PLACED_SEQUENCE: PlacedBlock,
+}
 
 
 def parse_block(frame: Frame) -> Block:
@@ -110,8 +138,13 @@ def pack_block_head(content: memoryview, offset: int) -> bytes:
     return varint(offset) + varint(len(content)) + checksum_bytes(content)
 
 
-def layout_parts(streams: Streams, thresholds: bytes | None) -> list[bytes | memoryview]:
+def layout_parts(
+    kind: Kind, streams: Streams, thresholds: bytes | None
+) -> list[bytes | memoryview]:
     """What placements are coded against: the reads' lengths, their Ns and any quality classes."""
+    if kind is Kind.SEQUENCE:
+        lengths = contigs.fasta_lengths(streams[FASTA_STEPS], streams[FASTA_LENGTHS])
+        return [lengths, streams[FASTA_GAPS], streams[FASTA_RUNS], b""]
     classes = b"" if thresholds is None else contigs.classify(streams[-1], thresholds)
     return [streams[FASTQ_LENGTHS], streams[FASTQ_GAPS], streams[FASTQ_RUNS], classes]
 

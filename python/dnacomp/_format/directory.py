@@ -43,6 +43,7 @@ MAX_MATES = 8
 _NUMBER_BYTES = 8
 _ZSTD_LEVEL = 12
 _CONTINUES, _HAS_TIMES, _IS_EXACT, _HAS_SHIFTS = 1, 2, 4, 8
+_HAS_FASTA_MATES = 16
 # Python's objects for a member's name, size and time, and the lists that hold them.
 _BYTES_PER_MEMBER = 150
 # The directory that a reader makes for each lane.
@@ -72,6 +73,8 @@ class Interleaving(NamedTuple):
     """Which member each part of the text belongs to; see docs/format/collection.md."""
     lanes: tuple[tuple[int, bytes], ...] = ()
     """For `Holds.LANES`, in place of `script`: each lane's number of members and its script."""
+    is_fasta: bool = False
+    """Whether a record has two lines, rather than four."""
 
 
 class Directory(NamedTuple):
@@ -112,6 +115,7 @@ def pack_directory(directory: Directory) -> tuple[bytes, bytes]:
     flags = _CONTINUES * directory.continues | _HAS_TIMES * (directory.times is not None)
     flags |= _IS_EXACT * bool(directory.exact)
     flags |= _HAS_SHIFTS * (directory.shifts is not None)
+    flags |= _HAS_FASTA_MATES * bool(directory.interleaving and directory.interleaving.is_fasta)
     numbers = (directory.holds, flags, directory.level, directory.group_size, directory.stored_size)
     parts = [*map(varint, numbers), varint(len(directory.names))]
     parts.append(pack_column(encoded_name("\0".join(directory.names)), _ZSTD_LEVEL))
@@ -174,7 +178,8 @@ class DirectoryParser:
 def _parse_directory(frame: Frame, parser: DirectoryParser) -> Directory:
     cursor = Cursor(frame.body)
     holds, flags, level, group_size, stored_size, count = (cursor.number() for _ in range(6))
-    if holds > max(Holds) or flags & ~(_CONTINUES | _HAS_TIMES | _IS_EXACT | _HAS_SHIFTS):
+    known_flags = _CONTINUES | _HAS_TIMES | _IS_EXACT | _HAS_SHIFTS | _HAS_FASTA_MATES
+    if holds > max(Holds) or flags & ~known_flags:
         raise too_new("a new kind of directory")
     if not 0 < count <= MAX_MEMBERS or (holds == Holds.MATES and count not in MATE_COUNTS):
         raise damaged(f"its directory declares {count:,} members, which is impossible")
@@ -197,6 +202,10 @@ def _parse_directory(frame: Frame, parser: DirectoryParser) -> Directory:
         interleaving = Interleaving(cursor.number(), parser.column(cursor, MAX_BODY_SIZE))
         if interleaving.added_newlines >> count:
             raise _contradiction()
+    if flags & _HAS_FASTA_MATES:
+        if interleaving is None:
+            raise _contradiction()
+        interleaving = interleaving._replace(is_fasta=True)
     recipes_size = cursor.number() if flags & _IS_EXACT else 0
     exact = bytes(cursor.take(cursor.number())) if flags & _IS_EXACT else b""
     continues = bool(flags & _CONTINUES)

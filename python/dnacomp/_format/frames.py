@@ -27,6 +27,7 @@ class Kind(IntEnum):
     SEQUENCE = 0xB2
     READS = 0xB3
     PLACED = 0xB8
+    PLACED_SEQUENCE = 0xB9
     REFERENCE = 0xC0
     TABLES = 0xC1
     INDEX = 0xC2
@@ -43,7 +44,9 @@ class Kind(IntEnum):
     END = 0xCF
 
 
-BLOCK_KINDS = frozenset((Kind.STORED, Kind.ZSTD, Kind.SEQUENCE, Kind.READS, Kind.PLACED))
+BLOCK_KINDS = frozenset(
+    (Kind.STORED, Kind.ZSTD, Kind.SEQUENCE, Kind.READS, Kind.PLACED, Kind.PLACED_SEQUENCE)
+)
 COLLECTION_KINDS = frozenset((Kind.COMMIT, Kind.LINKED_COMMIT, Kind.DIRECTORY, Kind.DIRECTORY_COPY))
 START_BYTES = len(HEADER) + 1
 """The first bytes of an archive, up to the kind of its first frame."""

@@ -20,7 +20,7 @@ STREAM_LABELS = {
     Kind.READS: ("names", *["layout"] * 4, "names", "other", *_RESIDUES, "qualities"),
 }
 """For each side stream of a kind of block, the heading under which `info` counts the stream."""
-FASTA_CASE, FASTA_GAPS, FASTA_RUNS = 4, 6, 7
+FASTA_STEPS, FASTA_LENGTHS, FASTA_CASE, FASTA_GAPS, FASTA_RUNS = 1, 2, 4, 6, 7
 FASTQ_LENGTHS, FASTQ_STEPS, FASTQ_GAPS, FASTQ_RUNS, FASTQ_SYMBOLS = 1, 2, 9, 10, 11
 
 
@@ -38,6 +38,7 @@ class Coding(IntEnum):
     TEXT = 10
     COLUMNS = 11
     """For an alignment: one payload codes both the FASTA_GAPS and the FASTA_RUNS stream."""
+    NAME_COLUMNS = 12
 
 
 class CodedStream(NamedTuple):

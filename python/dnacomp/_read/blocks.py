@@ -97,7 +97,7 @@ class BlockDecoder:
                 block.size,
             )
             for block, _ in blocks
-            if isinstance(block, SplitBlock)
+            if type(block) is SplitBlock
             and block.bases[1:3] == (None, _HUFFMAN_CODEC)
             and block.kind is Kind.SEQUENCE
             and block.size <= _MAX_INLINE_BYTES
@@ -150,10 +150,9 @@ class BlockDecoder:
         if thresholds is not None:
             streams = with_qualities(block, streams, blank_bases(length), threads, monitor)
         genome = shared.genome(reference, Context(monitor, self._contig_threads))
-        # Each residue has a quality, so residues are at most half of the text.
-        layout, sizes = layout_parts(streams, thresholds), (length, block.size // 2)
+        layout, sizes = layout_parts(block.kind, streams, thresholds), (length, block.max_residues)
         bases = Bases(genome.decode(payload, unplaced, layout, sizes, monitor), length)
-        if thresholds is None:
+        if thresholds is None and block.kind is Kind.READS:
             streams = with_qualities(block, streams, bases, threads, monitor)
         return join(block, bases, streams)
 

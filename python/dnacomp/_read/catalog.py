@@ -11,7 +11,7 @@ from contextlib import closing
 
 from .._bases import blank_bases
 from .._errors import damaged
-from .._format.blocks import SplitBlock
+from .._format.blocks import PlacedBlock, SplitBlock
 from .._format.frames import Kind
 from .._format.index import IN_NAME, LINE_START, Outline
 from .._native import Monitor, regions, seq
@@ -250,7 +250,8 @@ def layout_of(source: RangeReader, number: int, threads: int, monitor: Monitor) 
         return source.blocks.decode(stored, 0, threads, monitor)
     if block.kind is not Kind.SEQUENCE:
         return _FASTQ
-    return seq.join(blank_bases(block.bases.length), side_streams(block, monitor), block.size)
+    length = (block.placement if isinstance(block, PlacedBlock) else block.bases).length
+    return seq.join(blank_bases(length), side_streams(block, monitor), block.size)
 
 
 def has_whole_names(layout: Content, part: range, line_state: int) -> bool:

@@ -36,6 +36,7 @@ _DECODERS: dict[int, Callable[[bytes | memoryview, int, Monitor], bytes | memory
     Coding.NAME_FIELDS: stream_models.decode_name_fields,
     Coding.REPEATED_NUMBERS: stream_models.decode_repeated_numbers,
     Coding.TEXT: stream_models.decode_text,
+    Coding.NAME_COLUMNS: stream_models.decode_name_columns,
 }
 
 

@@ -83,6 +83,8 @@ def _lane(members: MemberReader, numbers: list[int]) -> ReadLane:
     own_name = [members.names[number]]
     if group.mates is None:
         return ReadLane(ranges, *group.span(number), own_name, [0])
+    if group.mates.interleaving is not None and group.mates.interleaving.is_fasta:
+        raise ValueError(f"{own_name[0]} is FASTA, not FASTQ; extract restores it")
     if len((lane := group.lane_of(number)).indexes) == 1:
         return ReadLane(ranges, lane.start, lane.end, own_name, [0])
 

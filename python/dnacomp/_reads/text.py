@@ -54,7 +54,7 @@ def _lane_text(lane: ReadLane, *, shares: bool) -> Text:
 
 def _reordered(lane: ReadLane) -> Text:
     """For mates that were given in another order than R1, R2."""
-    interleaver = mates.Interleaver(len(lane.wanted))
+    interleaver = mates.Interleaver(len(lane.wanted), is_fasta=False)
     with ExitStack() as stack:
         texts = (_lane_text(lane._replace(wanted=[index]), shares=True) for index in lane.wanted)
         files = [filter(None, stack.enter_context(closing(text))) for text in texts]

@@ -20,10 +20,10 @@ from .._native import Monitor, fastq, regions, seq, zstd
 from .alignments import with_fillers
 from .outlines import describe_block, with_frame
 from .route import Route, kind_of
-from .streams import encode_fasta_streams, encode_fastq_streams
+from .streams import encode_fasta_streams, encode_read_streams
 from .text import Candidate, below_gzip
 
-_SPLITTERS = {Kind.SEQUENCE: seq, Kind.READS: fastq}
+SPLITTERS = {Kind.SEQUENCE: seq, Kind.READS: fastq}
 _DEFAULT_ZSTD_LEVEL = 3
 # On a block this small even zstd's level 19 is instant, and the few bytes that it saves offset
 # the container's overhead.
@@ -127,7 +127,7 @@ class BatchEncoder(NamedTuple):
         return Waiting(parts, stored, stored.length - bases.length, entry)
 
     def _split(self, kind: Kind, block: Batch) -> _Split:
-        packed, length, streams = _SPLITTERS[kind].split(block.text, self.monitor)
+        packed, length, streams = SPLITTERS[kind].split(block.text, self.monitor)
         return _Split(kind, block, Bases(packed, length), streams)
 
     def _side_streams(self, split: _Split) -> list[bytes | memoryview]:
@@ -135,14 +135,16 @@ class BatchEncoder(NamedTuple):
         if split.kind is Kind.SEQUENCE:
             return pack_streams(encode_fasta_streams(split.streams, level, monitor))
         return pack_streams(
-            encode_fastq_streams(split.bases, split.streams, level, self.threads, monitor)
+            encode_read_streams(
+                split.kind, split.bases, split.streams, level, self.threads, monitor
+            )
         )
 
     def _best_candidate(self, split: _Split, context: Context) -> Candidate:
         kind, (text, _, _), bases, streams = split
         plan, tables = self.route.plan, context.tables
         saved_before = 0 if tables is None else tables.saved_bytes
-        context = context._replace(record_starts=lambda: _SPLITTERS[kind].record_starts(streams))
+        context = context._replace(record_starts=lambda: SPLITTERS[kind].record_starts(streams))
         side = self._side_streams(split)
         best = Candidate(
             kind, [*side, *code_bases(bases, plan, context, self.window).pack(len(text))]

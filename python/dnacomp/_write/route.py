@@ -134,6 +134,13 @@ def kind_of(text: memoryview) -> Kind | None:
     return Kind.SEQUENCE if seq.nucleotide_share(text) >= _MIN_NUCLEOTIDE_SHARE else None
 
 
+def kind_of_reads(text: memoryview) -> Kind | None:
+    """The kind of block that `text` splits into, if `text` is reads as FASTQ or as FASTA."""
+    if fastq.holds_records(text):
+        return Kind.READS
+    return Kind.SEQUENCE if fastq.holds_fasta_reads(text) else None
+
+
 def choose_route(
     settings: Settings, start: memoryview, *, is_whole: bool, with_reference: bool
 ) -> Route | int:
@@ -150,14 +157,14 @@ def choose_route(
 
     probe = start[: (size := usual.probe_size(0))]
     may_assemble = _may_assemble(settings, with_reference)
-    if len(start) > size and not (may_assemble and fastq.holds_records(probe)):
+    if len(start) > size and not (may_assemble and kind_of_reads(probe)):
         size = max(size, usual.batch_size(probe, 0))
     if len(start) <= size and not is_whole:
         return size
     batch, is_one_batch = start[:size], len(start) <= size
 
-    if may_assemble and any(map(fastq.holds_records, (probe, batch)[: 1 + is_one_batch])):
-        return blocks._replace(reason="the input is FASTQ", assembly=_assembly(level, options))
+    if may_assemble and any(map(kind_of_reads, (probe, batch)[: 1 + is_one_batch])):
+        return blocks._replace(reason="the input is reads", assembly=_assembly(level, options))
     if always_copies or not (settings.is_auto and may_chain):
         is_small = is_one_batch and len(batch) <= _MAX_SMALL_INPUT_BYTES
         if (

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from .._bases import Bases
+from .._format.frames import Kind
 from .._format.streams import EMPTY, FASTA_GAPS, FASTA_RUNS, CodedStream, Coding
 from .._levels import Level
 from .._native import Monitor, fastq, seq, zstd
@@ -14,6 +15,8 @@ from .._native import streams as stream_models
 _MIN_BYTES_FOR_ZSTD = 24
 # zstd is tried on a modelled stream only if zstd's level 1 wins on a sample of this size.
 _SAMPLE_BYTES = 32 << 10
+_MANY_BASES = 2 << 20
+_MIN_BYTES_FOR_FAST_MODELS = 512
 # Larger gap streams of an alignment skip the general models, which are slow and lose to COLUMNS.
 _MAX_MODELLED_GAP_BYTES = 16 << 10
 # With fewer qualities, the mixing model is always tried: it is quick enough, and stores no tables.
@@ -41,26 +44,27 @@ _CASE = _Models(Coding.NUMBERS, Coding.REPEATED_NUMBERS, 2 << 10)
 _EXCEPTIONS = _SYMBOLS._replace(repeats_far=True)
 _FASTA = (_Models(Coding.NAMES), *[_NUMBERS] * 3, _CASE, *[_NUMBERS] * 3, _EXCEPTIONS)
 
-_READ_NAMES = _Models(Coding.NAMES, Coding.NAME_FIELDS, 64 << 10)
+_READ_NAMES = _Models(Coding.NAMES, Coding.NAME_COLUMNS, 64 << 10)
 _READ_NUMBERS = [_Models(Coding.NUMBERS, Coding.REPEATED_NUMBERS, 4 << 10)] * 4
 _STRAY = _Models(None, Coding.TEXT)
 # In the order of docs/format/reads.md, without the qualities.
 _FASTQ = (_READ_NAMES, *_READ_NUMBERS, _READ_NAMES, _STRAY, *_READ_NUMBERS, _SYMBOLS)
+_FASTA_READS = (_READ_NAMES, *_READ_NUMBERS[:3], *_READ_NUMBERS, _SYMBOLS)
 
 _ENCODERS: dict[Coding, Callable[[bytes, Monitor], bytes | None]] = {
     Coding.NAMES: stream_models.encode_names,
     Coding.NUMBERS: stream_models.encode_numbers,
     Coding.NAME_EDITS: stream_models.encode_name_edits,
-    Coding.NAME_FIELDS: stream_models.encode_name_fields,
+    Coding.NAME_COLUMNS: stream_models.encode_name_columns,
     Coding.REPEATED_NUMBERS: stream_models.encode_repeated_numbers,
     Coding.TEXT: stream_models.encode_text,
 }
 _MIN_BYTES_FOR_MODEL = {
     Coding.NAMES: 6,
     Coding.NUMBERS: 6,
-    Coding.NAME_EDITS: 512,
-    Coding.NAME_FIELDS: 512,
-    Coding.REPEATED_NUMBERS: 512,
+    Coding.NAME_EDITS: _MIN_BYTES_FOR_FAST_MODELS,
+    Coding.NAME_COLUMNS: _MIN_BYTES_FOR_FAST_MODELS,
+    Coding.REPEATED_NUMBERS: _MIN_BYTES_FOR_FAST_MODELS,
     Coding.TEXT: 4 << 10,
 }
 
@@ -78,12 +82,19 @@ def encode_fasta_streams(
     return coded
 
 
-def encode_fastq_streams(
-    bases: Bases, streams: Sequence[bytes], level: Level, threads: int, monitor: Monitor
+def encode_read_streams(
+    kind: Kind, bases: Bases, streams: Sequence[bytes], level: Level, threads: int, monitor: Monitor
 ) -> list[CodedStream]:
     """Qualities are predicted from `bases`. Pass blank bases if the qualities are decoded first."""
-    *others, qualities = streams
-    coded = _encode_each(others, _FASTQ, level, monitor)
+    others, qualities, kinds = [*streams], b"", list[_Models](_FASTA_READS)
+    if kind is Kind.READS:
+        qualities, kinds = others.pop(), [*_FASTQ]
+    if bases.length >= _MANY_BASES:
+        # The adaptive models would save a few hundred bytes, and add a tenth to the decoding time.
+        kinds = [each._replace(large_bytes=_MIN_BYTES_FOR_FAST_MODELS) for each in kinds]
+        if len(others[-1]) < _SYMBOLS.large_bytes:
+            kinds[-1] = kinds[-2]
+    coded = _encode_each(others, kinds, level, monitor)
     if qualities:
         candidates = _code_qualities(bases, streams, level, threads, monitor)
         best = min(candidates, key=lambda candidate: len(candidate.payload))
@@ -139,6 +150,10 @@ def _code_qualities(
 ) -> Iterator[CodedStream]:
     """The qualities under each coder that the level tries."""
     count = len(streams[-1])
+    if level.qualities == "rans" and count >= _MANY_QUALITIES:
+        payload = fastq.encode_qualities("quick", bases, streams, threads, monitor)
+        yield CodedStream(Coding.QUALITY_TREE, payload)
+        return
     if level.qualities == "rans":
         yield CodedStream(Coding.RANS, stream_models.encode_rans(streams[-1], monitor))
         return

@@ -1,4 +1,4 @@
-use dnacomp_placement::{Genome, classify, decode, encode};
+use dnacomp_placement::{Alignments, Genome, classify, decode, encode};
 use dnacomp_seq::Bases;
 use fastrand::Rng;
 
@@ -75,12 +75,20 @@ fn round_trip(block: &Block, kind: Kind, memory: usize) -> (usize, f64) {
     let contigs = assembler.finish(&monitor).unwrap().bases;
     let mapper = empty.extended(contigs.as_bases(), &monitor).unwrap();
     let alignments = mapper.align(&block.reads, 2, &monitor).unwrap();
-    let encoded = encode(mapper.genome(), &block.reads, &alignments, 0, &monitor).unwrap();
     let genome = Genome::new(&[contigs.as_bases()]).unwrap();
+    let bits = [false, true].map(|is_queued| coded_bits(block, &genome, &alignments, is_queued));
+    (
+        contigs.len(),
+        bits[0] as f64 / block.bases.len().max(1) as f64,
+    )
+}
+
+fn coded_bits(block: &Block, genome: &Genome, alignments: &Alignments, is_queued: bool) -> usize {
+    let monitor = Monitor::default();
+    let encoded = encode(genome, &block.reads, alignments, 0, is_queued, &monitor).unwrap();
     let unplaced = encoded.unplaced.as_bases();
-    let decoded = |payload: &[u8], unplaced| {
-        decode(&genome, &block.reads.layout, payload, unplaced, &monitor)
-    };
+    let decoded =
+        |payload: &[u8], unplaced| decode(genome, &block.reads.layout, payload, unplaced, &monitor);
     assert_eq!(
         decoded(&encoded.payload, unplaced).as_ref(),
         Ok(&block.bases)
@@ -91,8 +99,7 @@ fn round_trip(block: &Block, kind: Kind, memory: usize) -> (usize, f64) {
         payload[at] ^= 3;
         let _ = decoded(&payload, Bases::default());
     }
-    let bits = 8 * encoded.payload.len() + 2 * unplaced.len();
-    (contigs.len(), bits as f64 / block.bases.len().max(1) as f64)
+    8 * encoded.payload.len() + 2 * unplaced.len()
 }
 
 fn random_genome(rng: &mut Rng, len: usize) -> Vec<u8> {

@@ -31,6 +31,7 @@ pub fn hash(context: u64, value: u64) -> u64 {
         .wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 
+#[inline(always)]
 pub fn bit_length(value: u64) -> u32 {
     u64::BITS - value.leading_zeros()
 }

@@ -10,6 +10,7 @@
 //! | [`rans`] | Two-bit symbols | Stored, by context | Bases at the fast levels |
 //! | [`byte_rans`] | Bytes | Stored, by the byte before | Qualities at the fast levels |
 //! | [`stored_rans`] | Symbols; numbers | Stored, and shared by many streams | The pieces of superblocks |
+//! | [`queues`] | Bytes; numbers | Stored, by any context | The names and places of reads |
 //! | [`huffman`] | Bytes | Stored | Packed bases at level 1 |
 //!
 //! [`coder`] lets one model drive either end of the range coder. [`varint`] and [`sized`] frame
@@ -29,8 +30,10 @@ pub mod cost;
 pub mod counters;
 pub mod huffman;
 pub mod logits;
+pub mod queues;
 pub mod range;
 pub mod rans;
 pub mod sized;
 pub mod stored_rans;
 pub mod varint;
+pub mod weights;

@@ -58,8 +58,21 @@ impl<'a> Reader<'a> {
         self.bytes(count)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn number(&mut self) -> Result<u64> {
+        let (value, rest) = match self.0 {
+            [low @ ..0x80, rest @ ..] => (u64::from(*low), rest),
+            [low, high @ ..0x80, rest @ ..] => {
+                (u64::from(*high) << 7 | u64::from(low & 0x7f), rest)
+            }
+            _ => return self.long_number(),
+        };
+        self.0 = rest;
+        Ok(value)
+    }
+
+    #[inline]
+    fn long_number(&mut self) -> Result<u64> {
         let mut value = 0;
         for shift in (0..64).step_by(7) {
             let byte = self.byte()?;

@@ -15,8 +15,8 @@ const MISMATCH: Error = Error::Corrupt("a block's reads do not match its streams
 /// Residues are spelled this many at a time, so that they are still in the cache when copied.
 const STAGE_BYTES: usize = 16 << 10;
 
-/// The letters of all reads, end to end. More than `limit` letters count as damage.
-pub fn residues(bases: Bases<'_>, streams: &Streams<&[u8]>, limit: usize) -> Result<Vec<u8>> {
+/// How many residues the reads have in all. More than `limit` count as damage.
+pub fn residue_count(streams: &Streams<&[u8]>, limit: usize) -> Result<usize> {
     let (mut lengths, mut count) = (Reader::new(streams.lengths), 0);
     while !lengths.is_empty() {
         count += lengths.length()?;
@@ -24,12 +24,22 @@ pub fn residues(bases: Bases<'_>, streams: &Streams<&[u8]>, limit: usize) -> Res
             return Err(TOO_LONG);
         }
     }
-    let mut residues = memory::zeroed_vec(count)?;
+    Ok(count)
+}
+
+/// Fills `out` with the letters of all reads, end to end.
+pub fn write_residues(bases: Bases<'_>, streams: &Streams<&[u8]>, out: &mut [u8]) -> Result<()> {
     let mut joiner = ResidueJoiner::new(bases, &streams.residues)?;
-    if joiner.fill(&mut residues)? != count {
+    if joiner.fill(out)? != out.len() {
         return Err(MISMATCH);
     }
-    joiner.finish()?;
+    joiner.finish()
+}
+
+/// The letters of all reads, end to end. More than `limit` letters count as damage.
+pub fn residues(bases: Bases<'_>, streams: &Streams<&[u8]>, limit: usize) -> Result<Vec<u8>> {
+    let mut residues = memory::zeroed_vec(residue_count(streams, limit)?)?;
+    write_residues(bases, streams, &mut residues)?;
     Ok(residues)
 }
 

@@ -13,13 +13,14 @@
 
 #![forbid(unsafe_code)]
 
+pub mod fasta;
 mod join;
 pub mod mates;
 mod parse;
 pub mod records;
 mod split;
 
-pub use join::{join, record_starts, residues};
+pub use join::{join, record_starts, residue_count, residues, write_residues};
 pub use parse::holds_records;
 pub use split::split;
 

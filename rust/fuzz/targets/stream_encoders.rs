@@ -4,9 +4,10 @@
 use dnacomp_entropy::byte_rans;
 use dnacomp_entropy::varint;
 use dnacomp_runtime::Monitor;
+use dnacomp_streams::qualities::Reads;
 use dnacomp_streams::qualities::mixing::{self, Settings};
-use dnacomp_streams::qualities::{Reads, tree};
-use dnacomp_streams::{name_edits, name_fields, names, numbers, repeated_numbers, text};
+use dnacomp_streams::qualities::tree::{self, Contexts};
+use dnacomp_streams::{name_columns, name_edits, names, numbers, repeated_numbers, text};
 
 libfuzzer_sys::fuzz_target!(|stream: &[u8]| {
     let (size, monitor) = (stream.len(), &Monitor::default());
@@ -20,9 +21,9 @@ libfuzzer_sys::fuzz_target!(|stream: &[u8]| {
     if let Some(payload) = numbers::encode(stream, monitor).unwrap() {
         assert_eq!(numbers::decode(&payload, size, monitor).unwrap(), stream);
     }
-    if let Some(payload) = name_fields::encode(stream, monitor).unwrap() {
+    if let Some(payload) = name_columns::encode(stream, monitor).unwrap() {
         assert_eq!(
-            name_fields::decode(&payload, size, monitor).unwrap(),
+            name_columns::decode(&payload, size, monitor).unwrap(),
             stream
         );
     }
@@ -47,12 +48,18 @@ libfuzzer_sys::fuzz_target!(|stream: &[u8]| {
         thorough: size % 2 == 0,
         part_bits: 16,
     };
+    let contexts = [Contexts::Learned, Contexts::LastQuality][size / 2 % 2];
+    let write_residues = |out: &mut [u8]| {
+        out.copy_from_slice(stream);
+        Ok(())
+    };
     let mut decoded = vec![0; size];
     if let Ok(payload) = mixing::encode(stream, reads, settings, 1, monitor) {
         mixing::decode(&payload, reads, &mut decoded, 1, monitor).unwrap();
         assert_eq!(decoded, stream);
-        let payload = tree::encode(stream, reads, 1, monitor).unwrap();
-        tree::decode(&payload, reads, &mut decoded, 1, monitor).unwrap();
+        let payload = tree::encode(stream, reads, contexts, 1, monitor).unwrap();
+        decoded.fill(0);
+        tree::decode(&payload, &lengths, write_residues, &mut decoded, 1, monitor).unwrap();
         assert_eq!(decoded, stream);
     }
 });

@@ -1,17 +1,25 @@
-//! A block's payload: its settings, then its reads through the range coder.
+//! A block's payload: its settings, any queues, then the range coder.
 
+use dnacomp_entropy::queues::{self, Writer, column};
 use dnacomp_entropy::range::{Decoder, Encoder};
 use dnacomp_entropy::varint::{self, Reader};
 use dnacomp_runtime::{Error, Monitor, Result, simd};
 use dnacomp_seq::{BaseBuffer, Bases};
 
-use crate::model::{Block, Model, Settings};
+use crate::model::{Block, Model, Settings, contexts};
+use crate::packed::Packed;
 use crate::{Alignments, Genome, Layout, Reads, reads, words};
 
 const GAPPED: u8 = 1;
 const UNEVEN: u8 = 2;
+const QUEUED: u8 = 4;
+const FEW_EDITS: u8 = 8;
+/// With fewer edits in a block, the tables of their many contexts would cost more than they save.
+const MANY_EDITS: usize = 50_000;
 /// With even coverage, n reads leave 1/e, or 37%, of n equal bins empty.
 const MAX_EMPTY_BINS_PERCENT: usize = 39;
+const BAD_QUEUES: Error =
+    Error::Corrupt("the settings of placed reads name queues that do not decode");
 const READS_BETWEEN_CHECKS: usize = 64;
 
 pub struct Encoded {
@@ -21,17 +29,22 @@ pub struct Encoded {
 }
 
 /// Codes a block's reads. `frontier` is the position of the first contig that no earlier block used.
+/// A payload that `is_queued` decodes about three times as fast, and its tables take a few kilobytes.
 pub fn encode(
     genome: &Genome,
     reads: &Reads,
     alignments: &Alignments,
     frontier: usize,
+    is_queued: bool,
     monitor: &Monitor,
 ) -> Result<Encoded> {
     let (layout, residues) = (&reads.layout, reads.residues());
     let settings = Settings {
         is_gapped: alignments.edits.is_some(),
         is_uneven: is_uneven(genome, alignments),
+        is_queued,
+        has_few_edits: is_queued
+            && (alignments.edits.as_ref()).is_some_and(|edits| edits.len() < MANY_EDITS),
         frontier: frontier.min(genome.len()),
     };
     let mut model = Model::new(
@@ -41,9 +54,11 @@ pub fn encode(
             residues,
         },
         settings,
+        Writer::default(),
+        Vec::new(),
     );
     let mut edits = alignments.edits.as_deref().unwrap_or_default();
-    let (mut encoder, mut unplaced) = (Encoder::default(), BaseBuffer::default());
+    let (mut encoder, mut unplaced) = (Encoder::default(), Packed::with_room(layout.residues())?);
     simd::dispatch(
         #[inline(always)]
         || {
@@ -70,11 +85,26 @@ pub fn encode(
             Ok(())
         },
     )?;
-    let mut payload =
-        vec![GAPPED * u8::from(settings.is_gapped) + UNEVEN * u8::from(settings.is_uneven)];
+    let flags = GAPPED * u8::from(settings.is_gapped)
+        + UNEVEN * u8::from(settings.is_uneven)
+        + QUEUED * u8::from(is_queued)
+        + FEW_EDITS * u8::from(settings.has_few_edits);
+    let mut payload = vec![flags];
     varint::write(&mut payload, settings.frontier as u64);
+    if is_queued {
+        let ((others, keys), mut queues) = (model.finish(), Writer::default());
+        column::write(&mut queues, contexts::KEYS, &keys)?;
+        queues.append(&others, 0);
+        if queues.symbol_count() > max_symbols(layout) {
+            return encode(genome, reads, alignments, frontier, false, monitor);
+        }
+        varint::write_counted(&mut payload, &queues.finish()?);
+    }
     payload.extend(encoder.finish());
-    Ok(Encoded { payload, unplaced })
+    Ok(Encoded {
+        payload,
+        unplaced: unplaced.finish(),
+    })
 }
 
 /// Decodes the bases of all the block's reads. `unplaced` are the bases that another codec stored.
@@ -87,14 +117,29 @@ pub fn decode(
 ) -> Result<BaseBuffer> {
     let mut reader = Reader::new(payload);
     let (flags, frontier) = (reader.byte()?, reader.number()?);
-    if flags > GAPPED + UNEVEN || frontier > genome.len() as u64 {
+    if flags > GAPPED + UNEVEN + QUEUED + FEW_EDITS || frontier > genome.len() as u64 {
         return Err(Error::Corrupt("the settings of placed reads make no sense"));
     }
     let settings = Settings {
         is_gapped: flags & GAPPED != 0,
         is_uneven: flags & UNEVEN != 0,
+        is_queued: flags & QUEUED != 0,
+        has_few_edits: flags & FEW_EDITS != 0,
         frontier: frontier as usize,
     };
+    let (mut queues, mut keys) = (queues::Reader::default(), Vec::new());
+    if settings.is_queued {
+        let max_symbols = max_symbols(layout);
+        let stored = reader.counted_bytes()?;
+        queues =
+            queues::Reader::new(stored, contexts::END, max_symbols).map_err(
+                |error| match error {
+                    Error::Corrupt(_) => BAD_QUEUES,
+                    other => other,
+                },
+            )?;
+        keys = column::read(&mut queues, contexts::KEYS, &mut layout.residues())?;
+    }
     let mut model = Model::new(
         Block {
             genome,
@@ -102,10 +147,12 @@ pub fn decode(
             residues: Bases::default(),
         },
         settings,
+        queues,
+        keys,
     );
     let (mut decoder, mut out) = (
         Decoder::new(reader.rest()),
-        BaseBuffer::with_capacity(layout.residues())?,
+        Packed::with_room(layout.residues())?,
     );
     let mut taken = 0;
     simd::dispatch(
@@ -127,12 +174,19 @@ pub fn decode(
             Ok(())
         },
     )?;
-    if taken != unplaced.len() {
+    let (queues, unused_keys) = model.finish();
+    queues.finish()?;
+    if taken != unplaced.len() || !unused_keys.is_empty() {
         return Err(Error::Corrupt(
-            "the unplaced bases do not match their reads",
+            "the unplaced bases or the places do not match their reads",
         ));
     }
-    Ok(out)
+    Ok(out.finish())
+}
+
+/// The most symbols that a block's queues may hold, which bounds a decoder's memory.
+fn max_symbols(layout: &Layout) -> usize {
+    4 * layout.residues()
 }
 
 /// Whether the reads crowd together more than chance would have it. Of two consecutive reads that

@@ -21,6 +21,7 @@ mod classes;
 mod codec;
 mod genome;
 mod model;
+mod packed;
 mod reads;
 pub mod words;
 

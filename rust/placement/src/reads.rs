@@ -7,6 +7,7 @@ use dnacomp_entropy::varint::Reader;
 use dnacomp_runtime::{Error, Result, memory};
 use dnacomp_seq::{BaseBuffer, Bases};
 
+use crate::packed::Packed;
 use crate::words;
 
 const MAX_RESIDUES: usize = 1 << 30;
@@ -18,6 +19,7 @@ pub struct Layout {
     /// Where each read begins, and where the last one ends.
     starts: Vec<u32>,
     classes: BaseBuffer,
+    has_classes: bool,
     /// Packed like bases, with 1 at each hole. Empty if the block has no hole.
     holes: BaseBuffer,
     hole_runs: Vec<Range<u32>>,
@@ -74,6 +76,7 @@ impl Layout {
             }
             holes = BaseBuffer::from_bytes(bytes, len);
         }
+        let has_classes = !classes.is_empty();
         let classes = match classes {
             [] => vec![0xff; len.div_ceil(4)],
             _ => Bases::new(classes, len)?.as_bytes().to_vec(),
@@ -82,6 +85,7 @@ impl Layout {
         Ok(Self {
             starts,
             classes,
+            has_classes,
             holes,
             hole_runs,
         })
@@ -100,6 +104,12 @@ impl Layout {
     #[inline(always)]
     pub fn span(&self, read: usize) -> Range<usize> {
         self.starts[read] as usize..self.starts[read + 1] as usize
+    }
+
+    /// Whether the block was given classes. Otherwise all its residues have class 3.
+    #[inline(always)]
+    pub(crate) fn has_classes(&self) -> bool {
+        self.has_classes
     }
 
     /// The classes of the 32 residues from `start`.
@@ -123,13 +133,13 @@ impl Layout {
     /// Appends the first `count` residues of `word`, without holes. `start` is their position in
     /// the block.
     #[inline(always)]
-    pub(crate) fn push_bases(&self, out: &mut BaseBuffer, word: u64, start: usize, count: usize) {
+    pub(crate) fn push_bases(&self, out: &mut Packed, word: u64, start: usize, count: usize) {
         let mut called = self.called(start, count);
         if called == words::first(count) {
             return out.push_word(word, count.min(32));
         }
         while called != 0 {
-            out.push(words::base_at(word, words::lowest(called)) as u8);
+            out.push_word(word >> called.trailing_zeros(), 1);
             called &= called - 1;
         }
     }
@@ -146,20 +156,23 @@ pub struct Reads {
 impl Reads {
     /// `bases` must have the number of bases that `layout` was made with.
     pub fn new(layout: Layout, bases: Bases<'_>) -> Result<Self> {
-        let mut residues = BaseBuffer::with_capacity(layout.residues())?;
         if layout.hole_runs.is_empty() {
+            let mut residues = BaseBuffer::with_capacity(layout.residues())?;
             residues.extend(bases);
             return Ok(Self { layout, residues });
         }
         let end = layout.residues() as u32;
-        let mut taken = 0;
+        let (mut residues, mut taken) = (Packed::with_room(layout.residues())?, 0);
         for run in layout.hole_runs.iter().chain([&(end..end)]) {
             let count = run.start as usize - residues.len();
             copy(&mut residues, bases, taken..taken + count);
             copy(&mut residues, Bases::default(), 0..run.len());
             taken += count;
         }
-        Ok(Self { layout, residues })
+        Ok(Self {
+            layout,
+            residues: residues.finish(),
+        })
     }
 
     #[inline(always)]
@@ -169,7 +182,7 @@ impl Reads {
 }
 
 #[inline(always)]
-pub(crate) fn copy(out: &mut BaseBuffer, source: Bases<'_>, range: Range<usize>) {
+pub(crate) fn copy(out: &mut Packed, source: Bases<'_>, range: Range<usize>) {
     for start in range.clone().step_by(32) {
         out.push_word(source.word(start), (range.end - start).min(32));
     }

@@ -34,3 +34,18 @@ pub fn count(mask: u64) -> usize {
 pub fn base_at(word: u64, index: usize) -> usize {
     (word >> (2 * index) & 3) as usize
 }
+
+/// The index of the base that has `rank` lower bases in `mask`. The mask has more than `rank` bases.
+#[inline(always)]
+pub fn select(mask: u64, rank: usize) -> usize {
+    const BYTES: u64 = 0x0101_0101_0101_0101;
+    let nibbles = (mask + (mask >> 2)) & (0x33 * BYTES);
+    // Each byte counts the bases in that byte and the lower ones.
+    let totals = ((nibbles + (nibbles >> 4)) & (0x0f * BYTES)).wrapping_mul(BYTES);
+    let passed = (((rank as u64 | 0x80) * BYTES) - totals) & (0x80 * BYTES);
+    let shift = (8 * passed.count_ones()) % 64;
+    let (byte, rank) = (mask >> shift, rank as u64 - (totals << 8 >> shift & 0xff));
+    let second = byte & byte.wrapping_sub(u64::from(rank > 0));
+    let third = second & second.wrapping_sub(u64::from(rank > 1));
+    shift as usize / 2 + lowest(third & third.wrapping_sub(u64::from(rank > 2)))
+}

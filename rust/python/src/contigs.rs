@@ -25,6 +25,12 @@ pub mod contigs {
         placement::fit_thresholds(&qualities)
     }
 
+    /// The stream of the lengths of reads, from the streams of steps and lengths of FASTA.
+    #[pyfunction]
+    fn fasta_lengths(py: Python<'_>, steps: Bytes, lengths: Bytes) -> PyResult<Vec<u8>> {
+        detached(py, || dnacomp_fastq::fasta::read_lengths(&steps, &lengths))
+    }
+
     #[pyfunction]
     fn classify(py: Python<'_>, qualities: Bytes, thresholds: Thresholds) -> PyResult<Vec<u8>> {
         detached(py, || placement::classify(&qualities, thresholds))
@@ -94,17 +100,28 @@ pub mod contigs {
 
         /// Codes the reads as places in the genome. Returns the payload, the packed bases of
         /// unplaced reads and the number of those bases.
+        ///
+        /// The payload has queues, unless `tries_adaptive` is set and it is smaller without them.
         fn encode(
             &self,
             py: Python<'_>,
             reads: &Reads,
             frontier: usize,
+            tries_adaptive: bool,
             threads: usize,
             monitor: &Monitor,
         ) -> PyResult<(Vec<u8>, Vec<u8>, usize)> {
             let encoded = detached(py, || {
                 let alignments = self.0.align(&reads.0, threads, monitor)?;
-                placement::encode(self.0.genome(), &reads.0, &alignments, frontier, monitor)
+                let genome = self.0.genome();
+                let encode = |is_queued| {
+                    placement::encode(genome, &reads.0, &alignments, frontier, is_queued, monitor)
+                };
+                let mut best = encode(true)?;
+                if tries_adaptive {
+                    best = std::cmp::min_by_key(best, encode(false)?, |each| each.payload.len());
+                }
+                Ok(best)
             })?;
             let count = encoded.unplaced.len();
             Ok((encoded.payload, encoded.unplaced.into_bytes(), count))

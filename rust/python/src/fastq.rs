@@ -3,8 +3,9 @@ pub mod fastq {
     use std::num::NonZeroUsize;
 
     use dnacomp_fastq::{self as fastq, STREAM_COUNT, Streams};
+    use dnacomp_streams::qualities::Reads;
     use dnacomp_streams::qualities::mixing::{self, Settings};
-    use dnacomp_streams::qualities::{Reads, tree};
+    use dnacomp_streams::qualities::tree::{self, Contexts};
     use pyo3::prelude::*;
     use pyo3::types::PyBytes;
 
@@ -21,6 +22,11 @@ pub mod fastq {
     #[pyfunction]
     fn holds_records(text: Bytes) -> bool {
         fastq::holds_records(&text)
+    }
+
+    #[pyfunction]
+    fn holds_fasta_reads(text: Bytes) -> bool {
+        fastq::fasta::holds_reads(&text)
     }
 
     #[pyfunction]
@@ -71,7 +77,7 @@ pub mod fastq {
         Ok((copied_bytes(py, &selected)?, line))
     }
 
-    /// `model` is "tree", or "light" or "thorough" for the mixing model.
+    /// `model` is "quick" or "tree" for the tree coder, or "light" or "thorough" for the mixing model.
     #[pyfunction]
     fn encode_qualities(
         py: Python<'_>,
@@ -84,10 +90,17 @@ pub mod fastq {
         let streams = borrowed(&streams);
         let (lengths, qualities) = (streams.lengths, streams.qualities);
         detached(py, || {
+            if model == "quick" {
+                let reads = Reads {
+                    lengths,
+                    residues: &[],
+                };
+                return tree::encode(qualities, reads, Contexts::LastQuality, threads, monitor);
+            }
             let residues = &fastq::residues(bases.as_bases(), &streams, qualities.len())?;
             let reads = Reads { lengths, residues };
             match model {
-                "tree" => tree::encode(qualities, reads, threads, monitor),
+                "tree" => tree::encode(qualities, reads, Contexts::Learned, threads, monitor),
                 _ => mixing::encode(
                     qualities,
                     reads,
@@ -112,14 +125,15 @@ pub mod fastq {
         monitor: &Monitor,
     ) -> PyResult<Bound<'py, PyBytes>> {
         let ((model, payload), streams) = (coded, borrowed(&streams));
-        let residues = &detached(py, || fastq::residues(bases.as_bases(), &streams, limit))?;
-        let reads = Reads {
-            lengths: streams.lengths,
-            residues,
-        };
-        filled_bytes(py, residues.len(), |out| match model.as_str() {
-            "tree" => tree::decode(&payload, reads, out, threads, monitor),
-            _ => mixing::decode(&payload, reads, out, threads, monitor),
+        let (bases, lengths) = (bases.as_bases(), streams.lengths);
+        let count = detached(py, || fastq::residue_count(&streams, limit))?;
+        filled_bytes(py, count, |out| {
+            if model == "tree" {
+                let residues = |out: &mut [u8]| fastq::write_residues(bases, &streams, out);
+                return tree::decode(&payload, lengths, residues, out, threads, monitor);
+            }
+            let residues = &fastq::residues(bases, &streams, count)?;
+            mixing::decode(&payload, Reads { lengths, residues }, out, threads, monitor)
         })
     }
 

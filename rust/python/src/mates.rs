@@ -1,10 +1,14 @@
 #[pyo3::pymodule(submodule)]
 pub mod mates {
-    use dnacomp_fastq::mates;
+    use dnacomp_fastq::mates::{self, Form};
     use pyo3::prelude::*;
 
     use crate::buffer::Bytes;
     use crate::errors::{IntoPyResult, detached};
+
+    fn form(is_fasta: bool) -> Form {
+        if is_fasta { Form::Fasta } else { Form::Fastq }
+    }
 
     #[pyclass(module = "dnacomp._native.mates")]
     struct Interleaver(mates::Interleaver);
@@ -12,8 +16,8 @@ pub mod mates {
     #[pymethods]
     impl Interleaver {
         #[new]
-        fn new(file_count: usize) -> Self {
-            Self(mates::Interleaver::new(file_count))
+        fn new(file_count: usize, is_fasta: bool) -> Self {
+            Self(mates::Interleaver::new(file_count, form(is_fasta)))
         }
 
         fn wanted(&self) -> Option<usize> {
@@ -37,8 +41,12 @@ pub mod mates {
     #[pymethods]
     impl Separator {
         #[new]
-        fn new(file_count: usize, script: Bytes) -> Self {
-            Self(mates::Separator::new(file_count, script.to_vec()))
+        fn new(file_count: usize, is_fasta: bool, script: Bytes) -> Self {
+            Self(mates::Separator::new(
+                file_count,
+                form(is_fasta),
+                script.to_vec(),
+            ))
         }
 
         fn copy(&self) -> Self {

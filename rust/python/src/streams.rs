@@ -1,7 +1,8 @@
 #[pyo3::pymodule(submodule)]
 pub mod streams {
     use dnacomp_entropy::byte_rans;
-    use dnacomp_streams::{name_edits, name_fields, names, numbers, repeated_numbers, text};
+    use dnacomp_streams::legacy::name_fields;
+    use dnacomp_streams::{name_columns, name_edits, names, numbers, repeated_numbers, text};
     use pyo3::prelude::*;
 
     use crate::buffer::Bytes;
@@ -77,12 +78,22 @@ pub mod streams {
     }
 
     #[pyfunction]
-    fn encode_name_fields(
+    fn encode_name_columns(
         py: Python<'_>,
         stream: Bytes,
         monitor: &Monitor,
     ) -> PyResult<Option<Vec<u8>>> {
-        detached(py, || name_fields::encode(&stream, monitor))
+        detached(py, || name_columns::encode(&stream, monitor))
+    }
+
+    #[pyfunction]
+    fn decode_name_columns(
+        py: Python<'_>,
+        payload: Bytes,
+        limit: usize,
+        monitor: &Monitor,
+    ) -> PyResult<Vec<u8>> {
+        detached(py, || name_columns::decode(&payload, limit, monitor))
     }
 
     #[pyfunction]

@@ -5,7 +5,7 @@
 //!
 //! | Stream | Levels 1 to 4 | Level 5, when large | Smallest |
 //! | --- | --- | --- | --- |
-//! | Names | [`name_edits`] | [`name_fields`] | [`names`] |
+//! | Names | [`name_edits`] | [`name_columns`] | [`names`] |
 //! | Lengths, runs and gaps | zstd | [`repeated_numbers`] | [`numbers`] |
 //! | Qualities | `entropy::byte_rans` | [`qualities::tree`] | [`qualities::mixing`] |
 //! | Text among the residues | zstd | [`text`] | [`numbers`] |
@@ -13,11 +13,13 @@
 #![forbid(unsafe_code)]
 
 mod decimal;
+pub mod legacy;
 mod mates;
+pub mod name_columns;
 pub mod name_edits;
-pub mod name_fields;
 pub mod names;
 pub mod numbers;
+mod output;
 pub mod qualities;
 pub mod repeated_numbers;
 pub mod text;

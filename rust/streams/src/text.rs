@@ -5,14 +5,22 @@ use dnacomp_entropy::sized::{declared_size, with_size};
 use dnacomp_entropy::varint;
 use dnacomp_runtime::{Monitor, Result, memory};
 
-use crate::qualities::{Reads, tree};
+use crate::qualities::Reads;
+use crate::qualities::tree::{self, Contexts};
 
 /// The payload, or `None` for an empty stream.
 pub fn encode(text: &[u8], monitor: &Monitor) -> Result<Option<Vec<u8>>> {
     if text.is_empty() {
         return Ok(None);
     }
-    let coded = as_one_read(text.len(), |reads| tree::encode(text, reads, 1, monitor))?;
+    let (lengths, residues) = (&one_read(text.len()), &memory::zeroed_vec(text.len())?);
+    let coded = tree::encode(
+        text,
+        Reads { lengths, residues },
+        Contexts::Learned,
+        1,
+        monitor,
+    )?;
     Ok(Some(with_size(text.len(), &coded)))
 }
 
@@ -20,17 +28,13 @@ pub fn encode(text: &[u8], monitor: &Monitor) -> Result<Option<Vec<u8>>> {
 pub fn decode(payload: &[u8], limit: usize, monitor: &Monitor) -> Result<Vec<u8>> {
     let (size, coded) = declared_size(payload, limit)?;
     let mut text = memory::zeroed_vec(size)?;
-    as_one_read(size, |reads| {
-        tree::decode(coded, reads, &mut text, 1, monitor)
-    })?;
+    tree::decode(coded, &one_read(size), |_| Ok(()), &mut text, 1, monitor)?;
     Ok(text)
 }
 
-fn as_one_read<T>(length: usize, code: impl FnOnce(Reads<'_>) -> Result<T>) -> Result<T> {
-    let (mut lengths, residues) = (Vec::new(), memory::zeroed_vec(length)?);
+/// The stream of lengths that has one read.
+fn one_read(length: usize) -> Vec<u8> {
+    let mut lengths = Vec::new();
     varint::write(&mut lengths, length as u64);
-    code(Reads {
-        lengths: &lengths,
-        residues: &residues,
-    })
+    lengths
 }

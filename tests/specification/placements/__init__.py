@@ -1,26 +1,36 @@
 """The placements of a PLACED block: docs/format/placements.md."""
 
+from functools import partial
 from itertools import islice
 
 from ..fields import Fields
-from . import segments
+from ..queues import Queues
+from . import queued, segments
 from .decisions import Decisions
 from .places import Places
 
 
 class _Block:
-    def __init__(self, payload, genome):
+    def __init__(self, payload, genome, has_thresholds):
         fields = Fields(payload)
-        is_uneven, is_gapped = divmod(fields.byte(), 2)
-        frontier = fields.number()
+        flags, frontier = fields.byte(), fields.number()
+        is_gapped, is_uneven, is_queued, has_few_edits = (flags >> bit & 1 for bit in range(4))
+        self.queues = Queues(fields.counted()) if is_queued else None
+        keys = self.queues.column(0) if is_queued else None
         self.decide = Decisions(fields.rest())
-        self.places = Places(self.decide, len(genome), frontier, is_uneven)
+        self.places = Places(self.decide, len(genome), frontier, is_uneven, keys)
         self.strands = [genome, [3 - base for base in reversed(genome)]]
-        self.read_segment = segments.gapped if is_gapped else segments.without_gaps
+        self.read_segment = partial(
+            segments.gapped if is_gapped else segments.without_gaps, self.decide
+        )
+        if is_queued and is_gapped:
+            self.read_segment = partial(queued.gapped, self.queues, has_few_edits)
+        elif is_queued:
+            self.read_segment = partial(queued.without_gaps, self.queues, has_thresholds)
         self.clip_entries = {}
 
     def clip(self, kind, classes):
-        return segments.clip(self.decide, self.clip_entries, kind, classes)
+        return segments.clip(self.decide, self.queues, self.clip_entries, kind, classes)
 
     def end(self, is_first, start, length, insert):
         """Where a segment ends, and whether it is the last."""
@@ -33,7 +43,7 @@ class _Block:
             return length - 1 - decide.number("tail"), True
         return start + 1 + decide.number("length"), False
 
-    def placed_read(self, classes):
+    def placed_read(self, classes, with_holes):
         decide, n = self.decide, len(self.strands[0])
         values, place, is_last = [], None, False
         while not is_last:
@@ -49,7 +59,7 @@ class _Block:
             assert 0 <= place < 2 * n
             strand, at = divmod(place, n)
             residues, after = self.read_segment(
-                decide, self.strands[strand], at, classes[start:end]
+                self.strands[strand], at, (with_holes if self.queues else classes)[start:end]
             )
             assert after <= n
             values += residues
@@ -59,11 +69,12 @@ class _Block:
         return values + self.clip(1, classes[len(values) :])
 
 
-def decode(payload, genome, reads, unplaced):
-    """The block's bases. Each of `reads` has a class for each residue, or `None` for a hole."""
-    block, unplaced = _Block(payload, genome), iter(unplaced)
+def decode(payload, genome, reads, unplaced, has_thresholds):
+    """The block's bases. Each of `reads` has, for each residue, its class and if it is a base."""
+    block, unplaced = _Block(payload, genome, has_thresholds), iter(unplaced)
     bases, short_reads = [], 0
-    for number, classes in enumerate(reads):
+    for number, residues in enumerate(reads):
+        classes = [each if is_base else None for each, is_base in residues]
         if len(classes) < 24:
             values = block.clip(2 + short_reads % 2, classes)
             short_reads += 1
@@ -73,7 +84,9 @@ def decode(payload, genome, reads, unplaced):
             if block.places.link == "unplaced":
                 bases += islice(unplaced, len(classes) - classes.count(None))
                 continue
-            values = block.placed_read(classes)
+            values = block.placed_read(classes, [each for each, _ in residues])
         bases += (value for value, each in zip(values, classes, strict=True) if each is not None)
     assert next(unplaced, None) is None
+    if block.queues:
+        block.queues.finish()
     return bases

@@ -35,12 +35,25 @@ class _Coverage:
                 counts[:] = [(count + 1) // 2 for count in counts]
 
 
+class _Listed:
+    """Stands for the coverage if the keys are a column of the queues."""
+
+    def __init__(self, keys):
+        self.read_key = keys.popleft
+
+    def count(self, key):
+        pass
+
+
 class Places:
-    def __init__(self, decide, genome_length, frontier, is_uneven):
+    def __init__(self, decide, genome_length, frontier, is_uneven, keys):
         self.decide, self.n, self.frontier = decide, genome_length, frontier
         self.coverage = _Coverage(decide, 2 * genome_length) if is_uneven else None
+        if is_uneven and keys is not None:
+            self.coverage = _Listed(keys)
         self.link = self.link_before = "unplaced"
         self.inserts = {}  # by key
+        self.owners = {}  # the key that holds each entry, if the keys are listed
         # Of the latest placed read:
         self.origin = 0
         self.key = None  # only if it can remember an insert
@@ -106,5 +119,9 @@ class Places:
         else:
             insert = self.decide.signed("insert", after_mate)
         if self.key is not None:
+            if isinstance(self.coverage, _Listed):
+                entry = self.key * 0x9E3779B1 % 2**32 // 2**16
+                self.inserts.pop(self.owners.get(entry), None)
+                self.owners[entry] = self.key
             self.inserts[self.key] = insert
         return insert

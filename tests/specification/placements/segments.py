@@ -52,14 +52,19 @@ def gapped(decide, strand, at, classes):
     return values[2:], at
 
 
-def clip(decide, entries, kind, classes):
+def clip(decide, queues, entries, kind, classes):
     values, history, streak = [], 4 * (kind + 1), 0
     for each in classes:
         slot = history * 0x9E3779B1 % 2**32 // 2**14
+        if queues:
+            slot = history // 16 * 0x9E3779B1 % 2**32 // 2**18 * 16 + history % 16
         confidence, guess = entries.get(slot, (0, history % 4))
         value = guess
         if each is not None:
-            value = decide.tree(2, "clip", streak, confidence, guess)
+            if queues:
+                value = queues.symbol(32 + 16 * streak + 4 * confidence + guess)
+            else:
+                value = decide.tree(2, "clip", streak, confidence, guess)
             if value == guess:
                 streak, entries[slot] = min(streak + 1, 7), (min(confidence + 1, 3), guess)
             else:

@@ -13,13 +13,14 @@ from ..._format.frames import Kind
 from ..._format.index import IndexEntry
 from ..._format.window import Window
 from ..._methods.interface import Context
-from ..._native import Monitor, contigs, fastq
+from ..._native import Monitor, contigs
 from ..._pipeline import Job, Pipeline, Progress
 from ..competition import Batch, BatchEncoder, Encoded, code_bases
 from ..route import Route
 from .rounds import RoundResult, Rounds, Turn, Verdict
 from .spool import Parts, Spool
 from .steps import Header, Split, finish
+from .trial import copying_wins
 
 # A CONTIGS frame holds `Plan.block_size` bases, clamped to this range.
 _CONTIGS_PER_FRAME = range(16 << 20, 128 << 20)
@@ -108,7 +109,7 @@ class ReadsStage:
             rival = plain()
         elif header.are_long:
             # A few long reads, such as transcripts, give poor contigs but suit a large model.
-            rival = finish(header, parts, None, 0, self._route.plan, threads, monitor)
+            rival = finish(header, parts, None, 0, self._route, threads, monitor)
         else:
             return placed
         return min(rival, placed, key=lambda frames: sum(len(each.frame) for each in frames))
@@ -116,14 +117,17 @@ class ReadsStage:
     def _prepare(
         self, batch: Batch, turn: Turn, last: bool, threads: int, monitor: Monitor
     ) -> _Prepared:
-        split = Split.of(batch.text, monitor) if fastq.holds_records(batch.text) else None
-        # If bases are under an eighth of the batch, it is hardly FASTQ, and zstd may do better.
-        if split is None or 8 * split.bases.length < len(batch.text):
+        if (split := Split.of(batch.text, monitor)) is None:
             with turn.taken(monitor):
                 verdict = self._rounds.skip(len(batch.text), last, monitor)
             frames = BatchEncoder(self._route, None, threads, monitor).encode(batch)
             return _Prepared(Header(batch.offset, len(batch.text), 0, None), (), verdict, frames)
         with turn.taken(monitor):
+            is_on_trial = (
+                not batch.offset and self._reference is None and len(batch.text) > _MAX_SMALL_BYTES
+            )
+            if is_on_trial and copying_wins(split, self._route, threads, monitor):
+                self._rounds.forgo_contigs()
             verdict = self._rounds.add(split.reads, len(batch.text), last, threads, monitor)
         may_place = verdict.waits or verdict.mapper is not None
         return _Prepared(
@@ -200,7 +204,7 @@ class ReadsStage:
         def run(threads: int, monitor: Monitor) -> _Result:
             if entries is not None:
                 return list(map(Encoded, map(bytes, parts), entries))
-            return finish(header, parts, mapper, frontier, self._route.plan, threads, monitor)
+            return finish(header, parts, mapper, frontier, self._route, threads, monitor)
 
         progress = header.size - header.size // 2
         return Job(run, header.size, progress, max_concurrent=_MAX_CONCURRENT_BLOCKS)

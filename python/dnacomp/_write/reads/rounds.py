@@ -60,6 +60,10 @@ class Rounds:
         self._usually_placed = 0
         """The highest share of any block that could be placed since the last round, per mille."""
 
+    def forgo_contigs(self) -> None:
+        """No block will be assembled."""
+        self._max_bases = 0
+
     def add(
         self, reads: contigs.Reads, size: int, last: bool, threads: int, monitor: Monitor
     ) -> Verdict:

@@ -16,6 +16,7 @@ use crate::{Contigs, Outlook, is_hopeless};
 const SHORTEST_CONTIG: usize = 200;
 const DEPTH_PER_POLISH: usize = 2;
 const ENOUGH_POLISHES: usize = 5;
+const MIN_BASES_PER_EDIT_IF_ACCURATE: usize = 25;
 const FIRST_CAPACITY: usize = 1 << 20;
 /// The memory for each base of the contigs: two columns, since a polish holds the old and the new,
 /// and four bytes for the index and the base.
@@ -32,6 +33,8 @@ pub struct Assembler {
     /// and `votes` in all.
     fresh_votes: usize,
     votes: usize,
+    /// The edits in all the alignments so far.
+    edits: usize,
 }
 
 impl Assembler {
@@ -45,6 +48,7 @@ impl Assembler {
             polishes: 0,
             fresh_votes: 0,
             votes: 0,
+            edits: 0,
         })
     }
 
@@ -66,6 +70,7 @@ impl Assembler {
                 monitor,
             )?;
             overlapping += usize::from(!segments.is_empty());
+            self.edits += edits.len();
             let mut edits = &edits[..];
             for segment in &segments {
                 simd::dispatch(
@@ -134,7 +139,10 @@ impl Assembler {
     }
 
     pub fn finish(mut self, monitor: &Monitor) -> Result<Contigs> {
-        self.polish(2, monitor)?;
+        // A contig of noisy reads pays only from the second read that overlaps it, since each read
+        // then has its own errors and those of the contig. A contig of accurate reads pays at once.
+        let are_accurate = self.edits * MIN_BASES_PER_EDIT_IF_ACCURATE < self.votes;
+        self.polish(if are_accurate { 1 } else { 2 }, monitor)?;
         let mut bases = BaseBuffer::default();
         bases.extend(self.genome.forward());
         Ok(Contigs {

@@ -5,6 +5,8 @@ use std::collections::HashMap;
 use dnacomp_entropy::varint;
 use memchr::{memchr, memchr_iter, memchr3};
 
+use super::Form;
+
 /// Each decision looks at exactly this much of each file, or at all that is left of it. So the
 /// result does not depend on the pieces in which the files arrive.
 const WINDOW_BYTES: usize = 256 << 10;
@@ -34,6 +36,7 @@ impl File {
 #[derive(Debug)]
 pub struct Interleaver {
     files: Vec<File>,
+    form: Form,
     script: Vec<u8>,
     /// Since the last step of the script.
     rounds: u64,
@@ -44,8 +47,9 @@ pub struct Interleaver {
 }
 
 impl Interleaver {
-    pub fn new(file_count: usize) -> Self {
+    pub fn new(file_count: usize, form: Form) -> Self {
         Self {
+            form,
             files: vec![File::default(); file_count],
             script: Vec::new(),
             rounds: 0,
@@ -96,7 +100,7 @@ impl Interleaver {
         sizes.clear();
         let mut first = None;
         self.files.iter().all(|file| {
-            Record::at(file.window(), 0).is_some_and(|record| {
+            Record::at(file.window(), 0, self.form).is_some_and(|record| {
                 sizes.push(record.end);
                 if let Some(prefix) = record.serial_prefix(file.window()) {
                     self.serial_prefix = prefix.to_vec();
@@ -114,12 +118,12 @@ impl Interleaver {
             self.searches += 1;
             let mut rounds = SEARCH_DEPTHS
                 .iter()
-                .map(|&depth| find_round(&windows, depth, &self.serial_prefix));
+                .map(|&depth| find_round(&windows, self.form, depth, &self.serial_prefix));
             if let Some(starts) = rounds.find_map(|found| found) {
                 return starts;
             }
         }
-        let whole_records = |window: &&[u8]| match records(window).last() {
+        let whole_records = |window: &&[u8]| match records(window, self.form).last() {
             Some(record) if window.len() == WINDOW_BYTES => record.end,
             _ => window.len(),
         };
@@ -135,16 +139,21 @@ impl Interleaver {
 }
 
 /// Where the first name that all windows have among their first `depth` records begins in each.
-fn find_round(windows: &[&[u8]], depth: usize, serial_prefix: &[u8]) -> Option<Vec<usize>> {
+fn find_round(
+    windows: &[&[u8]],
+    form: Form,
+    depth: usize,
+    serial_prefix: &[u8],
+) -> Option<Vec<usize>> {
     let mut starts_by_name = vec![HashMap::new(); windows.len()];
     for (starts, window) in starts_by_name.iter_mut().zip(windows) {
-        for record in records(window).take(depth) {
+        for record in records(window, form).take(depth) {
             starts
                 .entry(record.name(serial_prefix))
                 .or_insert(record.start);
         }
     }
-    records(windows[0]).take(depth).find_map(|record| {
+    records(windows[0], form).take(depth).find_map(|record| {
         (starts_by_name.iter())
             .map(|starts| starts.get(record.name(serial_prefix)).copied())
             .collect()
@@ -152,11 +161,11 @@ fn find_round(windows: &[&[u8]], depth: usize, serial_prefix: &[u8]) -> Option<V
 }
 
 /// The whole records in `text`. Lines between them are skipped.
-fn records(text: &[u8]) -> impl Iterator<Item = Record<'_>> {
+fn records(text: &[u8], form: Form) -> impl Iterator<Item = Record<'_>> {
     let mut position = 0;
     std::iter::from_fn(move || {
         loop {
-            if let Some(record) = Record::at(text, position) {
+            if let Some(record) = Record::at(text, position, form) {
                 position = record.end;
                 return Some(record);
             }
@@ -174,19 +183,23 @@ struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
-    fn at(text: &'a [u8], start: usize) -> Option<Self> {
-        let text = text[start..].strip_prefix(b"@")?;
+    fn at(text: &'a [u8], start: usize, form: Form) -> Option<Self> {
+        let text = text[start..].strip_prefix(if form == Form::Fasta { b">" } else { b"@" })?;
         let mut ends = memchr_iter(b'\n', text);
-        let (title, bases, plus, qualities) =
-            (ends.next()?, ends.next()?, ends.next()?, ends.next()?);
-        let length = |line: &[u8]| line.strip_suffix(b"\r").unwrap_or(line).len();
-        if text[bases + 1] != b'+'
-            || length(&text[title + 1..bases]) != length(&text[plus + 1..qualities])
-        {
-            return None;
+        let (title, bases) = (ends.next()?, ends.next()?);
+        let mut last = bases;
+        if form == Form::Fastq {
+            let (plus, qualities) = (ends.next()?, ends.next()?);
+            let length = |line: &[u8]| line.strip_suffix(b"\r").unwrap_or(line).len();
+            if text[bases + 1] != b'+'
+                || length(&text[title + 1..bases]) != length(&text[plus + 1..qualities])
+            {
+                return None;
+            }
+            last = qualities;
         }
         let word = &text[..memchr3(b' ', b'\t', b'\r', &text[..title]).unwrap_or(title)];
-        let end = start + 1 + qualities + 1;
+        let end = start + 1 + last + 1;
         Some(Self { start, end, word })
     }
 
@@ -205,7 +218,9 @@ impl<'a> Record<'a> {
         let (&digit, prefix @ [.., b'.' | b'_']) = self.word.split_last()? else {
             return None;
         };
-        let next = text[self.end..].strip_prefix(b"@")?.strip_prefix(prefix)?;
+        let next = text[self.end..]
+            .strip_prefix(&text[self.start..=self.start])?
+            .strip_prefix(prefix)?;
         let number = next.split(u8::is_ascii_whitespace).next()?;
         let is_number = !number.is_empty() && number.iter().all(u8::is_ascii_digit);
         (matches!(digit, b'1'..=b'4') && is_number && number != [digit]).then_some(prefix)

@@ -7,12 +7,13 @@ use dnacomp_entropy::varint::Reader;
 use dnacomp_runtime::{Error, Result};
 use memchr::memchr_iter;
 
-use super::LINES_PER_RECORD;
+use super::Form;
 
 /// A clone goes on from the same place in the text, and shares the script.
 #[derive(Debug, Clone)]
 pub struct Separator {
     file_count: usize,
+    form: Form,
     script: Arc<[u8]>,
     script_used: usize,
     /// What is left of the current step: first lines of rounds, then unpaired bytes of files.
@@ -21,9 +22,10 @@ pub struct Separator {
 }
 
 impl Separator {
-    pub fn new(file_count: usize, script: Vec<u8>) -> Self {
+    pub fn new(file_count: usize, form: Form, script: Vec<u8>) -> Self {
         Self {
             file_count,
+            form,
             script: script.into(),
             script_used: 0,
             lines: 0,
@@ -57,7 +59,7 @@ impl Separator {
 
     /// Whose record `text` begins with or continues, and how many bytes of that it holds.
     fn take_lines(&mut self, text: &[u8]) -> (usize, usize) {
-        let lines_per_record = LINES_PER_RECORD as u64;
+        let lines_per_record = self.form as u64;
         let later_records = (self.lines - 1) / lines_per_record;
         let file = self.file_count - 1 - (later_records % self.file_count as u64) as usize;
         for end in memchr_iter(b'\n', text) {
@@ -75,7 +77,7 @@ impl Separator {
         if self.script_used == 0 {
             self.next_step()?;
         }
-        let lines_per_record = LINES_PER_RECORD as u64;
+        let lines_per_record = self.form as u64;
         let records = self.lines / lines_per_record;
         if !self.lines.is_multiple_of(lines_per_record) || records < count {
             return Ok(None);
@@ -89,7 +91,7 @@ impl Separator {
         const MISMATCH: Error = Error::Corrupt("its mates do not match their script");
         let mut reader = Reader::new(&self.script[self.script_used..]);
         let rounds = reader.number().map_err(|_| MISMATCH)?;
-        let lines_per_round = (LINES_PER_RECORD * self.file_count) as u64;
+        let lines_per_round = (self.form as usize * self.file_count) as u64;
         self.lines = rounds.checked_mul(lines_per_round).ok_or(MISMATCH)?;
         for file in 0..self.file_count {
             let size = reader.length().map_err(|_| MISMATCH)?;

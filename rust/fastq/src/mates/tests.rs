@@ -1,4 +1,4 @@
-use super::{Interleaver, Separator};
+use super::{Form, Interleaver, Separator};
 
 fn record(number: usize, mate: usize) -> String {
     let bases = "ACGT".repeat(1 + number % 40);
@@ -15,7 +15,7 @@ fn file(numbers: impl Iterator<Item = usize>, mate: usize) -> Vec<u8> {
 /// The text and the script.
 fn interleave(files: &[Vec<u8>], piece_bytes: usize) -> (Vec<u8>, Vec<u8>) {
     let mut pieces: Vec<_> = files.iter().map(|file| file.chunks(piece_bytes)).collect();
-    let (mut interleaver, mut text) = (Interleaver::new(files.len()), Vec::new());
+    let (mut interleaver, mut text) = (Interleaver::new(files.len(), Form::Fastq), Vec::new());
     while let Some(file) = interleaver.wanted() {
         interleaver.push(file, pieces[file].next().unwrap_or_default(), &mut text);
     }
@@ -23,7 +23,7 @@ fn interleave(files: &[Vec<u8>], piece_bytes: usize) -> (Vec<u8>, Vec<u8>) {
 }
 
 fn separate(text: &[u8], script: &[u8], count: usize, piece_bytes: usize) -> Vec<Vec<u8>> {
-    let mut separator = Separator::new(count, script.to_vec());
+    let mut separator = Separator::new(count, Form::Fastq, script.to_vec());
     let mut files = vec![Vec::new(); count];
     for piece in text.chunks(piece_bytes) {
         for (file, share) in files.iter_mut().zip(separator.push(piece).unwrap()) {
@@ -90,7 +90,15 @@ fn many_missing_mates_keep_the_script_short() {
 
 #[test]
 fn text_beyond_the_script_is_refused() {
-    assert!(Separator::new(2, vec![0, 1, 1]).push(b"abc").is_err());
+    assert!(
+        Separator::new(2, Form::Fastq, vec![0, 1, 1])
+            .push(b"abc")
+            .is_err()
+    );
     let too_many_rounds = [[0xFF; 9].as_slice(), &[1, 0, 0]].concat();
-    assert!(Separator::new(2, too_many_rounds).push(b"a").is_err());
+    assert!(
+        Separator::new(2, Form::Fastq, too_many_rounds)
+            .push(b"a")
+            .is_err()
+    );
 }

@@ -6,10 +6,10 @@
 use dnacomp_entropy::adaptive::Symbols;
 use dnacomp_entropy::coder::Coder;
 use dnacomp_runtime::{Error, Result};
-use dnacomp_seq::BaseBuffer;
 
 use super::Block;
 use super::places::OUTSIDE;
+use crate::packed::Packed;
 use crate::words::{self, base_at};
 use crate::{Edit, LONGEST_DELETION};
 
@@ -17,12 +17,23 @@ use crate::{Edit, LONGEST_DELETION};
 const LONGEST_RUN: usize = 15;
 /// The *state* is what came before a run: a substitution, a deletion, an insertion, or no edit.
 const STATES: usize = 4;
-const NO_EDIT: usize = 3;
+pub const NO_EDIT: usize = 3;
 /// The running mean of the runs is sorted into this many classes.
 const TRENDS: usize = 8;
 /// Edit symbols below this are substitutions, and those above insertions. The low two bits are the
 /// exclusive or of the two bases.
-const DELETION: usize = 4;
+pub const DELETION: usize = 4;
+pub const LONG_DELETION: Error = Error::Corrupt("a deletion in a read is too long");
+
+/// The symbol of the first of `edits`, which is removed. `change` is the exclusive or of the two bases.
+#[inline(always)]
+pub fn symbol_of(edits: &mut &[Edit], change: usize) -> usize {
+    match edits.split_off_first() {
+        Some(Edit::Substitution) => change,
+        Some(Edit::Insertion) => DELETION + change,
+        _ => DELETION,
+    }
+}
 
 #[derive(Debug, Clone)]
 pub struct Edits {
@@ -57,7 +68,7 @@ impl Edits {
         len: usize,
         mut place: usize,
         edits: &mut &[Edit],
-        out: &mut BaseBuffer,
+        out: &mut Packed,
     ) -> Result<usize> {
         let (end, strand_end) = (start + len, place + block.genome.room(place));
         let (mut at, mut written) = (start, start);
@@ -97,12 +108,7 @@ impl Edits {
             }
             if run < LONGEST_RUN && at + count < end {
                 let next = (source >> (2 * run)) as usize & 15;
-                let change = (base_at(truth, run) ^ next) & 3;
-                let symbol = match edits.split_off_first() {
-                    Some(Edit::Substitution) => change,
-                    Some(Edit::Insertion) => DELETION + change,
-                    _ => DELETION,
-                };
+                let symbol = symbol_of(edits, (base_at(truth, run) ^ next) & 3);
                 let context = state * 256 + 16 * next + (latest >> 124) as usize;
                 let symbol = coder.symbol(&mut self.edits[context], symbol);
                 let is_deletion = symbol == DELETION;
@@ -113,7 +119,7 @@ impl Edits {
                 state = usize::from(symbol >= DELETION) + usize::from(symbol > DELETION);
                 deletions = (deletions + 1) * usize::from(is_deletion);
                 if deletions > LONGEST_DELETION {
-                    return Err(Error::Corrupt("a deletion in a read is too long"));
+                    return Err(LONG_DELETION);
                 }
             }
             at += count;

@@ -5,9 +5,9 @@
 
 use dnacomp_entropy::coder::Coder;
 use dnacomp_entropy::counters::{Bit, tree};
-use dnacomp_seq::BaseBuffer;
 
 use super::Block;
+use crate::packed::Packed;
 use crate::words::{self, base_at};
 
 const CLASSES: usize = 4;
@@ -49,7 +49,7 @@ impl Mismatches {
         start: usize,
         len: usize,
         place: usize,
-        out: &mut BaseBuffer,
+        out: &mut Packed,
     ) {
         self.chunks.resize(len.div_ceil(32), Chunk::default());
         let (mut counts, mut wrong) = ([0; CLASSES], [0; CLASSES]);

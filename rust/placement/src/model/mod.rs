@@ -1,22 +1,32 @@
 //! The model of a block's reads, which encoder and decoder both run.
 
 mod clips;
+pub mod contexts;
 mod coverage;
 mod edits;
+mod keys;
 mod mismatches;
 mod places;
+mod queued_edits;
+mod queued_mismatches;
 
 use std::ops::Range;
 
 use dnacomp_entropy::coder::Coder;
 use dnacomp_entropy::counters::{Bit, Number};
+use dnacomp_entropy::queues::Queues;
 use dnacomp_runtime::{Error, Result};
-use dnacomp_seq::{BaseBuffer, Bases};
+use dnacomp_seq::Bases;
 
 use self::clips::Clips;
+use self::coverage::Coverage;
 use self::edits::Edits;
+use self::keys::Keys;
 use self::mismatches::Mismatches;
 use self::places::{Link, OUTSIDE, Places};
+use self::queued_edits::QueuedEdits;
+use self::queued_mismatches::QueuedMismatches;
+use crate::packed::Packed;
 use crate::{Edit, Genome, Layout, SHORTEST_PLACED, Segment};
 
 const OVERRUN: Error = Error::Corrupt("a segment does not fit its read");
@@ -40,6 +50,10 @@ pub struct Settings {
     pub is_gapped: bool,
     /// Whether reads crowd in parts of the genome, so that learning their coverage pays.
     pub is_uneven: bool,
+    /// Whether the frequent symbols go through queues, which decode faster than the range coder.
+    pub is_queued: bool,
+    /// Whether gapped segments have so few edits that those are queued in few contexts.
+    pub has_few_edits: bool,
     /// The position of the first contig that no earlier block has used.
     pub frontier: usize,
 }
@@ -57,26 +71,58 @@ struct Bounds {
     lengths: Number,
 }
 
-pub struct Model<'a> {
+/// How the differences of segments from the genome are coded.
+enum Differences {
+    Mismatches(Box<Mismatches>),
+    QueuedMismatches(QueuedMismatches),
+    Edits(Edits),
+    QueuedEdits(QueuedEdits),
+}
+
+pub struct Model<'a, Q> {
+    queues: Q,
     block: Block<'a>,
     places: Places<'a>,
     bounds: Bounds,
     clips: Clips,
-    mismatches: Mismatches,
-    edits: Option<Edits>,
+    differences: Differences,
     short_reads_in_a_row: usize,
 }
 
-impl<'a> Model<'a> {
-    pub fn new(block: Block<'a>, settings: Settings) -> Self {
+impl<'a, Q: Queues> Model<'a, Q> {
+    /// A decoder of queued, uneven reads passes their `keys`.
+    pub fn new(block: Block<'a>, settings: Settings, queues: Q, keys: Vec<u64>) -> Self {
+        let limit = 2 * block.genome.len() as u64;
+        let keys = match (settings.is_uneven, settings.is_queued) {
+            (false, _) => Keys::Even(limit),
+            (true, false) => Keys::Learned(Coverage::new(limit.max(2))),
+            (true, true) => Keys::listed(keys),
+        };
+        let differences = match (settings.is_gapped, settings.is_queued) {
+            (false, true) => Differences::QueuedMismatches(QueuedMismatches::default()),
+            (false, false) => Differences::Mismatches(Box::default()),
+            (true, false) => Differences::Edits(Edits::default()),
+            (true, true) => Differences::QueuedEdits(QueuedEdits::new(settings.has_few_edits)),
+        };
         Self {
+            queues,
             block,
-            places: Places::new(block.genome, settings.frontier, settings.is_uneven),
+            places: Places::new(block.genome, settings.frontier, keys),
             bounds: Bounds::default(),
-            clips: Clips::default(),
-            mismatches: Mismatches::default(),
-            edits: settings.is_gapped.then(Edits::default),
+            clips: Clips::new(settings.is_queued),
+            differences,
             short_reads_in_a_row: 0,
+        }
+    }
+
+    /// The queues, and the listed keys that an encoder has gathered or a decoder has not used.
+    pub fn finish(self) -> (Q, Vec<u64>) {
+        match self.places.keys {
+            Keys::Listed { mut keys, next, .. } => {
+                keys.drain(..next.min(keys.len()));
+                (self.queues, keys)
+            }
+            _ => (self.queues, Vec::new()),
         }
     }
 
@@ -90,13 +136,14 @@ impl<'a> Model<'a> {
         read: usize,
         segments: &[Segment],
         edits: &mut &[Edit],
-        out: &mut BaseBuffer,
+        out: &mut Packed,
     ) -> Result<bool> {
         let span = self.block.layout.span(read);
         if span.len() < SHORTEST_PLACED {
             let kind = SHORT_READ + self.short_reads_in_a_row % 2;
             self.short_reads_in_a_row += 1;
-            self.clips.code(coder, &self.block, span, kind, out);
+            self.clips
+                .code((coder, &mut self.queues), &self.block, span, kind, out);
             return Ok(true);
         }
         self.short_reads_in_a_row = 0;
@@ -116,7 +163,7 @@ impl<'a> Model<'a> {
         span: Range<usize>,
         segments: &[Segment],
         edits: &mut &[Edit],
-        out: &mut BaseBuffer,
+        out: &mut Packed,
     ) -> Result<()> {
         let len = span.len();
         let (mut done, mut place_after) = (0, 0);
@@ -132,7 +179,8 @@ impl<'a> Model<'a> {
             }
             if gap > 0 {
                 let clip = span.start + done..span.start + segment.start;
-                self.clips.code(coder, &self.block, clip, INNER, out);
+                self.clips
+                    .code((coder, &mut self.queues), &self.block, clip, INNER, out);
             }
             let mut insert = None;
             if number == 0 {
@@ -147,15 +195,27 @@ impl<'a> Model<'a> {
                 .bounds
                 .end(coder, is_first, segment, is_last, len, insert)?;
             let (start, count) = (span.start + segment.start, end - segment.start);
-            place_after = match &mut self.edits {
-                Some(model) => {
-                    model.code(coder, &self.block, start, count, segment.place, edits, out)?
+            let (block, place) = (&self.block, segment.place);
+            place_after = match &mut self.differences {
+                Differences::Edits(model) => {
+                    model.code(coder, block, start, count, place, edits, out)?
                 }
-                None if count > self.block.genome.room(segment.place) => return Err(OUTSIDE),
-                None => {
-                    self.mismatches
-                        .code(coder, &self.block, start, count, segment.place, out);
-                    segment.place + count
+                Differences::QueuedEdits(model) => model.code(
+                    &mut self.queues,
+                    block,
+                    start..start + count,
+                    place,
+                    edits,
+                    out,
+                )?,
+                _ if count > block.genome.room(place) => return Err(OUTSIDE),
+                Differences::QueuedMismatches(model) => {
+                    model.code(&mut self.queues, block, start..start + count, place, out)?;
+                    place + count
+                }
+                Differences::Mismatches(model) => {
+                    model.code(coder, block, start, count, place, out);
+                    place + count
                 }
             };
             done = end;
@@ -165,8 +225,13 @@ impl<'a> Model<'a> {
         }
         if done < len {
             self.places.clip(done);
-            self.clips
-                .code(coder, &self.block, span.start + done..span.end, TAIL, out);
+            self.clips.code(
+                (coder, &mut self.queues),
+                &self.block,
+                span.start + done..span.end,
+                TAIL,
+                out,
+            );
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use dnacomp_entropy::coder::Coder;
 use dnacomp_entropy::counters::{Bit, Signed};
 use dnacomp_runtime::{Error, Result};
 
-use super::coverage::Coverage;
+use super::keys::{Handle, Keys};
 use crate::{Genome, Segment};
 
 /// Mates from two to four files are interleaved, so a read's number modulo 12 tells its file.
@@ -40,14 +40,14 @@ struct Latest {
     is_reverse: bool,
     /// Where in the read its last segment ends, if a clip follows.
     clipped_at: Option<i64>,
-    /// The read's leaf in the trie of [`Coverage`], if the trie counted the read.
-    leaf: Option<usize>,
+    /// The key of the read's first segment, if its link was `Fresh` or `Far`.
+    key: Option<Handle>,
 }
 
 #[derive(Debug, Clone)]
 pub struct Places<'a> {
     genome: &'a Genome,
-    coverage: Option<Coverage>,
+    pub keys: Keys,
     frontier: i64,
     link: Link,
     latest: Latest,
@@ -66,10 +66,10 @@ pub struct Places<'a> {
 }
 
 impl<'a> Places<'a> {
-    pub fn new(genome: &'a Genome, frontier: usize, is_uneven: bool) -> Self {
+    pub fn new(genome: &'a Genome, frontier: usize, keys: Keys) -> Self {
         Self {
             genome,
-            coverage: is_uneven.then(|| Coverage::new(2 * genome.len().max(1) as u64)),
+            keys,
             frontier: frontier as i64,
             link: Link::Unplaced,
             latest: Latest::default(),
@@ -147,7 +147,7 @@ impl<'a> Places<'a> {
         let (start, rest) = (segment.start as i64, len - segment.start);
         let origin = segment.place as i64 - start;
         let after_mate = usize::from(self.link == Link::Mate);
-        let (mut insert, mut leaf) = (None, None);
+        let (mut insert, mut key) = (None, None);
         let place = match link {
             Link::Mate => {
                 let size = self.insert(coder, self.across(origin), after_mate);
@@ -160,15 +160,11 @@ impl<'a> Places<'a> {
             }
             Link::Fresh => {
                 let place = self.fresh(coder, segment.place, rest)?;
-                let key = self.key(place);
-                leaf = self
-                    .coverage
-                    .as_mut()
-                    .map(|coverage| coverage.visit(coder, key, true).1);
+                key = Some(self.keys.count(coder, self.key(place)));
                 place
             }
             Link::Far | Link::Unplaced => {
-                let place = self.far(coder, segment.place, &mut leaf)?;
+                let place = self.far(coder, segment.place, &mut key)?;
                 self.genome.prefetch_insert(place);
                 place
             }
@@ -178,7 +174,7 @@ impl<'a> Places<'a> {
             origin: place as i64 - start,
             is_reverse: self.genome.is_reverse(place),
             clipped_at: None,
-            leaf,
+            key,
         };
         self.move_frontier(place, rest);
         Ok((place, insert))
@@ -218,11 +214,13 @@ impl<'a> Places<'a> {
 
     #[inline(always)]
     fn insert(&mut self, coder: &mut impl Coder, size: i64, after_mate: usize) -> i64 {
-        let leaf = self.coverage.as_mut().zip(self.latest.leaf);
-        let leaf = leaf.map(|(coverage, leaf)| &mut coverage.leaves[leaf]);
         let size = 'size: {
             // A PCR duplicate has the insert size of the earlier pair that began at this place.
-            if let Some(earlier) = leaf.as_ref().and_then(|leaf| leaf.insert).map(i64::from)
+            if let Some(earlier) = self
+                .latest
+                .key
+                .and_then(|key| self.keys.insert(key))
+                .map(i64::from)
                 && self.insert_repeats.code(coder, size == earlier)
             {
                 break 'size earlier;
@@ -235,8 +233,8 @@ impl<'a> Places<'a> {
             }
             self.inserts[after_mate].code(coder, size)
         };
-        if let Some(leaf) = leaf {
-            leaf.insert = Some(size as i32);
+        if let Some(key) = self.latest.key {
+            self.keys.set_insert(key, size as i32);
         }
         size
     }
@@ -264,19 +262,15 @@ impl<'a> Places<'a> {
         &mut self,
         coder: &mut C,
         place: usize,
-        leaf: &mut Option<usize>,
+        handle: &mut Option<Handle>,
     ) -> Result<usize> {
         let key = if C::ENCODES { self.key(place) } else { 0 };
-        let limit = 2 * self.genome.len() as u64;
-        let key = match &mut self.coverage {
-            Some(coverage) => {
-                let (key, index) = coverage.visit(coder, key, false);
-                *leaf = Some(index);
-                key
-            }
-            None => coder.below(key, limit),
-        };
-        if key >= limit {
+        let (key, found) = self.keys.code(coder, key);
+        *handle = Some(found);
+        if let (false, Some(later)) = (C::ENCODES, self.keys.upcoming()) {
+            self.genome.prefetch((later / 2) as usize);
+        }
+        if key >= 2 * self.genome.len() as u64 {
             return Err(OUTSIDE);
         }
         let position = (key / 2) as usize;
@@ -287,8 +281,6 @@ impl<'a> Places<'a> {
         })
     }
 
-    /// A place's key in the trie of [`Coverage`]. The strand is the lowest bit, so that both strands
-    /// share the counts of a position.
     #[inline(always)]
     fn key(&self, place: usize) -> u64 {
         2 * self.genome.position(place) as u64 + u64::from(self.genome.is_reverse(place))

@@ -1,37 +1,37 @@
 use dnacomp_entropy::varint::Reader;
-use dnacomp_runtime::{Monitor, Result, memory};
+use dnacomp_runtime::{Monitor, Result};
 
 use super::{COLUMNS, DAMAGED, Number, edit, field_length};
 use crate::decimal;
+use crate::output::Output;
 
 /// The `size` bytes of names that the columns describe.
 pub fn names(columns: [Reader<'_>; COLUMNS], size: usize, monitor: &Monitor) -> Result<Vec<u8>> {
     let [mut edits, mut text, mut numbers @ ..] = columns;
-    let mut names = memory::zeroed_vec(size)?;
-    // Where the name before and this one begin.
-    let (mut previous, mut start) = (0, 0);
-    while start < size {
+    let mut out = Output::new(size)?;
+    // What is left of the previous name, without its line feed.
+    let mut before = 0..0;
+    while out.length < size {
         monitor.check()?;
-        let (done, mut out) = names.split_at_mut(start);
-        let mut before = &done[previous..start.saturating_sub(1)];
-        let mut first_number = None;
+        let (start, mut first_number) = (out.length, None);
         loop {
             let code = edits.number()? as usize;
-            let kind = code % (1 << edit::BITS);
-            write(
-                &mut out,
-                before.split_off(..code >> edit::BITS).ok_or(DAMAGED)?,
-            )?;
+            let (kind, kept) = (code % (1 << edit::BITS), code >> edit::BITS);
+            if kept > before.len() {
+                return Err(DAMAGED);
+            }
+            out.repeat(before.start..before.start + kept)?;
+            before.start += kept;
             match kind {
-                edit::REST => break write(&mut out, before)?,
+                edit::REST => break out.repeat(before)?,
                 edit::END => break,
                 edit::TEXT => {
                     let length = memchr::memchr(b'\n', text.rest()).ok_or(DAMAGED)?;
-                    write(&mut out, &text.bytes(length + 1)?[..length])?;
-                    before = &before[field_length(before)..];
+                    (out.extend(length)?).copy_from_slice(&text.bytes(length + 1)?[..length]);
+                    before.start += field_length(&out.text[before.clone()]);
                 }
                 _ => {
-                    let old = Number::at(before);
+                    let old = Number::at(&out.text[before.clone()]);
                     let value = match kind {
                         edit::DIFFERENCE => {
                             decimal::add_difference(old.value, read_number(&mut numbers[..2])?)
@@ -41,28 +41,15 @@ pub fn names(columns: [Reader<'_>; COLUMNS], size: usize, monitor: &Monitor) -> 
                         _ => return Err(DAMAGED),
                     };
                     first_number.get_or_insert(value);
-                    write_digits(&mut out, value, old.width)?;
-                    before = &before[old.length..];
+                    out.length += decimal::spell_padded(value, old.width, out.room()?);
+                    before.start += old.length;
                 }
             }
         }
-        write(&mut out, b"\n")?;
-        (previous, start) = (start, size - out.len());
+        before = start..out.length;
+        out.extend(1)?[0] = b'\n';
     }
-    Ok(names)
-}
-
-#[inline(always)]
-fn write(out: &mut &mut [u8], bytes: &[u8]) -> Result<()> {
-    (out.split_off_mut(..bytes.len()).ok_or(DAMAGED)?).copy_from_slice(bytes);
-    Ok(())
-}
-
-#[inline(always)]
-fn write_digits(out: &mut &mut [u8], value: u64, width: usize) -> Result<()> {
-    let length = width.max(decimal::digit_count(value));
-    decimal::spell(value, out.split_off_mut(..length).ok_or(DAMAGED)?);
-    Ok(())
+    out.finish()
 }
 
 #[inline(always)]

@@ -1,12 +1,14 @@
 //! Alias tables. A leaf's 4,096 rANS slots lie in equal buckets, one for each symbol. A bucket gives
 //! its first slots to that symbol and the rest to one other, its *alias*, so a decoder finds the
-//! symbol of a slot in one small entry, and a thousand tables still fit the cache.
+//! symbol of a slot in one small entry, and hundreds of tables still fit the cache.
 
+use dnacomp_entropy::weights;
 use dnacomp_runtime::{Result, memory};
 
+use super::lanes::{Table, zeroed_table};
 use super::model::Model;
 
-pub const SLOT_BITS: u32 = 12;
+pub const SLOT_BITS: u32 = weights::TOTAL_BITS;
 pub const SLOTS: u32 = 1 << SLOT_BITS;
 
 #[derive(Debug, Clone, Copy)]
@@ -18,19 +20,12 @@ struct Bucket {
     alias_slots_before: u32,
 }
 
-/// A leaf's frequencies. Each symbol with a weight gets one slot and a share of the other slots. The
-/// heaviest symbol also gets the slots that rounding leaves over.
+/// A leaf's frequency for each symbol that fits its bits.
 fn frequencies(model: &Model, weights: &[u8]) -> Vec<u32> {
-    let square = |&weight: &u8| u32::from(weight).pow(2);
-    let total: u32 = weights.iter().map(square).sum();
-    let spare = SLOTS - weights.iter().filter(|&&weight| weight > 0).count() as u32;
     let mut frequencies = vec![0; 1 << model.symbol_bits()];
-    let mut heaviest = (0, 0);
-    for (symbol, weight) in model.symbols().zip(weights) {
-        frequencies[symbol] = square(weight) * spare / total + u32::from(*weight > 0);
-        heaviest = heaviest.max((*weight, symbol));
+    for (symbol, frequency) in model.symbols().zip(weights::frequencies(weights)) {
+        frequencies[symbol] = frequency;
     }
-    frequencies[heaviest.1] += SLOTS - frequencies.iter().sum::<u32>();
     frequencies
 }
 
@@ -59,12 +54,12 @@ fn buckets(frequencies: &[u32]) -> Vec<Bucket> {
     buckets
 }
 
-/// Two words for each `leaf << symbol_bits | bucket`: the bucket's own symbol, then its alias. Each
-/// is `symbol << 24 | (frequency - 1) << 12 | low`. In the first word, `low` is how many of the
+/// Two words for each `leaf << symbol_bits | bucket`: the bucket's own symbol, and above it the
+/// alias. Each is `symbol << 24 | (frequency - 1) << 12 | low`. In the first word, `low` is how many of the
 /// bucket's slots the own symbol has. In the second, a slot's index in the bucket plus `low`,
 /// modulo 4,096, is that slot's index among all slots of the alias.
-pub fn decoding_table(model: &Model) -> Vec<[u32; 2]> {
-    let mut words = Vec::with_capacity(model.leaf_count() << model.symbol_bits());
+pub fn decoding_table(model: &Model) -> Result<Box<Table<u64>>> {
+    let (mut words, mut index) = (zeroed_table()?, 0);
     for weights in model.weights.chunks(model.alphabet.len()) {
         let frequencies = frequencies(model, weights);
         let word = |symbol: usize, low: u32| {
@@ -72,10 +67,12 @@ pub fn decoding_table(model: &Model) -> Vec<[u32; 2]> {
         };
         for (symbol, bucket) in buckets(&frequencies).into_iter().enumerate() {
             let offset = bucket.alias_slots_before.wrapping_sub(bucket.own_slots);
-            words.push([word(symbol, bucket.own_slots), word(bucket.alias, offset)]);
+            let (own, alias) = (word(symbol, bucket.own_slots), word(bucket.alias, offset));
+            words[index] = u64::from(alias) << 32 | u64::from(own);
+            index += 1;
         }
     }
-    words
+    Ok(words)
 }
 
 pub struct EncodingTables {

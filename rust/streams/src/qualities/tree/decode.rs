@@ -6,14 +6,14 @@ use dnacomp_runtime::{Monitor, Result, parallel};
 
 use super::alias::{self, SLOT_BITS, SLOTS};
 use super::features::{Extractor, LaneState};
-use super::lanes::{self, LANES, PART_UNIT, Part, Tile, VECTORS, Vectors, widened};
+use super::grid::Grid;
+use super::lanes::{self, LANES, PART_UNIT, Part, PerLane, Table, Tile, VECTORS, Vectors};
 use super::model::Model;
-use super::walk::FlatTree;
-use super::{DAMAGED, LOWEST_STATE, marks};
-use crate::qualities::Reads;
+use super::{DAMAGED, LOWEST_STATE, MAX_DEPTH, marks};
+use crate::legacy::tree_walk::FlatTree;
 
-/// A tree whose walk takes more look-ups is refused, so that no payload decodes slowly.
-const MAX_DEPTH: usize = 8;
+/// A step takes at most one word for each lane, and each vector loads eight words.
+const WINDOW_BYTES: usize = 2 * LANES + 16;
 
 /// For each set of lanes that take a word, which of the next eight words each lane gets.
 static WORD_OF_LANE: [[u32; 8]; 256] = {
@@ -26,15 +26,16 @@ static WORD_OF_LANE: [[u32; 8]; 256] = {
     table
 };
 
-/// Fills `qualities`, which has a byte for each residue.
+/// Fills `qualities`, which has a zero for each residue of the reads that have these `lengths`.
+/// `write_residues` is called, on `qualities`, only if the tree asks about residues.
 pub fn decode(
     payload: &[u8],
-    reads: Reads<'_>,
+    lengths: &[u8],
+    write_residues: impl FnOnce(&mut [u8]) -> Result<()>,
     qualities: &mut [u8],
     threads: usize,
     monitor: &Monitor,
 ) -> Result<()> {
-    assert_eq!(qualities.len(), reads.residues.len());
     let mut reader = Reader::new(payload);
     let (period, part_size) = (usize::from(reader.byte()?), reader.length()? * PART_UNIT);
     // Each part stores four bytes of state for each lane, which bounds the number of parts.
@@ -45,8 +46,13 @@ pub fn decode(
         return Err(DAMAGED);
     }
     let decoder = PartDecoder::new(&Model::from_bytes(reader.counted_bytes()?)?, monitor)?;
-    marks::write(reads, period, qualities)?;
-    let parts = lanes::parts(reads.lengths, qualities.len(), part_size)?;
+    if decoder.extractor.needs_residues() {
+        write_residues(qualities)?;
+    }
+    if decoder.extractor.needs_marks() {
+        marks::replace_residues(qualities, lengths, period)?;
+    }
+    let parts = lanes::parts(lengths, qualities.len(), part_size)?;
     let mut jobs = Vec::new();
     for (part, bytes) in parts.iter().zip(qualities.chunks_mut(part_size)) {
         jobs.push((part, reader.counted_bytes()?, bytes));
@@ -57,10 +63,15 @@ pub fn decode(
     reader.is_empty().then_some(()).ok_or(DAMAGED)
 }
 
+enum Leaves {
+    Grid(Grid),
+    Walk(FlatTree),
+}
+
 struct PartDecoder<'a> {
     extractor: Extractor,
-    tree: FlatTree,
-    buckets: Vec<[u32; 2]>,
+    leaves: Leaves,
+    buckets: Box<Table<u64>>,
     /// A bucket has two to this power slots.
     place_bits: u32,
     lowest: u8,
@@ -69,16 +80,16 @@ struct PartDecoder<'a> {
 
 impl<'a> PartDecoder<'a> {
     fn new(model: &Model, monitor: &'a Monitor) -> Result<Self> {
-        let mut extractor = Extractor::new(model.symbol_count(), &model.classes);
-        extractor.wanted = model.asked_about();
-        let tree = FlatTree::new(model)?;
-        if tree.depth > MAX_DEPTH {
+        if model.depth() > MAX_DEPTH {
             return Err(DAMAGED);
         }
         Ok(Self {
-            extractor,
-            tree,
-            buckets: alias::decoding_table(model),
+            extractor: Extractor::new(model, model.asked_about())?,
+            leaves: match Grid::new(model)? {
+                Some(grid) => Leaves::Grid(grid),
+                None => Leaves::Walk(FlatTree::new(model)?),
+            },
+            buckets: alias::decoding_table(model)?,
             place_bits: SLOT_BITS - model.symbol_bits(),
             lowest: model.lowest(),
             monitor,
@@ -93,35 +104,51 @@ impl<'a> PartDecoder<'a> {
             std::array::from_fn(|lane| u32::from_le_bytes(first_states[lane]));
         let mut states: Vectors<AVX2> = bytemuck::must_cast(first_states);
         let (mut lanes, mut tile) = (LaneState::new(part.positions), Tile::default());
-        let (mut leaves, mut symbols, mut used) = ([0; LANES], [0; LANES], 0);
-        let mut words = [[U32x8::zero(); 2]; VECTORS];
+        let (mut buckets, mut used) = ([0; LANES], 0);
+        let (mut found, mut symbols) = ([0; LANES], states);
+        let mut padded = [0; WINDOW_BYTES];
         for (first_step, rows) in part.tiles() {
             self.monitor.advance(rows * LANES)?;
-            part.load(bytes, first_step, 0, &mut tile);
+            if self.extractor.needs_marks() {
+                part.load(bytes, first_step, 0, &mut tile);
+            }
             for (number, row) in tile.0[..rows].iter_mut().enumerate() {
                 part.prefetch(bytes, first_step, number);
                 self.extractor.prepare(&mut lanes, row);
-                self.tree.find_leaves(&lanes.features, &mut leaves);
-                // These look-ups often miss the cache, so they are made together.
+                for (bucket, state) in buckets
+                    .iter_mut()
+                    .zip(bytemuck::must_cast_ref::<_, [u32; LANES]>(&states))
+                {
+                    *bucket = (*state as u16 & (SLOTS - 1) as u16) >> (self.place_bits % 16);
+                }
+                let (cells, leaves) = match &self.leaves {
+                    Leaves::Grid(grid) => (grid.cells(&lanes.features), &grid.leaves),
+                    Leaves::Walk(tree) => (tree.find_leaves(&lanes.features), &tree.leaves),
+                };
+                find_buckets(leaves, &self.buckets, &cells, &buckets, &mut found);
+                let rest = coded.get(used..).ok_or(DAMAGED)?;
+                let window = rest.first_chunk().unwrap_or_else(|| {
+                    padded[..rest.len()].copy_from_slice(rest);
+                    &padded
+                });
+                let mut taken = 0;
                 for index in 0..VECTORS {
-                    let slot = widened(&leaves, index) << SLOT_BITS | states[index] & (SLOTS - 1);
-                    words[index] = (slot >> self.place_bits).look_up_pairs(&self.buckets);
+                    symbols[index] =
+                        self.take_symbols(&mut states[index], split(&found.as_chunks().0[index]));
                 }
-                for (index, symbols) in symbols.as_chunks_mut().0.iter_mut().enumerate() {
-                    *symbols = self
-                        .take_symbols(&mut states[index], words[index])
-                        .to_u16s();
-                    refill(&mut states[index], coded, &mut used);
+                // A loop of its own, so that the slow multiplications above overlap one another.
+                for state in &mut states {
+                    refill(state, window, &mut taken);
                 }
-                self.extractor.advance(&mut lanes, &symbols);
-                for (quality, symbol) in row.iter_mut().zip(symbols) {
-                    *quality = symbol as u8 + self.lowest;
+                used += taken;
+                let symbols: &[u32; LANES] = bytemuck::must_cast_ref(&symbols);
+                for lane in 0..LANES {
+                    row[lane] = (symbols[lane] >> 24) as u8;
                 }
+                self.extractor.advance(&mut lanes, row);
+                row.iter_mut().for_each(|symbol| *symbol += self.lowest);
             }
             part.store(&mut tile, first_step, bytes);
-            if used > coded.len() {
-                return Err(DAMAGED);
-            }
         }
         let is_spent = states.iter().all(|state| **state == [LOWEST_STATE; 8]);
         (is_spent && used == coded.len())
@@ -129,6 +156,7 @@ impl<'a> PartDecoder<'a> {
             .ok_or(DAMAGED)
     }
 
+    /// Moves eight states past a symbol each, and returns the symbols in the top bytes.
     #[inline(always)]
     fn take_symbols<const AVX2: bool>(
         &self,
@@ -140,24 +168,50 @@ impl<'a> PartDecoder<'a> {
         let word = is_own.select(own, alias);
         let place = (place + (alias & !is_own)) & (SLOTS - 1);
         *state = (*state >> SLOT_BITS) * ((word >> 12 & (SLOTS - 1)) + 1) + place;
-        word >> 24
+        word
     }
 }
 
-/// Gives the next 16-bit words of `coded`, from byte `used` on, to the states below 2¹⁶.
+/// Each lane's entry in the alias tables, from its cell and its bucket within a table. This is a
+/// function of its own so that the compiler keeps to scalar loads, which beat AVX2's gather.
+#[inline(never)]
+fn find_buckets(
+    leaves: &Table<u16>,
+    entries: &Table<u64>,
+    cells: &PerLane,
+    buckets: &PerLane,
+    found: &mut [u64; LANES],
+) {
+    for group in (0..LANES).step_by(16) {
+        for lane in group..group + 16 {
+            found[lane] = entries[usize::from(leaves[usize::from(cells[lane])] | buckets[lane])];
+        }
+    }
+}
+
+/// The low words of eight entries, and the high words.
 #[inline(always)]
-fn refill<const AVX2: bool>(state: &mut U32x8<AVX2>, coded: &[u8], used: &mut usize) {
+fn split<const AVX2: bool>(entries: &[u64; 8]) -> [U32x8<AVX2>; 2] {
+    let (mut low, mut high) = ([0; 8], [0; 8]);
+    for lane in 0..8 {
+        (low[lane], high[lane]) = (entries[lane] as u32, (entries[lane] >> 32) as u32);
+    }
+    [U32x8::new(low), U32x8::new(high)]
+}
+
+/// Gives the next 16-bit words of `window`, from byte `taken` on, to the states below 2¹⁶.
+#[inline(always)]
+fn refill<const AVX2: bool>(
+    state: &mut U32x8<AVX2>,
+    window: &[u8; WINDOW_BYTES],
+    taken: &mut usize,
+) {
     let is_low = (*state >> 16).is(0);
-    let rest = coded.get(*used..).unwrap_or_default();
-    let next: [u8; 16] = rest.first_chunk().copied().unwrap_or_else(|| padded(rest));
+    let mut next = [0; 16];
+    next.copy_from_slice(&window[*taken % (2 * LANES)..][..16]);
     let words = U32x8::from_u16s(bytemuck::must_cast::<_, [u16; 8]>(next).map(u16::from_le));
     let set = is_low.bits() as u8;
     let words = words.permute(U32x8::new(WORD_OF_LANE[usize::from(set)]));
     *state = is_low.select(*state << 16 | words, *state);
-    *used += 2 * set.count_ones() as usize;
-}
-
-#[cold]
-fn padded(rest: &[u8]) -> [u8; 16] {
-    std::array::from_fn(|index| rest.get(index).copied().unwrap_or(0))
+    *taken += 2 * set.count_ones() as usize;
 }

@@ -7,10 +7,12 @@ use dnacomp_runtime::{Monitor, Result, memory, parallel, simd};
 
 use super::alias::{self, EncodingTables, SLOT_BITS};
 use super::features::{Extractor, FEATURE_COUNT, Features, LaneState};
-use super::lanes::{self, LANES, PART_UNIT, Part, PerLane, TILE_STEPS, Tile, VECTORS, widened};
+use super::grid::Grid;
+use super::lanes::{
+    self, LANES, PART_UNIT, Part, PerLane, Row, TILE_STEPS, Tile, VECTORS, look_up, widened,
+};
 use super::learn::{self, Sample};
 use super::model::Model;
-use super::walk::FlatTree;
 use super::{LOWEST_STATE, marks};
 use crate::mates;
 use crate::qualities::{Reads, require_one_for_each_residue};
@@ -35,11 +37,21 @@ static LANE_OF_WORD: [[u32; 8]; 256] = {
 };
 
 /// For each step and lane, `leaf << symbol_bits | symbol`.
-type Cells = Vec<PerLane>;
+type Entries = Vec<PerLane>;
+
+/// What predicts a quality.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Contexts {
+    /// Only the quality before, which is the quickest in both directions and needs no residues.
+    LastQuality,
+    /// Whichever features suit the block.
+    Learned,
+}
 
 pub fn encode(
     qualities: &[u8],
     reads: Reads<'_>,
+    contexts: Contexts,
     threads: usize,
     monitor: &Monitor,
 ) -> Result<Vec<u8>> {
@@ -54,26 +66,31 @@ pub fn encode(
         .len()
         .div_ceil(part_count)
         .next_multiple_of(PART_UNIT);
-    encode_in_parts(qualities, reads, part_size, threads, monitor)
+    encode_in_parts(qualities, reads, contexts, part_size, threads, monitor)
 }
 
 /// `part_size` is a multiple of [`PART_UNIT`].
 pub fn encode_in_parts(
     qualities: &[u8],
     reads: Reads<'_>,
+    contexts: Contexts,
     part_size: usize,
     threads: usize,
     monitor: &Monitor,
 ) -> Result<Vec<u8>> {
-    require_one_for_each_residue(qualities, reads)?;
     let period = mates::period(reads.lengths)?;
-    let mut marks = memory::zeroed_vec(qualities.len())?;
-    marks::write(reads, period, &mut marks)?;
+    let mut marks = Vec::new();
+    if contexts == Contexts::Learned || qualities.is_empty() {
+        require_one_for_each_residue(qualities, reads)?;
+        marks = memory::vec_with_capacity(qualities.len())?;
+        marks.extend_from_slice(reads.residues);
+        marks::replace_residues(&mut marks, reads.lengths, period)?;
+    }
     let mut model = Model::with_alphabet(alphabet_of(qualities));
     let parts = lanes::parts(reads.lengths, qualities.len(), part_size)?;
     let inputs = (parts
         .iter()
-        .zip(marks.chunks(part_size))
+        .zip(marks.chunks(part_size).chain(std::iter::repeat(&[][..])))
         .zip(qualities.chunks(part_size)))
     .map(|((part, marks), qualities)| Input {
         part,
@@ -84,39 +101,32 @@ pub fn encode_in_parts(
     });
     let inputs = Vec::from_iter(inputs);
 
-    let stride = qualities
-        .len()
-        .div_ceil(SAMPLES_PER_QUALITY * model.alphabet.len().clamp(16, 32));
-    model.classes = learn::kmer_classes(qualities, reads.residues, stride);
-    let mut extractor = Extractor::new(model.symbol_count(), &model.classes);
-    let mut samples =
-        memory::vec_with_capacity(qualities.len() / stride + parts.len() * LANES * TILE_STEPS)?;
-    for input in &inputs {
-        simd::dispatch(
-            #[inline(always)]
-            || input.sample(&extractor, stride, &mut samples),
-        )?;
+    match contexts {
+        Contexts::LastQuality => model.nodes = learn::order_one_tree(&model),
+        Contexts::Learned => learn_tree(&mut model, &inputs, qualities, reads.residues, monitor)?,
     }
-    model.nodes = learn::grow_tree(&model, samples, stride, monitor)?;
-
-    extractor.wanted = model.asked_about();
-    let tree = FlatTree::new(&model)?;
+    let extractor = Extractor::new(&model, model.asked_about())?;
+    let grid = Grid::new(&model)?.expect("the encoder's trees fit a grid");
     let symbol_bits = model.symbol_bits();
     let found = parallel::map(threads, &inputs, |input| {
         simd::dispatch(
             #[inline(always)]
-            || input.cells(&extractor, &tree, symbol_bits),
+            || input.entries(&extractor, &grid),
         )
     })?;
-    let count = |cell: usize| found.iter().map(|(_, counts)| counts[cell]).sum();
+    let count = |entry: usize| found.iter().map(|(_, counts)| counts[entry]).sum();
     model.weigh(&Vec::from_iter(
         (0..model.leaf_count() << symbol_bits).map(count),
     ));
 
     let tables = alias::encoding_tables(&model)?;
-    let coded = parallel::map(threads, found, |(cells, _)| {
-        monitor.advance(cells.len() * LANES)?;
-        on_best_path!(outlined!(code_cells::<AVX2>(&cells, &tables, symbol_bits)))
+    let coded = parallel::map(threads, found, |(entries, _)| {
+        monitor.advance(entries.len() * LANES)?;
+        on_best_path!(outlined!(code_entries::<AVX2>(
+            &entries,
+            &tables,
+            symbol_bits
+        )))
     })?;
     let mut payload = vec![period as u8];
     varint::write(&mut payload, (part_size / PART_UNIT) as u64);
@@ -125,6 +135,30 @@ pub fn encode_in_parts(
         varint::write_counted(&mut payload, &part);
     }
     Ok(payload)
+}
+
+/// Gives `model` its classes of bases, and a tree that is grown on a sample of the `inputs`.
+fn learn_tree(
+    model: &mut Model,
+    inputs: &[Input<'_>],
+    qualities: &[u8],
+    residues: &[u8],
+    monitor: &Monitor,
+) -> Result<()> {
+    let stride =
+        (qualities.len()).div_ceil(SAMPLES_PER_QUALITY * model.alphabet.len().clamp(16, 32));
+    model.classes = learn::kmer_classes(qualities, residues, stride);
+    let extractor = Extractor::new(model, [true; FEATURE_COUNT])?;
+    let room = qualities.len() / stride + inputs.len() * LANES * TILE_STEPS;
+    let mut samples = memory::vec_with_capacity(room)?;
+    for input in inputs {
+        simd::dispatch(
+            #[inline(always)]
+            || input.sample(&extractor, stride, &mut samples),
+        )?;
+    }
+    model.nodes = learn::grow_tree(model, samples, stride, monitor)?;
+    Ok(())
 }
 
 fn alphabet_of(qualities: &[u8]) -> Vec<u8> {
@@ -153,20 +187,22 @@ impl Input<'_> {
         &self,
         extractor: &Extractor,
         steps: usize,
-        mut visit: impl FnMut(&Features, &PerLane),
+        mut visit: impl FnMut(&Features, &Row),
     ) -> Result<()> {
         let (part, mut lanes) = (self.part, LaneState::new(self.part.positions));
         let (mut marks, mut qualities) = (Tile::default(), Tile::default());
         let mut symbols = [0; LANES];
         for (first_step, rows) in part.tiles().take(steps.div_ceil(TILE_STEPS)) {
             self.monitor.check()?;
-            part.load(self.marks, first_step, 0, &mut marks);
+            if extractor.needs_marks() {
+                part.load(self.marks, first_step, 0, &mut marks);
+            }
             part.load(self.qualities, first_step, self.lowest, &mut qualities);
             for row in 0..rows {
                 part.prefetch(self.marks, first_step, row);
                 part.prefetch(self.qualities, first_step, row);
                 for (symbol, quality) in symbols.iter_mut().zip(qualities.0[row]) {
-                    *symbol = u16::from(quality - self.lowest);
+                    *symbol = quality - self.lowest;
                 }
                 extractor.prepare(&mut lanes, &marks.0[row]);
                 visit(&lanes.features, &symbols);
@@ -192,24 +228,19 @@ impl Input<'_> {
                 samples.extend((0..LANES).map(|lane| {
                     let mut sample = Sample::default();
                     for feature in 0..FEATURE_COUNT {
-                        sample[feature] = features[feature][lane] as u8;
+                        sample[feature] = features[feature][lane];
                     }
-                    sample[FEATURE_COUNT] = symbols[lane] as u8;
+                    sample[FEATURE_COUNT] = symbols[lane];
                     sample
                 }));
             },
         )
     }
 
-    /// The part's [`Cells`], and how often each pair of leaf and symbol occurs.
+    /// The part's [`Entries`], and how often each pair of leaf and symbol occurs.
     #[inline(always)]
-    fn cells(
-        &self,
-        extractor: &Extractor,
-        tree: &FlatTree,
-        symbol_bits: u32,
-    ) -> Result<(Cells, Vec<u32>)> {
-        let mut cells: Cells = memory::vec_with_capacity(self.part.steps)?;
+    fn entries(&self, extractor: &Extractor, grid: &Grid) -> Result<(Entries, Vec<u32>)> {
+        let mut entries: Entries = memory::vec_with_capacity(self.part.steps)?;
         let mut counts = memory::zeroed_vec::<u32>(1 << 16)?;
         let tally = &mut counts[..1 << 16];
         self.for_each_step(
@@ -218,38 +249,38 @@ impl Input<'_> {
             #[inline(always)]
             |features, symbols| {
                 let mut step = [0; LANES];
-                tree.find_leaves(features, &mut step);
-                for (cell, symbol) in step.iter_mut().zip(symbols) {
-                    *cell = *cell << symbol_bits | symbol;
+                look_up(&grid.leaves, &grid.cells(features), &mut step);
+                for (entry, symbol) in step.iter_mut().zip(symbols) {
+                    *entry |= u16::from(*symbol);
                 }
-                for &cell in &step {
-                    tally[usize::from(cell)] += 1;
+                for &entry in &step {
+                    tally[usize::from(entry)] += 1;
                 }
-                cells.push(step);
+                entries.push(step);
             },
         )?;
-        Ok((cells, counts))
+        Ok((entries, counts))
     }
 }
 
 /// The final states of the lanes, then the words in the order in which a decoder takes them.
 #[inline(always)]
-fn code_cells<const AVX2: bool>(
-    cells: &Cells,
+fn code_entries<const AVX2: bool>(
+    entries: &Entries,
     tables: &EncodingTables,
     symbol_bits: u32,
 ) -> Result<Vec<u8>> {
     // A symbol gives up at most one word, and a whole vector is written each time.
-    let mut words = memory::zeroed_vec::<u16>(cells.len() * LANES + 8)?;
+    let mut words = memory::zeroed_vec::<u16>(entries.len() * LANES + 8)?;
     let mut first_word = words.len();
     let mut states = [U32x8::<AVX2>::splat(LOWEST_STATE); VECTORS];
     let (all_spans, mut spans, mut slot_indexes) = (&tables.spans[..1 << 16], [0; LANES], states);
-    for step in cells.iter().rev() {
-        for (span, &cell) in spans.iter_mut().zip(step) {
-            *span = all_spans[usize::from(cell)];
+    for step in entries.iter().rev() {
+        for (span, &entry) in spans.iter_mut().zip(step) {
+            *span = all_spans[usize::from(entry)];
         }
         for index in (0..VECTORS).rev() {
-            let (state, cell) = (states[index], widened(step, index));
+            let (state, entry) = (states[index], widened(step, index));
             let span = U32x8::new(spans.as_chunks().0[index]);
             let frequency = span & 0xffff;
             let has_room = frequency.exceeds(state >> (32 - SLOT_BITS));
@@ -259,7 +290,7 @@ fn code_cells<const AVX2: bool>(
             first_word -= set.count_ones() as usize;
             let (quotient, remainder) = divide(has_room.select(state, state >> 16), frequency);
             states[index] = quotient << SLOT_BITS;
-            slot_indexes[index] = (cell >> symbol_bits << SLOT_BITS) + (span >> 16) + remainder;
+            slot_indexes[index] = (entry >> symbol_bits << SLOT_BITS) + (span >> 16) + remainder;
         }
         for (state, slot_indexes) in states.iter_mut().zip(&slot_indexes) {
             *state = *state | slot_indexes.look_up(&tables.slots);
@@ -267,11 +298,9 @@ fn code_cells<const AVX2: bool>(
     }
     let states: [u32; LANES] = bytemuck::must_cast(states);
     let mut coded = Vec::from_iter(states.iter().flat_map(|state| state.to_le_bytes()));
-    coded.extend(
-        words[first_word..]
-            .iter()
-            .flat_map(|word| word.to_le_bytes()),
-    );
+    let words = &mut words[first_word..];
+    words.iter_mut().for_each(|word| *word = word.to_le());
+    coded.extend_from_slice(bytemuck::cast_slice(words));
     Ok(coded)
 }
 

@@ -3,7 +3,7 @@
 
 use dnacomp_entropy::varint::Reader;
 use dnacomp_runtime::vector::{self, U32x8};
-use dnacomp_runtime::{Result, simd};
+use dnacomp_runtime::{Result, memory, simd};
 
 pub const LANES: usize = 64;
 pub const VECTORS: usize = LANES / vector::LANES;
@@ -124,6 +124,26 @@ impl Part {
                 let count = count.min(rest.len());
                 rest[..count].copy_from_slice(&line[..count]);
             }
+        }
+    }
+}
+
+/// Any number of a lane is an index, so a look-up needs no bounds check.
+pub type Table<T> = [T; 1 << 16];
+
+pub fn zeroed_table<T: bytemuck::Zeroable>() -> Result<Box<Table<T>>> {
+    let entries = memory::zeroed_vec(1 << 16)?.into_boxed_slice();
+    Ok(entries.try_into().unwrap_or_else(|_| unreachable!()))
+}
+
+/// Sets each lane's entry. This is a function of its own so that the compiler keeps to scalar loads
+/// and stores, which beat moving each lane out of a vector and back.
+#[inline(never)]
+pub fn look_up<T: Copy>(table: &Table<T>, indexes: &PerLane, entries: &mut [T; LANES]) {
+    let groups = entries.as_chunks_mut::<16>().0.iter_mut();
+    for (entries, indexes) in groups.zip(indexes.as_chunks::<16>().0) {
+        for lane in 0..16 {
+            entries[lane] = table[usize::from(indexes[lane])];
         }
     }
 }

@@ -10,7 +10,7 @@
 use dnacomp_entropy::varint::Reader;
 use dnacomp_runtime::{Result, simd};
 
-use crate::qualities::{LENGTHS_MISMATCH, Reads};
+use crate::qualities::LENGTHS_MISMATCH;
 
 pub const READ_START: u8 = 1 << 2;
 
@@ -20,62 +20,56 @@ pub fn base_code(residue: u8) -> u8 {
     residue >> 1 & 3
 }
 
-/// Fills `marks`, one for each residue. The same mate recurs every `period` reads: 3 or 4.
-pub fn write(reads: Reads<'_>, period: usize, marks: &mut [u8]) -> Result<()> {
+/// Replaces each residue in `bytes` by its mark. The same mate recurs every `period` reads: 3 or 4.
+pub fn replace_residues(bytes: &mut [u8], lengths: &[u8], period: usize) -> Result<()> {
     // Even reads get the low values, so that one threshold separates the mates of pairs.
     let mut mates = [0, 2 << 3, 1 << 3, 3 << 3][..period].iter().cycle();
-    let (mut lengths, mut rest) = (Reader::new(reads.lengths), &mut marks[..]);
-    let mut residues = reads.residues;
+    let (mut lengths, mut start) = (Reader::new(lengths), 0);
     simd::dispatch(
         #[inline(always)]
         || {
             while !lengths.is_empty() {
                 let (length, mate) = (lengths.length()?, mates.next().unwrap_or(&0));
-                if length > rest.len() {
+                if length > bytes.len() - start {
                     return Err(LENGTHS_MISMATCH);
                 }
-                mark_read(residues, length, *mate, rest);
-                (rest, residues) = (
-                    &mut std::mem::take(&mut rest)[length..],
-                    &residues[length..],
-                );
+                mark_read(&mut bytes[start..], length, *mate);
+                start += length;
             }
-            rest.is_empty().then_some(()).ok_or(LENGTHS_MISMATCH)
+            (start == bytes.len()).then_some(()).ok_or(LENGTHS_MISMATCH)
         },
     )
 }
 
-/// Marks the first `length` residues, and perhaps some more, which later reads overwrite.
+/// Marks the first `length` residues of `bytes`, and leaves the later residues as they are.
 #[inline(always)]
-fn mark_read(residues: &[u8], length: usize, mate: u8, marks: &mut [u8]) {
+fn mark_read(bytes: &mut [u8], length: usize, mate: u8) {
+    const WIDTH: usize = 32;
     let mark = |residue: u8, ahead: u8| {
         let is_no_call = (residue | 0x20 == b'n') | (residue == b'.');
         u8::from(is_no_call) << 5 | mate | base_code(ahead)
     };
-    let whole_vectors = length.next_multiple_of(32);
-    if whole_vectors + 2 <= residues.len() {
-        let pairs = (residues.as_chunks::<32>().0.iter()).zip(residues[2..].as_chunks::<32>().0);
-        for (marks, (here, ahead)) in marks[..whole_vectors]
-            .as_chunks_mut()
-            .0
-            .iter_mut()
-            .zip(pairs)
-        {
-            let mut vector = [0; 32];
-            for index in 0..32 {
-                vector[index] = mark(here[index], ahead[index]);
-            }
-            *marks = vector;
+    let marks_from = |bytes: &[u8], start: usize| {
+        let (window, mut marks) = (&bytes[start..start + WIDTH + 2], [0; WIDTH]);
+        for index in 0..WIDTH {
+            marks[index] = mark(window[index], window[index + 2]);
         }
+        marks
+    };
+    if length >= WIDTH && length + 2 <= bytes.len() {
+        // The last vector overlaps the others, so it is computed before any residue is replaced.
+        let last = marks_from(bytes, length - WIDTH);
+        for start in (0..length - WIDTH).step_by(WIDTH) {
+            let marks = marks_from(bytes, start);
+            bytes[start..start + WIDTH].copy_from_slice(&marks);
+        }
+        bytes[length - WIDTH..length].copy_from_slice(&last);
     } else {
         for index in 0..length {
-            marks[index] = mark(
-                residues[index],
-                residues.get(index + 2).map_or(0, |&ahead| ahead),
-            );
+            bytes[index] = mark(bytes[index], bytes.get(index + 2).map_or(0, |&ahead| ahead));
         }
     }
     if length > 0 {
-        marks[0] |= READ_START;
+        bytes[0] |= READ_START;
     }
 }

@@ -2,7 +2,7 @@
 //! frequencies, and rANS codes 64 lanes at a step.
 //!
 //! ```text
-//! lengths, residues ─▶ marks ─▶ features ─▶ tree ─▶ leaf ─▶ its alias table ─▶ rANS ─▶ quality
+//! lengths, residues ─▶ marks ─▶ features ─▶ grid ─▶ leaf ─▶ its alias table ─▶ rANS ─▶ quality
 //!                                  ▲                                                     │
 //!                                  └─────────────────────────────────────────────────────┘
 //! ```
@@ -17,20 +17,22 @@
 mod alias;
 mod decode;
 mod encode;
-mod features;
-mod lanes;
+pub(crate) mod features;
+mod grid;
+pub(crate) mod lanes;
 mod learn;
 mod marks;
-mod model;
-mod walk;
+pub(crate) mod model;
 
 pub use decode::decode;
-pub use encode::encode;
+pub use encode::{Contexts, encode};
 
 use dnacomp_runtime::Error;
 
 /// An rANS state stays from this up to 2³², and moves 16 bits at a time.
 const LOWEST_STATE: u32 = 1 << 16;
+/// No path in a tree has more runs of splits on one feature.
+const MAX_DEPTH: usize = 8;
 const DAMAGED: Error = Error::Corrupt("the qualities do not decode");
 
 #[cfg(test)]

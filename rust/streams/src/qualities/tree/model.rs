@@ -5,6 +5,7 @@ use dnacomp_entropy::binary::bit_length;
 use dnacomp_entropy::coder::Coder;
 use dnacomp_entropy::counters::{Counters, context};
 use dnacomp_entropy::range::{Decoder, Encoder};
+use dnacomp_entropy::weights;
 use dnacomp_runtime::Result;
 
 use super::DAMAGED;
@@ -39,8 +40,7 @@ pub struct Model {
     /// The tree in preorder. Leaves are numbered in the same order.
     pub nodes: Vec<Node>,
     pub classes: [u8; KMER_COUNT],
-    /// For each leaf and each quality of the alphabet, about the square root of its frequency. That
-    /// spends the precision where a count is known best.
+    /// For each leaf and each quality of the alphabet, about the square root of its count.
     pub weights: Vec<u8>,
 }
 
@@ -92,20 +92,46 @@ impl Model {
         is_asked
     }
 
+    /// The thresholds of the splits on `feature`, in rising order and without repeats.
+    pub fn thresholds(&self, feature: usize) -> Vec<u8> {
+        let mut thresholds = Vec::from_iter(self.nodes.iter().filter_map(|node| match *node {
+            Node::Split {
+                feature: own,
+                threshold,
+            } if own == feature => Some(threshold),
+            _ => None,
+        }));
+        thresholds.sort_unstable();
+        thresholds.dedup();
+        thresholds
+    }
+
+    /// The most runs of splits on one feature that any path has.
+    pub fn depth(&self) -> usize {
+        // For each subtree that is still to come, its parent's feature and depth.
+        let (mut parents, mut deepest) = (vec![(FEATURE_COUNT, 0)], 0);
+        for node in &self.nodes {
+            let (parent, depth) = parents.pop().unwrap_or_default();
+            deepest = deepest.max(depth);
+            if let Node::Split { feature, .. } = *node {
+                parents.extend([(feature, depth + usize::from(feature != parent)); 2]);
+            }
+        }
+        deepest
+    }
+
     /// Sets the weights from the count of each `leaf << symbol_bits | symbol`.
     pub fn weigh(&mut self, counts: &[u32]) {
-        // Square roots of counts are rounded to this step. A finer step would cost more bits in the
-        // stored model than it saves in the coded symbols.
-        const STEP: f32 = 1.7;
-        // Larger counts are scaled down, since frequencies have only 12 bits.
-        const MAX_TOTAL: f32 = 65536.0;
         let mut weights = Vec::new();
         for counts in counts.chunks(1 << self.symbol_bits()) {
-            let scale = (MAX_TOTAL / counts.iter().sum::<u32>() as f32).min(1.0);
-            weights.extend(self.symbols().map(|symbol| {
-                let weight = (counts[symbol] as f32 * scale).sqrt() / STEP + 0.5;
-                (weight as u8).max(u8::from(counts[symbol] > 0))
-            }));
+            let counts = Vec::from_iter(self.symbols().map(|symbol| counts[symbol]));
+            weights.extend(weights::of_counts(&counts));
+            // A leaf that no symbol reaches still needs a table.
+            if let (Some(last), None) =
+                (weights.last_mut(), counts.iter().find(|&&count| count > 0))
+            {
+                *last = 1;
+            }
         }
         self.weights = weights;
     }

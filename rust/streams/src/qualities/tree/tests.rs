@@ -1,8 +1,8 @@
 use dnacomp_entropy::varint;
 use dnacomp_runtime::Monitor;
 
-use super::decode;
 use super::encode::encode_in_parts;
+use super::{Contexts, decode};
 use crate::qualities::Reads;
 
 /// Reads of these `lengths` in turn, after an empty one.
@@ -18,12 +18,48 @@ fn lengths_of(mut total: usize, lengths: &[usize]) -> Vec<u8> {
     stream
 }
 
+fn copy_of(residues: &[u8]) -> impl FnOnce(&mut [u8]) -> dnacomp_runtime::Result<()> {
+    |out| {
+        out.copy_from_slice(residues);
+        Ok(())
+    }
+}
+
 fn coded(qualities: &[u8], residues: &[u8], lengths: &[usize], part_size: usize) -> Vec<u8> {
     let (lengths, monitor) = (&lengths_of(qualities.len(), lengths), Monitor::default());
     let reads = Reads { lengths, residues };
-    let payload = encode_in_parts(qualities, reads, part_size, 3, &monitor).unwrap();
+    let payload =
+        encode_in_parts(qualities, reads, Contexts::Learned, part_size, 3, &monitor).unwrap();
     let mut decoded = vec![0; qualities.len()];
-    decode(&payload, reads, &mut decoded, 2, &monitor).unwrap();
+    decode(
+        &payload,
+        lengths,
+        copy_of(residues),
+        &mut decoded,
+        2,
+        &monitor,
+    )
+    .unwrap();
+    assert_eq!(decoded, qualities);
+    let quick = encode_in_parts(
+        qualities,
+        reads,
+        Contexts::LastQuality,
+        part_size,
+        1,
+        &monitor,
+    )
+    .unwrap();
+    decoded.fill(0);
+    decode(
+        &quick,
+        lengths,
+        |_| unreachable!(),
+        &mut decoded,
+        1,
+        &monitor,
+    )
+    .unwrap();
     assert_eq!(decoded, qualities);
     payload
 }
@@ -59,7 +95,7 @@ fn the_tree_finds_what_the_qualities_follow() {
     let cycles = Vec::from_iter((0..3 * 100).map(|_| rng.u8(60..62) & rng.u8(60..62)));
     let noisy = |&quality: &u8| quality + 2 * rng.u8(..2);
     let of_mates = Vec::from_iter(cycles[..208].iter().cycle().take(120_000).map(noisy));
-    assert!(coded(&of_mates, &residues, &[100, 100, 8], 1 << 20).len() < 120_000 / 8 + 1500);
+    assert!(coded(&of_mates, &residues, &[100, 100, 8], 1 << 20).len() < 120_000 / 8 + 2500);
 }
 
 #[test]
@@ -71,12 +107,17 @@ fn damage_is_an_error_and_never_a_panic() {
         coded(&qualities, &residues, &[50], 2560),
         &lengths_of(5000, &[50]),
     );
-    let reads = Reads {
-        lengths,
-        residues: &residues,
+    let decodes = |payload: &[u8]| {
+        decode(
+            payload,
+            lengths,
+            copy_of(&residues),
+            &mut [0; 5000],
+            1,
+            &Monitor::default(),
+        )
+        .is_ok()
     };
-    let decodes =
-        |payload: &[u8]| decode(payload, reads, &mut [0; 5000], 1, &Monitor::default()).is_ok();
     assert!(
         (0..payload.len())
             .step_by(7)

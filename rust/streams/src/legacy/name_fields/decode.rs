@@ -5,13 +5,11 @@ use std::ops::Range;
 use dnacomp_entropy::range::Decoder;
 use dnacomp_entropy::sized::declared_size;
 use dnacomp_entropy::varint::Reader;
-use dnacomp_runtime::{Monitor, Result, memory};
+use dnacomp_runtime::{Monitor, Result};
 
-use super::model::{Change, DAMAGED, Field, MAX_FIELDS, MAX_WORDS, Model, Token};
+use super::model::{Change, Field, MAX_FIELDS, MAX_WORDS, Model, Token};
 use crate::decimal;
-
-/// Short pieces are copied as this many bytes, because a copy of fixed length is quicker.
-const COPY_BYTES: usize = 32;
+use crate::output::{DAMAGED, Output};
 
 /// Restores a stream of at most `limit` bytes.
 pub fn decode(payload: &[u8], limit: usize, monitor: &Monitor) -> Result<Vec<u8>> {
@@ -19,24 +17,21 @@ pub fn decode(payload: &[u8], limit: usize, monitor: &Monitor) -> Result<Vec<u8>
     let mut reader = Reader::new(rest);
     let template = reader.counted_bytes()?;
     let mut model = Model::new(Decoder::new(reader.rest()), size)?;
-    let mut out = Output {
-        text: memory::zeroed_vec(size + COPY_BYTES)?,
-        length: 0,
-    };
+    let mut out = Output::new(size)?;
     out.extend(template.len())?.copy_from_slice(template);
     out.extend(1)?[0] = b'\n';
     let (mut fields, mut words) = (Vec::new(), vec![Vec::new(); MAX_FIELDS + 1]);
     while out.length < size {
         monitor.check()?;
         model.start_name()?;
-        while model.adds_field(false) {
-            model.add_field(&mut fields, 0, 0..0, template.len())?;
+        while model.adds_field() {
+            model.add_field(&mut fields, template.len())?;
         }
         let (mut copied, mut first_changed) = (0, None);
         for field in &mut fields {
             out.repeat(copied..field.place.start)?;
             copied = field.place.end;
-            let Some(change) = model.change(field, None) else {
+            let Some(change) = model.change(field) else {
                 out.repeat(field.token.start..field.token.end)?;
                 continue;
             };
@@ -58,14 +53,13 @@ pub fn decode(payload: &[u8], limit: usize, monitor: &Monitor) -> Result<Vec<u8>
         }
         out.repeat(copied..template.len() + 1)?;
     }
-    out.text.truncate(size);
-    Ok(out.text)
+    out.finish()
 }
 
 /// Decodes and writes a field that has changed, and returns the field's new numeric value.
 #[inline(always)]
 fn write_field(
-    model: &mut Model<Decoder<'_>>,
+    model: &mut Model<'_>,
     field: &mut Field,
     change: Change,
     first_changed: Option<Token>,
@@ -76,15 +70,15 @@ fn write_field(
     let value = match change {
         Change::Plus => old
             .value
-            .wrapping_add(model.number(field, change, 0))
+            .wrapping_add(model.number(field, change))
             .wrapping_add(1),
         Change::Minus => old
             .value
-            .wrapping_sub(model.number(field, change, 0))
+            .wrapping_sub(model.number(field, change))
             .wrapping_sub(1),
         Change::Number => {
-            model.width(field, 0)?;
-            model.number(field, change, 0)
+            model.width(field)?;
+            model.number(field, change)
         }
         Change::Revert | Change::Copy => {
             let source = if change == Change::Copy {
@@ -96,16 +90,16 @@ fn write_field(
             return Ok(source.value);
         }
         Change::KnownWord => {
-            let number = model.number(field, change, 0) as usize;
+            let number = model.number(field, change) as usize;
             out.repeat(words.get(number).ok_or(DAMAGED)?.clone())?;
             return Ok(old.value);
         }
         Change::NewWord => {
             let start = out.length;
-            out.extend(model.number(field, change, 0) as usize)?;
+            out.extend(model.number(field, change) as usize)?;
             for (index, above) in (start..out.length).zip(old.start..) {
                 let above = if above < old.end { out.text[above] } else { 0 };
-                out.text[index] = model.byte(field, index - start, above, 0);
+                out.text[index] = model.byte(field, index - start, above);
             }
             if words.len() < MAX_WORDS {
                 words.push(start..out.length);
@@ -113,7 +107,7 @@ fn write_field(
             return Ok(old.value);
         }
         Change::Uuid => {
-            out.extend(36)?.copy_from_slice(&model.uuid(&[0; 36]));
+            out.extend(36)?.copy_from_slice(&model.uuid());
             return Ok(old.value);
         }
     };
@@ -122,34 +116,4 @@ fn write_field(
         out.extend(field.width.max(decimal::digit_count(value)))?,
     );
     Ok(value)
-}
-
-struct Output {
-    /// Room for the stream, and [`COPY_BYTES`] more.
-    text: Vec<u8>,
-    length: usize,
-}
-
-impl Output {
-    #[inline(always)]
-    fn extend(&mut self, count: usize) -> Result<&mut [u8]> {
-        if count > self.text.len() - COPY_BYTES - self.length {
-            return Err(DAMAGED);
-        }
-        self.length += count;
-        Ok(&mut self.text[self.length - count..self.length])
-    }
-
-    #[inline(always)]
-    fn repeat(&mut self, source: Range<usize>) -> Result<()> {
-        let start = self.length;
-        self.extend(source.len())?;
-        if source.len() <= COPY_BYTES {
-            self.text
-                .copy_within(source.start..source.start + COPY_BYTES, start);
-        } else {
-            self.text.copy_within(source, start);
-        }
-        Ok(())
-    }
 }

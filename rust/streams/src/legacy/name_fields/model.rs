@@ -1,15 +1,16 @@
-//! What encoder and decoder share: the state of each field, and how a change to it is coded.
+//! The state of each field, and how a change to the field is decoded.
 
 use std::ops::Range;
 
 use dnacomp_entropy::binary::bit_length;
 use dnacomp_entropy::coder::Coder;
 use dnacomp_entropy::counters::{Counters, context};
-use dnacomp_runtime::{Error, Result};
+use dnacomp_entropy::range::Decoder;
+use dnacomp_runtime::Result;
 
 use crate::decimal::MAX_DIGITS;
+use crate::output::DAMAGED;
 
-pub const DAMAGED: Error = Error::Corrupt("the names do not decode");
 pub const MAX_FIELDS: usize = 512;
 /// A field's dictionary holds the first words that the field had, up to this many.
 pub const MAX_WORDS: usize = 4096;
@@ -83,17 +84,16 @@ impl Field {
     }
 }
 
-/// Each method returns what was coded; a decoder ignores the value that it is given.
-pub struct Model<C> {
-    pub counters: Counters<C>,
+pub struct Model<'a> {
+    counters: Counters<Decoder<'a>>,
     /// 1 plus the [`Change`] of the field to the left, or 0 if that field is unchanged or missing.
     left_change: usize,
     names: usize,
 }
 
-impl<C: Coder> Model<C> {
+impl<'a> Model<'a> {
     /// The table of counters grows with the `size` of the stream.
-    pub fn new(coder: C, size: usize) -> Result<Self> {
+    pub fn new(coder: Decoder<'a>, size: usize) -> Result<Self> {
         Ok(Self {
             counters: Counters::new(coder, bit_length(size as u64).clamp(16, 20))?,
             left_change: 0,
@@ -107,22 +107,15 @@ impl<C: Coder> Model<C> {
         self.counters.coder.checkpoint(self.names)
     }
 
-    /// Codes whether another field is added. These decisions come before a name's fields.
+    /// Decodes whether another field is added. These decisions come before a name's fields.
     #[inline(always)]
-    pub fn adds_field(&mut self, adds: bool) -> bool {
-        self.counters.bit(context(0, 0), adds)
+    pub fn adds_field(&mut self) -> bool {
+        self.counters.bit(context(0, 0), false)
     }
 
-    /// Adds a field as number `index` from the left. The template is `template_length` long.
-    pub fn add_field(
-        &mut self,
-        fields: &mut Vec<Field>,
-        index: usize,
-        place: Range<usize>,
-        template_length: usize,
-    ) -> Result<()> {
-        let [index, start, end] = [index, place.start, place.end]
-            .map(|number| self.counters.number(context(0, 1), number as u64) as usize);
+    /// Decodes where a field is added, and adds it. The template is `template_length` long.
+    pub fn add_field(&mut self, fields: &mut Vec<Field>, template_length: usize) -> Result<()> {
+        let [index, start, end] = [(); 3].map(|()| self.counters.number(context(0, 1), 0) as usize);
         let (before, after) = fields.split_at_checked(index).ok_or(DAMAGED)?;
         let earliest = before.last().map_or(0, |field| field.place.end);
         let latest = after
@@ -154,62 +147,58 @@ impl<C: Coder> Model<C> {
     }
 
     #[inline(always)]
-    pub fn change(&mut self, field: &mut Field, change: Option<Change>) -> Option<Change> {
+    pub fn change(&mut self, field: &mut Field) -> Option<Change> {
         let slot = field.change_slot
             + (self.left_change << 9 | field.last_change << 6 | field.history << 3);
-        let changes = self.counters.bit(slot, change.is_some());
+        let changes = self.counters.bit(slot, false);
         (field.history, self.left_change) = ((field.history << 1 | usize::from(changes)) & 7, 0);
         changes.then(
             #[inline(always)]
             || {
-                let number = change.map_or(0, |change| change as u64);
-                field.last_change = self.counters.bits(slot, 3, number) as usize;
+                field.last_change = self.counters.bits(slot, 3, 0) as usize;
                 self.left_change = 1 + field.last_change;
                 Change::ALL[field.last_change]
             },
         )
     }
 
-    /// Codes the number that follows `change`: a difference less 1, a value, the number of a
+    /// Decodes the number that follows `change`: a difference less 1, a value, the number of a
     /// known word, or the length of a new word.
     #[inline(always)]
-    pub fn number(&mut self, field: &Field, change: Change, number: u64) -> u64 {
-        self.counters
-            .number(context(field.id, change as usize), number)
+    pub fn number(&mut self, field: &Field, change: Change) -> u64 {
+        self.counters.number(context(field.id, change as usize), 0)
     }
 
-    /// Codes and sets the field's width, which comes before each [`Change::Number`].
+    /// Decodes and sets the field's width, which comes before each [`Change::Number`].
     #[inline(always)]
-    pub fn width(&mut self, field: &mut Field, width: usize) -> Result<()> {
+    pub fn width(&mut self, field: &mut Field) -> Result<()> {
         let slot = context(field.id, kind::WIDTH);
-        if self.counters.bit(slot, width != field.width) {
-            field.width = self.counters.bits(slot, 5, width as u64) as usize;
+        if self.counters.bit(slot, false) {
+            field.width = self.counters.bits(slot, 5, 0) as usize;
         }
         (field.width <= MAX_DIGITS).then_some(()).ok_or(DAMAGED)
     }
 
-    /// Codes the byte at `place` in a new word. `above` is the byte at that place in the field's
+    /// Decodes the byte at `place` in a new word. `above` is the byte at that place in the field's
     /// previous token, or 0.
     #[inline(always)]
-    pub fn byte(&mut self, field: &Field, place: usize, above: u8, byte: u8) -> u8 {
+    pub fn byte(&mut self, field: &Field, place: usize, above: u8) -> u8 {
         let slot = context(
             field.id,
             kind::BYTE + 256 * place.min(15) + usize::from(above),
         );
         // Barcodes and molecular identifiers are the commonest words, so bases get a short cut.
         const BASES: &[u8; 4] = b"ACTG";
-        let code = byte >> 1 & 3;
-        match self.counters.bit(slot, BASES[usize::from(code)] == byte) {
-            true => BASES[self.counters.bits(slot + 256, 2, code.into()) as usize],
-            false => self.counters.bits(slot, 8, byte.into()) as u8,
+        match self.counters.bit(slot, false) {
+            true => BASES[self.counters.bits(slot + 256, 2, 0) as usize],
+            false => self.counters.bits(slot, 8, 0) as u8,
         }
     }
 
-    /// Codes a random UUID, whose digits are not worth modelling. A decoder passes any 36 bytes.
-    pub fn uuid(&mut self, given: &[u8]) -> [u8; 36] {
+    /// Decodes a random UUID, whose digits are not worth modelling.
+    pub fn uuid(&mut self) -> [u8; 36] {
         const DIGITS: &[u8; 16] = b"0123456789abcdef";
         let mut uuid = *crate::names::tokens::UUID;
-        let value = |byte: u8| u32::from((byte & 0xf) + 9 * (byte >> 6));
         // Four digits at a time, without the version digit and the two variant bits, which are fixed.
         for start in [0, 4, 9, 14, 19, 24, 28, 32] {
             let (bits, fixed) = match uuid[start] {
@@ -217,9 +206,7 @@ impl<C: Coder> Model<C> {
                 b'v' => (14, 0x8000),
                 _ => (16, 0),
             };
-            let group =
-                (given[start..start + 4].iter()).fold(0, |group, &byte| group << 4 | value(byte));
-            let group = fixed | self.counters.coder.plain_bits(group, bits) as usize;
+            let group = fixed | self.counters.coder.plain_bits(0, bits) as usize;
             uuid[start..start + 4]
                 .copy_from_slice(&[12, 8, 4, 0].map(|shift| DIGITS[group >> shift & 0xf]));
         }

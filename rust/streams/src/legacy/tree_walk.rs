@@ -1,4 +1,6 @@
-//! The tree, flattened for a walk without branches. Splits that follow one another on the same
+//! Finds leaves in a tree of qualities that has too many thresholds for a grid.
+//!
+//! The tree is flattened for a walk without branches. Splits that follow one another on the same
 //! feature merge into one table with an entry for each value, so a walk is a few look-ups.
 
 use std::ops::Range;
@@ -6,9 +8,9 @@ use std::ops::Range;
 use bytemuck::Zeroable;
 use dnacomp_runtime::{Result, memory};
 
-use super::features::{FEATURE_COUNT, Features, value_count};
-use super::lanes::{LANES, PerLane};
-use super::model::{Model, Node};
+use crate::qualities::tree::features::{FEATURE_COUNT, Features, value_count};
+use crate::qualities::tree::lanes::{LANES, PerLane, Table, zeroed_table};
+use crate::qualities::tree::model::{Model, Node};
 
 /// Tables, and rows of features, start at multiples of this.
 const UNIT: usize = 4;
@@ -39,7 +41,7 @@ impl Entry {
 
     /// The index of the next entry. `values` are the flattened features, from the lane's column on.
     #[inline(always)]
-    fn follow(&self, values: &[u16]) -> usize {
+    fn follow(&self, values: &[u8]) -> usize {
         UNIT * usize::from(self.table) + usize::from(values[UNIT * usize::from(self.feature_row)])
     }
 }
@@ -48,7 +50,9 @@ pub struct FlatTree {
     entries: Vec<Entry>,
     root: Entry,
     /// The most look-ups that a walk takes.
-    pub depth: usize,
+    depth: usize,
+    /// For each leaf, `leaf << symbol_bits`, as a grid has it for each cell.
+    pub leaves: Box<Table<u16>>,
 }
 
 struct Flattener<'a> {
@@ -60,34 +64,33 @@ struct Flattener<'a> {
 }
 
 impl Flattener<'_> {
-    /// The entry for the subtree that starts with `node`, which `depth` look-ups reach.
-    fn subtree(&mut self, node: Node, depth: usize) -> Entry {
+    /// The entry for the subtree that starts with `node`.
+    fn subtree(&mut self, node: Node) -> Entry {
         let Node::Split { feature, .. } = node else {
             let start = self.next_leaf * UNIT;
             self.next_leaf += 1;
-            self.tree.depth = self.tree.depth.max(depth);
             self.tree.entries[start] = Entry::new(start, FEATURE_COUNT);
             return self.tree.entries[start];
         };
         let start = self.next_table;
         let end = start + value_count(feature, self.symbol_count);
         self.next_table = end.next_multiple_of(UNIT);
-        self.fill(node, (start, feature), start..end, depth + 1);
+        self.fill(node, (start, feature), start..end);
         Entry::new(start, feature)
     }
 
     /// Sets the entries in `range` of the table that has this start and feature.
-    fn fill(&mut self, node: Node, table: (usize, usize), range: Range<usize>, depth: usize) {
+    fn fill(&mut self, node: Node, table: (usize, usize), range: Range<usize>) {
         match node {
             Node::Split { feature, threshold } if feature == table.1 => {
                 let middle = (table.0 + usize::from(threshold) + 1).clamp(range.start, range.end);
                 for side in [range.start..middle, middle..range.end] {
                     let child = self.next_node();
-                    self.fill(child, table, side, depth);
+                    self.fill(child, table, side);
                 }
             }
             _ => {
-                let entry = self.subtree(node, depth);
+                let entry = self.subtree(node);
                 self.tree.entries[range].fill(entry);
             }
         }
@@ -108,17 +111,22 @@ impl FlatTree {
             tree: Self {
                 entries: memory::zeroed_vec(ENTRY_COUNT)?,
                 root: Entry::zeroed(),
-                depth: 0,
+                depth: model.depth(),
+                leaves: zeroed_table()?,
             },
         };
+        for leaf in 0..model.leaf_count() {
+            flattener.tree.leaves[leaf] = (leaf << model.symbol_bits()) as u16;
+        }
         let root = flattener.next_node();
-        flattener.tree.root = flattener.subtree(root, 0);
+        flattener.tree.root = flattener.subtree(root);
         Ok(flattener.tree)
     }
 
     /// The leaf of each lane. It is the same scalar code on every processor.
     #[inline(never)]
-    pub fn find_leaves(&self, features: &Features, leaves: &mut PerLane) {
+    pub fn find_leaves(&self, features: &Features) -> PerLane {
+        let mut leaves = [0; LANES];
         let (entries, values) = (&self.entries[..ENTRY_COUNT], features.as_flattened());
         for (group, leaves) in leaves.as_chunks_mut::<GROUP>().0.iter_mut().enumerate() {
             let values = &values[GROUP * group..][..UNIT * usize::from(u8::MAX) + GROUP];
@@ -135,5 +143,6 @@ impl FlatTree {
                 leaves[lane] = entries[indexes[lane]].table;
             }
         }
+        leaves
     }
 }

@@ -1,0 +1,14 @@
+//! Input: the payload.
+#![no_main]
+
+use dnacomp_runtime::Monitor;
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    dnacomp_fuzz::survive(data, |input| {
+        dnacomp_streams::name_columns::decode(
+            input.rest(),
+            dnacomp_fuzz::LARGEST_COUNT,
+            &Monitor::default(),
+        )
+    });
+});
