@@ -33,7 +33,7 @@ def python():
 
 
 def larger_cases():
-    """Inputs that fill all lanes and use threads, methods that compute with floats, recipes and parity."""
+    """Inputs that fill all lanes and use threads, and methods with floats, recipes or parity."""
     long, reads = fasta(genome(1_200_000)), fastq(pairs(1400))
     cases = {f"genome at level {level}": (long, level, {"threads": 2}) for level in (1, 2, 3, 5)}
     # qemu computes with floats slowly.

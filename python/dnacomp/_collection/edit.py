@@ -8,8 +8,6 @@ from __future__ import annotations
 
 import errno
 import os
-import stat
-import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from pathlib import Path
@@ -39,6 +37,7 @@ from .members import MemberReader
 from .names import Selector, TakenNames
 from .new_member import NewMember
 from .planning import Plan
+from .privacy import reopen, restrict
 
 _DEFAULT_RECOVERY_PERCENT = 1
 
@@ -183,25 +182,10 @@ class Edit:
         return counts
 
     def _restrict_to(self, sources: Iterable[Access]) -> None:
-        """Closes the collection to whoever may not read all of `sources`."""
-        if sys.platform == "win32":
-            return
-        own = Access.of(self._file.fileno())
-        mode = before = stat.S_IMODE(own.status.st_mode)
-        for source in sources:
-            mode &= own.narrowed_mode(source)
-        if mode == before:
-            return
-        try:
-            os.fchmod(self._file.fileno(), mode)
-        except OSError as error:
-            cause = f"it is more open than an input, and its mode cannot change: {error.strerror}"
-            note(self._path, f"warning: {cause}", is_warning=True)
-            return
-        if self._draft is None:
-            self._mode_to_restore = self._mode_to_restore or before
-        if self._draft is None or self._is_rewritten:
-            note(self._path, f"an input is more private, so mode {before:o} becomes {mode:o}")
+        is_new = self._draft is not None and not self._is_rewritten
+        before = restrict(self._file, sources, self._path, is_new=is_new)
+        if self._draft is None and self._mode_to_restore is None:
+            self._mode_to_restore = before
 
     def remove(self, words: Iterable[str], progress: Callable[[int], object] | None = None) -> None:
         """Writes a draft without the selected members. A failure changes nothing."""
@@ -319,9 +303,7 @@ class Edit:
     def _undo(self, file: BinaryIO, commit: Commit) -> None:
         if not self._is_finished and os.getpid() == self._process:
             commit.roll_back()
-            if sys.platform != "win32" and self._mode_to_restore is not None:
-                with suppress(OSError):
-                    os.fchmod(file.fileno(), self._mode_to_restore)
+            reopen(file, self._mode_to_restore)
 
 
 def _links_of(plan: Plan) -> list[str]:

@@ -25,7 +25,7 @@ from ..coding import Compressor
 from ..reference import Reference
 from ..transfer import Transfer
 from .caller import Outcome, RemoteBatch
-from .worker import Recipe
+from .worker import Arguments
 
 
 @overload
@@ -77,8 +77,8 @@ def compress_files(
     if executor is None:
         outcomes = _in_turn(transfers, compressor, verify, raw)
     else:
-        recipe = Recipe(level, method, threads, options, verify or remove, raw, exact)
-        outcomes = RemoteBatch(checked_executor(executor), recipe, compressor, reference).run(
+        arguments = Arguments(level, method, threads, options, verify or remove, raw, exact)
+        outcomes = RemoteBatch(checked_executor(executor), arguments, compressor, reference).run(
             transfers
         )
     by_number = {}
