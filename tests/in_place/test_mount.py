@@ -120,6 +120,21 @@ def test_each_fai_is_the_one_that_samtools_writes():
             assert found == expected, text
 
 
+def test_mates_as_fasta_have_their_own_fai():
+    requires("samtools")
+    records = pairs(300)
+    for name, some in (("one", records[:300]), ("two", records[300:])):
+        for mate in (0, 1):
+            text = b"".join(b">%s\n%s\n" % record[:2] for record in some[mate::2])
+            write_files({f"{name}/s_R{mate + 1}.fa": text})
+            subprocess.run(["samtools", "faidx", f"{name}/s_R{mate + 1}.fa"], check=True)
+        ok("create", f"{name}.dnac", f"{name}/s_R1.fa", f"{name}/s_R2.fa")
+        assert ok("cat", "--interleave", f"{name}.dnac").count(b">") == len(some)
+    with mount("one.dnac", "two.dnac", "mnt", "--memory-limit", "200M"):
+        for name in ("one", "two"):
+            assert files_in(f"mnt/{name}") == files_in(name)
+
+
 def test_exact_files_are_shown_as_plain_content():
     requires()
     write_files({"run/g.fa.gz": gzip.compress(FASTA), "run/notes.txt": b"notes\n"})

@@ -73,6 +73,13 @@ def test_every_reader_of_an_archive_mends_a_sector(level, caplog):
         assert Path("a.dnac").read_bytes() == blob
 
 
+def test_a_damaged_collection_as_an_input_warns_once():
+    Path("set.dnac").write_bytes(bytes(4096) + collect({"big.fa": GENOME})[4096:])
+    assert "its start is lost" in refusal("test", "set.dnac")
+    done = run(["create", "new.dnac", "set.dnac", "--only", "big"])
+    assert (done.status, done.stderr.count("warning")) == (0, 1)
+
+
 def test_every_reader_of_a_collection_mends_a_sector():
     members = {"big.fa": GENOME} | MEMBERS
     collect({"big.fa": GENOME})

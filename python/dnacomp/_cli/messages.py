@@ -39,10 +39,16 @@ def say_sizes(before: int, after: int, *, is_verified: bool, quiet: bool) -> Non
 
 
 def note_printer(*, quiet: bool) -> Callable[[str, str, bool], None]:
-    """A listener for `_notes`. It prints every warning, and the first few notes of each kind."""
+    """A listener for `_notes`. It prints each warning once, and the first few notes of a kind."""
     counts: Counter[str] = Counter()
+    warnings: set[tuple[str, str]] = set()
 
     def listen(name: str, message: str, is_warning: bool) -> None:
+        if is_warning:
+            # A collection that is an input is opened more than once.
+            if (name, message) in warnings:
+                return
+            warnings.add((name, message))
         kind = " ".join(message.split()[:3])
         counts[kind] += 1
         if is_warning or (not quiet and counts[kind] <= MAX_NOTES + 1):

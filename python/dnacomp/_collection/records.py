@@ -21,14 +21,21 @@ _REPACKED: Category[memoryview] = Category(2, len)
 
 def records_of_member(reader: MemberReader, number: int) -> Records:
     group, name = reader.group_of(number), reader.names[number]
-    if _has_fasta_mates(group):
-        sources, files = [_repacked(reader, number)], [File(name, 0, 0, reader.sizes[number])]
-        return Records(RegionReader(sources, read_catalog(sources, files)))
-    if _is_known_fastq(reader, group, number):
+    if not _has_fasta_mates(group) and _is_known_fastq(reader, group, number):
         raise ValueError(not_fasta("FASTQ", name))
-    sources, files = [reader.ranges_of(group)], [File(name, 0, *group.span(number))]
+    content, start, end = fasta_span(reader, number)
+    sources, files = [content], [File(name, 0, start, end)]
     catalog = reader.cache.get(_CATALOGS, number, lambda: read_catalog(sources, files))
     return Records(RegionReader(sources, catalog))
+
+
+def fasta_span(reader: MemberReader, number: int) -> tuple[RangeReader, int, int]:
+    """Some content, and the range of it that is the member. Raises for a mate in FASTQ."""
+    if _has_fasta_mates(group := reader.group_of(number)):
+        return _repacked(reader, number), 0, reader.sizes[number]
+    if group.mates is not None:
+        raise ValueError(not_fasta("FASTQ", reader.names[number]))
+    return reader.ranges_of(group), *group.span(number)
 
 
 def records_of_each(
@@ -98,5 +105,6 @@ def _repacked(reader: MemberReader, number: int) -> RangeReader:
             writer.finish()
         return memoryview(archive)
 
-    store = MemoryStore(reader.cache.get(_REPACKED, number, repack))
+    # Mounted collections share a cache, so the number alone is not a key.
+    store = MemoryStore(reader.cache.get(_REPACKED, (reader, number), repack))
     return RangeReader(store, reader.decoding, reader.cache)

@@ -14,6 +14,7 @@ from typing import NamedTuple, TypeAlias
 from .._api.records import open_ranges
 from .._collection.members import MemberReader
 from .._collection.names import check_name
+from .._collection.records import fasta_span
 from .._collection.seeking import member_reader
 from .._io.compressed import format_of, has_compressed_name, uncompressed_name
 from .._io.stores import open_store
@@ -122,8 +123,7 @@ class Tree:
 
 def _members(members: MemberReader, modified: int, warn: Callable[[str], object]) -> Folder:
     def index(number: int) -> bytes:
-        group = members.group_of(number)
-        return fasta_index(members.ranges_of(group), *group.span(number))
+        return fasta_index(*fasta_span(members, number))
 
     root: Folder = {}
     for number in members.order:
@@ -132,7 +132,7 @@ def _members(members: MemberReader, modified: int, warn: Callable[[str], object]
             members.sizes[number],
             modified if kept_time is None else kept_time,
             partial(member_reader, members, number),
-            partial(index, number) if members.group_of(number).mates is None else None,
+            partial(index, number),
         )
         original, path = members.original(number), PurePosixPath(name)
         is_unpacked = original is not None and not original.is_compressed

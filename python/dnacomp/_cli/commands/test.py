@@ -54,7 +54,11 @@ class _Tester(Decompressor):
         except DAMAGE as error:
             if origin is None or (advice := _advice(source.store_from(origin))) is None:
                 raise
-            raise CorruptError(f"{error}; {advice}") from None
+            # Recovery data shows that it is an archive after all.
+            cause = str(error).replace(
+                "not a dnacomp archive", "damaged archive: its start is lost"
+            )
+            raise CorruptError(f"{cause}; {advice}") from None
 
 
 def _advice(store: Store) -> str | None:
