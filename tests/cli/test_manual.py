@@ -19,7 +19,7 @@ pytestmark = pytest.mark.usefixtures("in_tmp_path")
 
 ROOT = Path(__file__).parents[2]
 # These need a cluster or take minutes: installing, fuzzing and benchmarks.
-NOT_RUN = re.compile(r"tcp://HOST|tests/run|cargo |bench/run")
+NOT_RUN = re.compile(r"tcp://HOST|tests/run|apt-get |cargo |bench/run")
 TOOLS = ("bash", "bwa", "samtools", "tabix")
 RECIPES = {
     f"{page.stem}-{number}": recipe
