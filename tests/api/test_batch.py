@@ -256,7 +256,7 @@ def test_a_pipe_is_read_here():
 
 def test_ctrl_c_stops_running_tasks_and_leaves_nothing(monkeypatch):
     Path("large.fa").write_bytes(fasta(random_bases(4_000_000)))
-    before, run, ends = files(), worker.Arguments.run, []
+    before, run, ends = files(), worker.Compression.run, []
 
     def interrupted(*arguments):
         threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
@@ -266,7 +266,7 @@ def test_ctrl_c_stops_running_tasks_and_leaves_nothing(monkeypatch):
             ends.append("stopped")
             raise
 
-    monkeypatch.setattr(worker.Arguments, "run", interrupted)
+    monkeypatch.setattr(worker.Compression, "run", interrupted)
     with ThreadPoolExecutor(1) as pool, pytest.raises(KeyboardInterrupt):
         dnacomp.compress_files(["large.fa", *TEXTS], 9, executor=pool, remove=True)
     assert ends == ["stopped"]

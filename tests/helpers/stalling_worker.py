@@ -41,7 +41,7 @@ async def serve(scheduler):
 if __name__ == "__main__":
     stall_after(mix, "encode", "coding")
     stall_after(Output, "write", "writing")
-    stall_after(worker.Recipe, "run", "written")
+    stall_after(worker.Compression, "run", "written")
     stall_after(remote._Task, "run", "grouped")
     is_here = remote._is_here
     remote._is_here = lambda origin: not os.path.exists("unshared") and is_here(origin)

@@ -15,7 +15,7 @@ from . import flags
 from .messages import UsageError, counter, for_each_file, progress_bar, report_failure, say_about
 
 if TYPE_CHECKING:
-    from .._api.batch.worker import Recipe
+    from .._api.batch.worker import Compression
     from .._api.coding import Compressor
 
 
@@ -41,7 +41,10 @@ def transfer_all(
 
 
 def transfer_on_cluster(
-    arguments: argparse.Namespace, names: Sequence[str], recipe: Recipe, compressor: Compressor
+    arguments: argparse.Namespace,
+    names: Sequence[str],
+    compression: Compression,
+    compressor: Compressor,
 ) -> int:
     from .._api.batch.caller import RemoteBatch
     from . import cluster
@@ -59,7 +62,7 @@ def transfer_on_cluster(
     with (
         cluster.connect(arguments.scheduler, quiet=arguments.quiet) as executor,
         closing(
-            RemoteBatch(executor, recipe, compressor, arguments.reference).run(transfers)
+            RemoteBatch(executor, compression, compressor, arguments.reference).run(transfers)
         ) as done,
         counter(len(names), quiet=arguments.quiet) as bar,
     ):

@@ -25,7 +25,7 @@ from ..coding import Compressor
 from ..reference import Reference
 from ..transfer import Transfer
 from .caller import Outcome, RemoteBatch
-from .worker import Arguments
+from .worker import Compression
 
 
 @overload
@@ -77,8 +77,8 @@ def compress_files(
     if executor is None:
         outcomes = _in_turn(transfers, compressor, verify, raw)
     else:
-        arguments = Arguments(level, method, threads, options, verify or remove, raw, exact)
-        outcomes = RemoteBatch(checked_executor(executor), arguments, compressor, reference).run(
+        compression = Compression(level, method, threads, options, verify or remove, raw, exact)
+        outcomes = RemoteBatch(checked_executor(executor), compression, compressor, reference).run(
             transfers
         )
     by_number = {}

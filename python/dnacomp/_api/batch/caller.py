@@ -26,7 +26,7 @@ from ..._tasks import MOST_BYTES_IN_FLIGHT, Finished, Tasks
 from ..coding import Compressor
 from ..transfer import Transfer
 from . import steps
-from .worker import Arguments, ReferenceFile, Returned, compress_sent, compress_shared
+from .worker import Compression, ReferenceFile, Returned, compress_sent, compress_shared
 
 Outcome = tuple[int, Path | Exception]
 """A transfer's number, and its output's path or its error."""
@@ -45,10 +45,14 @@ class _Job:
 
 class RemoteBatch:
     def __init__(
-        self, executor: Executor, arguments: Arguments, compressor: Compressor, reference: object
+        self,
+        executor: Executor,
+        compression: Compression,
+        compressor: Compressor,
+        reference: object,
     ) -> None:
-        """`compressor` was made from `arguments` and `reference`."""
-        self._arguments = arguments
+        """`compressor` was made from `compression` and `reference`."""
+        self._compression = compression
         self._compressor = compressor
         bases = compressor.reference
         self._reference_size = 0 if bases is None else len(bases.packed)
@@ -81,14 +85,14 @@ class RemoteBatch:
         source = transfer.source_path
         if not stat.S_ISREG(source.stat().st_mode):
             return self._compress_here(transfer, "it is not a regular file")
-        checked = steps.check(transfer, self._compressor, raw=self._arguments.raw)
+        checked = steps.check(transfer, self._compressor, raw=self._compression.raw)
         if not checked.makes_file:
             return self._compress_here(transfer, "the output is not a regular file")
         draft = self._staging.new_draft(checked.target)
         reference = self._reference_file or self._compressor.reference
         task = partial(
             compress_shared,
-            self._arguments,
+            self._compression,
             reference,
             source.absolute(),
             stamp(checked.status),
@@ -119,7 +123,7 @@ class RemoteBatch:
 
     def _send(self, job: _Job) -> Path | None:
         # The file may have changed while it waited.
-        job.checked = steps.check(job.transfer, self._compressor, raw=self._arguments.raw)
+        job.checked = steps.check(job.transfer, self._compressor, raw=self._compression.raw)
         if self._size_to_send(job) > MOST_BYTES_IN_FLIGHT:
             return self._compress_here(
                 job.transfer, "a worker does not see it and it is too large to send"
@@ -129,8 +133,8 @@ class RemoteBatch:
             source.check_unchanged()
         job.checksum = zlib.crc32(content)
         # The worker gets no name, so it is told whether to take the compression off.
-        arguments = self._arguments._replace(raw=job.checked.unpacking.compression is None)
-        task = partial(compress_sent, arguments, self._compressor.reference, content)
+        compression = self._compression._replace(raw=job.checked.unpacking.compression is None)
+        task = partial(compress_sent, compression, self._compressor.reference, content)
         self._tasks.submit(job, task)
         return None
 
@@ -147,8 +151,8 @@ class RemoteBatch:
         return steps.adopt(job.transfer, job.checked, job.draft)
 
     def _compress_here(self, transfer: Transfer, reason: str) -> Path:
-        arguments = self._arguments
-        target = transfer.compress(self._compressor, verify=arguments.verify, raw=arguments.raw)
+        compression = self._compression
+        target = transfer.compress(self._compressor, verify=compression.verify, raw=compression.raw)
         assert target is not None
         transfer.note(f"compressed on this machine, since {reason}")
         return target

@@ -20,7 +20,7 @@ from ..reference import load_reference
 from ..transfer import Transfer
 
 
-class Arguments(NamedTuple):
+class Compression(NamedTuple):
     """How to compress, apart from the reference."""
 
     level: int
@@ -62,7 +62,7 @@ class Returned(NamedTuple):
 
 
 def compress_shared(
-    arguments: Arguments,
+    compression: Compression,
     reference: ReferenceFile | Bases | None,
     source: Path,
     expected: Stamp,
@@ -79,12 +79,12 @@ def compress_shared(
             raise CancelledError
 
     # An earlier run of this task may have left the draft, with the same bytes.
-    arguments.run(Transfer(source, draft, force=True, progress=stop_if_unwanted), reference)
+    compression.run(Transfer(source, draft, force=True, progress=stop_if_unwanted), reference)
     return True
 
 
-def compress_sent(arguments: Arguments, reference: Bases | None, content: bytes) -> Returned:
+def compress_sent(compression: Compression, reference: Bases | None, content: bytes) -> Returned:
     output = io.BytesIO()
-    arguments.run(Transfer(io.BytesIO(content), output), reference)
+    compression.run(Transfer(io.BytesIO(content), output), reference)
     archive = output.getvalue()
     return Returned(archive, zlib.crc32(archive, zlib.crc32(content)))

@@ -80,10 +80,10 @@ def _compress_all(arguments: argparse.Namespace) -> int:
         )
 
     if arguments.scheduler is not None:
-        from ..._api.batch.worker import Recipe
+        from ..._api.batch.worker import Compression
 
         verify = arguments.verify or arguments.rm
-        recipe = Recipe(
+        compression = Compression(
             arguments.level,
             arguments.method,
             arguments.threads,
@@ -92,7 +92,7 @@ def _compress_all(arguments: argparse.Namespace) -> int:
             arguments.raw,
             arguments.exact,
         )
-        return transfer_on_cluster(arguments, names, recipe, compressor)
+        return transfer_on_cluster(arguments, names, compression, compressor)
 
     def target_of(name: str) -> Path | BinaryIO | None:
         target = flags.output_of(arguments, name)
