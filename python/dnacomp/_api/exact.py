@@ -10,10 +10,11 @@ from typing import NamedTuple
 from .._collection.cutter import Cutter
 from .._errors import CorruptError, damaged
 from .._exact.rebuilding import Share, rebuilt
-from .._exact.spool import Spool, pieces_of
+from .._exact.spool import Spool
 from .._format.frames import EXACT_START, HEADER, Trailer, read_frame
 from .._format.recipes import ExactHead
 from .._io.source import PeekableSource, Store, StoreSource
+from .._io.stores import pieces_of
 from .._notes import note
 from .._pipeline import Progress
 from .._read.blocks import Content

@@ -20,11 +20,10 @@ from .._io.locking import Watch, locked
 from .._io.output import check_output, open_output, output_path
 from .._io.protected import Inputs
 from .._io.source import FileStore, Store
-from .._io.stores import open_store
+from .._io.stores import open_store, pieces_of
 from .._notes import note
 from .._recovery.renewal import with_recovery
 from .._recovery.verdict import Verdict, judge
-from .._recovery.writer import pieces_of
 
 
 def repair(
@@ -63,7 +62,7 @@ class Repair(NamedTuple):
     def pieces(self) -> Iterable[bytes | memoryview]:
         store = self.verdict.mending.store
         if self.amount is None:
-            return pieces_of(store, 0, store.size)
+            return pieces_of(store)
         return with_recovery(store, self.amount)
 
     def conclude(self, label: object) -> int:

@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from .._exact.reading import FileReading
-from .._exact.spool import Spool, pieces_of
+from .._exact.spool import Spool
 from .._format.directory import Directory
 from .._format.frames import EMPTY_ARCHIVE_BYTES, HEADER, Trailer
 from .._format.originals import Entry, Original, pack_originals, parse_originals
 from .._io.descriptors import Piece
 from .._io.source import Store
-from .._io.stores import JoinedStore
+from .._io.stores import JoinedStore, pieces_of
 from .._read.decoding import Decoding
 from .layout import Section
 from .new_member import NewMember

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Iterator
 
 from .._io.descriptors import Piece
 from .._io.source import Store
 from .._io.temporary import TemporaryFile
 
 _MAX_BYTES_IN_MEMORY = 16 << 20
-_PIECE_BYTES = 1 << 20
 
 
 class Spool:
@@ -37,7 +35,3 @@ class Spool:
 
     def close(self) -> None:
         self._file.close()
-
-
-def pieces_of(store: Store) -> Iterator[memoryview]:
-    return (store.read_at(start, _PIECE_BYTES) for start in range(0, store.size, _PIECE_BYTES))

@@ -6,6 +6,7 @@ import io
 import os
 from _thread import allocate_lock
 from bisect import bisect_right
+from collections.abc import Iterator
 from contextlib import closing
 from itertools import accumulate
 
@@ -15,6 +16,14 @@ from .descriptors import can_seek
 from .input import open_input
 from .source import FileSource, FileStore, Store
 from .urls import url_of
+
+_PIECE_BYTES = 1 << 20
+
+
+def pieces_of(store: Store, start: int = 0, end: int | None = None) -> Iterator[memoryview]:
+    end = store.size if end is None else end
+    for position in range(start, end, _PIECE_BYTES):
+        yield store.read_at(position, min(_PIECE_BYTES, end - position))
 
 
 def open_store(source: PathLike | BinaryIO) -> Store:

@@ -13,16 +13,16 @@ from .._format.markers import (
     recovery_before,
 )
 from .._io.source import MemoryStore, Store
-from .._io.stores import JoinedStore
+from .._io.stores import JoinedStore, pieces_of
 from .search import finished_size
-from .writer import pieces_of, recovery_data
+from .writer import recovery_data
 
 
 def with_recovery(store: Store, amount: int) -> Iterator[bytes | memoryview]:
     """The new file, in pieces. With an `amount` of 0, it has no recovery data."""
     is_collection = starts_collection(store.read_at(0, MARKER_BYTES))
     data = JoinedStore(_commits(store, amount) if is_collection else _archives(store))
-    yield from pieces_of(data, 0, data.size)
+    yield from pieces_of(data)
     if amount:
         yield from recovery_data(data, amount)
     if is_collection:

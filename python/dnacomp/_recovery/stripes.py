@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 from .._format.frames import CHECKSUM_SIZE
 from .._io.source import Store
+from .._io.stores import pieces_of
 from .._native import parity
 from . import frames
 from .frames import nth
 from .geometry import Stripe
 from .patches import PatchedStore, Patches, xor
 from .search import Protected
-from .writer import pieces_of
 
 # Each search of a frame for a flipped bit takes milliseconds, and may find one by chance.
 _MAX_SEARCHED_FRAMES = 64

@@ -6,12 +6,11 @@ import io
 from collections.abc import Iterator
 
 from .._io.source import Store
+from .._io.stores import pieces_of
 from .._io.temporary import TemporaryFile
 from .._native import parity
 from . import frames, plan
 from .geometry import Geometry
-
-_READ_BYTES = 1 << 20
 
 
 class RecoveryEncoder:
@@ -92,14 +91,9 @@ class RecoveryEncoder:
             )
 
 
-def pieces_of(store: Store, start: int, end: int) -> Iterator[memoryview]:
-    for position in range(start, end, _READ_BYTES):
-        yield store.read_at(position, min(_READ_BYTES, end - position))
-
-
 def recovery_data(store: Store, amount: int, start: int = 0) -> Iterator[bytes]:
     """The recovery data for all of `store`, whose bytes begin at `start` in their file."""
     encoder = RecoveryEncoder(amount, plan.for_size(store.size, amount, start))
-    for piece in pieces_of(store, 0, store.size):
+    for piece in pieces_of(store):
         encoder.update(piece)
     return encoder.finish()

@@ -1,7 +1,8 @@
-"""Decides what will be done with an input. Every choice between ways of coding it is made here.
+"""Decides what will be done with an input. The choice of a stage and a method is made here.
 
 The choice rests on the settings and on the input's first batch, so it never depends on how the
-input arrives. Within a route, `competition` still keeps the smallest form of each block.
+input arrives. Within a route, `competition` still keeps the smallest form of each block, and
+`reads` tries a sample or a small input both with contigs and without.
 """
 
 from __future__ import annotations
