@@ -11,7 +11,8 @@ from .._collection.cutter import Cutter
 from .._errors import CorruptError, damaged
 from .._exact.rebuilding import Share, rebuilt
 from .._exact.spool import Spool
-from .._format.frames import EXACT_START, HEADER, Trailer, read_frame
+from .._format.frames import EXACT_START, HEADER, read_frame
+from .._format.markers import EMPTY_END
 from .._format.recipes import ExactHead
 from .._io.source import PeekableSource, Store, StoreSource
 from .._io.stores import pieces_of
@@ -24,7 +25,6 @@ Write = Callable[[bytes], object]
 Encode = Callable[[Iterable[Content], Write], None]
 """Writes an ordinary archive of the pieces."""
 
-_EMPTY_END = Trailer(0).pack()
 _PIECE_BYTES = 1 << 20
 
 
@@ -52,7 +52,7 @@ def encode_exactly(
         if not recipes.size:
             return
         head = ExactHead(recipes.size, reading.content_size, reading.size, reading.md5)
-        before, after = HEADER + head.pack(), _EMPTY_END
+        before, after = HEADER + head.pack(), EMPTY_END
         if len(before) + recipes.size + archive.size <= reading.size + 2 * SPARE_BYTES:
             for piece in chain([before], pieces_of(recipes), [after], pieces_of(archive)):
                 write(bytes(piece))
@@ -111,7 +111,7 @@ def _read_recipes(source: PeekableSource, recipes: Spool) -> ExactHead:
         if not (piece := source.read(min(left, _PIECE_BYTES))):
             raise CorruptError("truncated archive: it ends before its trailer")
         recipes.add(piece)
-    if source.read(len(_EMPTY_END)) != _EMPTY_END:
+    if source.read(len(EMPTY_END)) != EMPTY_END:
         raise damaged("its recipes do not end where they should")
     if not source.peek(1):
         raise CorruptError("truncated archive: it ends before its content")

@@ -20,9 +20,7 @@ from .._io.urls import file_name_of, url_of
 from .._pipeline import Progress
 from .._read.mending import start_as_written
 from .coding import Compressor, Decompressor
-from .content import (
-    unpacked_content,
-)
+from .content import unpacked_content
 from .naming import Unpacking, archive_name, choose_unpacking, content_name
 
 if TYPE_CHECKING:
@@ -100,13 +98,12 @@ class Transfer:
         with self.open_source(decompressor.reference_status) as source:
             target = content_name(self.source_path) if self.target is None else self.target
             # A salvage reads the file by itself, so nothing may be taken that cannot be put back.
-            is_exact = (damage is None or source.tell() == 0) and start_as_written(
-                source
-            ).startswith(EXACT_START)
+            start = start_as_written(source) if damage is None or source.tell() == 0 else b""
+            is_exact = start.startswith(EXACT_START)
             if damage is not None and source.tell() == 0:
                 source.seek(0)
             if damage is None:
-                if isinstance(target, Path) and starts_collection(start_as_written(source)):
+                if isinstance(target, Path) and starts_collection(start):
                     self._note_on_collection()
                 content = decompressor.content(source, self.progress, plain=plain)
             else:

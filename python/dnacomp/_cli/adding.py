@@ -19,7 +19,7 @@ from .._io.text_lists import read_lines
 from .._io.urls import is_url
 from .._methods.window_options import WINDOW_OPTIONS
 from . import cluster, flags
-from .collections import unknown_members
+from .collections import note_of_waiting, unknown_members
 from .memory import held_to
 from .messages import MAX_NOTES, UsageError, progress_bar, say_about
 
@@ -64,10 +64,6 @@ def request_of(arguments: argparse.Namespace, stack: ExitStack) -> Request:
     if arguments.scheduler is not None:
         executor = stack.enter_context(cluster.connect(arguments.scheduler, quiet=arguments.quiet))
 
-    def on_wait() -> None:
-        if not arguments.quiet:
-            say_about(arguments.file, "waiting for another writer to finish")
-
     return Request(
         getattr(arguments, "level", None),
         arguments.threads,
@@ -76,7 +72,7 @@ def request_of(arguments: argparse.Namespace, stack: ExitStack) -> Request:
         executor=executor,
         exact=getattr(arguments, "exact", None),
         options={} if arguments.memory is None else {"memory": arguments.memory},
-        on_wait=on_wait,
+        on_wait=note_of_waiting(arguments),
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from .._io.descriptors import file_status
@@ -12,7 +12,7 @@ from .._io.protected import Inputs
 from .._io.urls import is_url
 from .._typing import TYPE_CHECKING
 from .inputs import InputName
-from .messages import UsageError
+from .messages import UsageError, say_about
 from .streams import silence_messages
 
 if TYPE_CHECKING:
@@ -35,6 +35,16 @@ def written_path(arguments: argparse.Namespace) -> Path:
     if file_status(sys.stderr) in Inputs([arguments.file]):
         silence_messages()
     return output_path(arguments.file)
+
+
+def note_of_waiting(arguments: argparse.Namespace) -> Callable[[], None]:
+    """What a command that changes the file does before it waits for the file's lock."""
+
+    def on_wait() -> None:
+        if not arguments.quiet:
+            say_about(arguments.file, "waiting for another writer to finish")
+
+    return on_wait
 
 
 @contextmanager

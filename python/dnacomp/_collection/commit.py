@@ -28,7 +28,7 @@ from .._io.descriptors import Piece, naming, write_all
 from .._io.drafts import sync_descriptor
 from .._io.locking import Watch
 from .._io.source import FileSource, FileStore, MemoryStore, Store
-from .._io.stores import JoinedStore
+from .._io.stores import JoinedStore, pieces_of
 from .._read.mending import MendableStore
 from .._recovery.mending import first_damage
 from .._recovery.writer import recovery_data
@@ -98,13 +98,13 @@ class Commit:
     def copy_section(self, store: Store, section: Section) -> None:
         """Adds a section of another collection, with its data as it is."""
         if self.keeper is not None and self.keeper.rewrites(store, section):
-            self._copy(store, section.data_start, section.data_end)
+            self._append(pieces_of(store, section.data_start, section.data_end))
             self.end_section(section.directory)
             return
         front, copy = pack_directory(section.directory)
         self.write_data(front)
         self.sections.append(Section(section.directory, self._end, len(front)))
-        self._copy(store, section.data_start, section.copy_start)
+        self._append(pieces_of(store, section.data_start, section.copy_start))
         self.write_data(copy)
         self._section_start = self._end
 
@@ -173,10 +173,6 @@ class Commit:
     def _append(self, pieces: Iterable[Piece]) -> None:
         for piece in pieces:
             self.write_data(piece)
-
-    def _copy(self, store: Store, start: int, end: int) -> None:
-        for position in range(start, end, _MOVED_BYTES):
-            self.write_data(store.read_at(position, min(_MOVED_BYTES, end - position)))
 
     def _begin(self) -> None:
         if not self._has_begun:

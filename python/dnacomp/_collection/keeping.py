@@ -11,7 +11,8 @@ from contextlib import contextmanager
 from .._exact.reading import FileReading
 from .._exact.spool import Spool
 from .._format.directory import Directory
-from .._format.frames import EMPTY_ARCHIVE_BYTES, HEADER, Trailer
+from .._format.frames import EMPTY_ARCHIVE_BYTES, HEADER
+from .._format.markers import EMPTY_END
 from .._format.originals import Entry, Original, pack_originals, parse_originals
 from .._io.descriptors import Piece
 from .._io.source import Store
@@ -104,7 +105,7 @@ class Keeper:
             for frames in recipes:
                 for piece in pieces_of(frames):
                     write(piece)
-            write(Trailer(0).pack())
+            write(EMPTY_END)
             size += EMPTY_ARCHIVE_BYTES
         self.written_entries += self.entries
         exact, self.entries = pack_originals(originals, self.entries), []

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import os
-from _thread import allocate_lock
 from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import closing
@@ -14,7 +13,7 @@ from .._arguments import PathLike
 from .._typing import BinaryIO
 from .descriptors import can_seek
 from .input import open_input
-from .source import FileSource, FileStore, Store
+from .source import FileSource, FileStore, SourceStore, Store
 from .urls import url_of
 
 _PIECE_BYTES = 1 << 20
@@ -36,7 +35,7 @@ def open_store(source: PathLike | BinaryIO) -> Store:
         if can_seek(file := opened.file):
             # Other objects, such as a GzipFile, have the descriptor of other bytes than their own.
             is_plain = isinstance(getattr(file, "raw", file), io.FileIO)
-            return FileStore(file) if is_plain and file.tell() == 0 else _ObjectStore(file)
+            return FileStore(file) if is_plain and file.tell() == 0 else _store_of_object(file)
         from .temporary import TemporaryFile
 
         with closing(TemporaryFile()) as copy:
@@ -56,23 +55,11 @@ def expect(store: Store, reads: list[tuple[int, int]]) -> None:
         store.expect(reads)  # type: ignore[attr-defined]
 
 
-class _ObjectStore:
+def _store_of_object(file: BinaryIO) -> Store:
     """Any file that can seek. It stays open, and its position moves."""
-
-    def __init__(self, file: BinaryIO) -> None:
-        self._source = FileSource(file)
-        self._start = file.tell()
-        file.seek(0, os.SEEK_END)
-        self.size = file.tell() - self._start
-        self._lock = allocate_lock()
-
-    def read_at(self, position: int, count: int) -> memoryview:
-        with self._lock:
-            self._source.seek(self._start + min(position, self.size))
-            return self._source.read(max(0, min(count, self.size - position)))
-
-    def close(self) -> None:
-        pass
+    source, start = FileSource(file), file.tell()
+    file.seek(0, os.SEEK_END)
+    return SourceStore(source, start, file.tell())
 
 
 class JoinedStore:

@@ -13,7 +13,7 @@ from .._errors import DAMAGE
 from .._format.frames import HEADER, START_BYTES
 from .._format.markers import MARKER_BYTES, begins_as_collection, intact_marker
 from .._io.source import FileSource, FileStore, MemoryStore, PeekableSource, Store, StoreSource
-from .._io.stores import JoinedStore
+from .._io.stores import JoinedStore, expect, is_remote
 from .._notes import note
 from .._typing import TYPE_CHECKING, TypeVar
 
@@ -32,14 +32,12 @@ class MendableStore:
         self.file = self._shown = store
         self._label = label
         self._lock = _thread.allocate_lock()
-        self.is_remote = getattr(store, "is_remote", False)
+        self.is_remote = is_remote(store)
 
     def read_at(self, position: int, count: int) -> memoryview:
         return self._shown.read_at(position, count)
 
     def expect(self, reads: list[tuple[int, int]]) -> None:
-        from .._io.stores import expect
-
         expect(self.file, reads)
 
     def mend(self) -> bool:

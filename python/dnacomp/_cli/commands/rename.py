@@ -7,8 +7,8 @@ import argparse
 from ..._collection.edit import changing
 from ..._collection.editor import Request
 from ..._collection.names import name_of_path
-from ..collections import add_collection, unknown_members, written_path
-from ..messages import for_each_file, say_about
+from ..collections import add_collection, note_of_waiting, unknown_members, written_path
+from ..messages import for_each_file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,12 +21,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     path, old, new = written_path(arguments), arguments.old, arguments.new
 
-    def on_wait() -> None:
-        if not arguments.quiet:
-            say_about(arguments.file, "waiting for another writer to finish")
-
     def rename(name: str) -> None:
-        with unknown_members(), changing(path, Request(on_wait=on_wait), codes=False) as edit:
+        with (
+            unknown_members(),
+            changing(path, Request(on_wait=note_of_waiting(arguments)), codes=False) as edit,
+        ):
             edit.rename(name_of_path(old), name_of_path(new))
 
     return for_each_file([arguments.file], rename)

@@ -10,7 +10,8 @@ from ..._api.repair import repair_in_place, repair_into
 from ..._arguments import recovery_amount
 from ..._io.output import output_path
 from .. import flags
-from ..messages import UsageError, for_each_file, say_about
+from ..collections import note_of_waiting
+from ..messages import UsageError, for_each_file
 from ..streams import standard_output
 
 _EXAMPLES = """\
@@ -37,13 +38,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.output == "-" and sys.stdout is not None and sys.stdout.isatty():
         raise UsageError("will not write an archive to a terminal; redirect it")
 
-    def on_wait() -> None:
-        if not arguments.quiet:
-            say_about(arguments.file, "waiting for another writer to finish")
-
     def repair(name: str) -> None:
         if arguments.output is None:
-            done = repair_in_place(Path(name), amount, on_wait)
+            done = repair_in_place(Path(name), amount, note_of_waiting(arguments))
         else:
             target = standard_output() if arguments.output == "-" else output_path(arguments.output)
             source, inputs = flags.input_of(name), arguments.protected
